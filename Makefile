@@ -1,0 +1,45 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+SOURCES := $(shell find fzn_symm -name '*.py' -o -name '*.pxd') setup.py
+
+.PHONY: demo test lint build minizinc sanitize clean
+
+demo: minizinc build
+	$(BIN)/symm register
+	@echo; echo "== Colouring a graph without symmetry breaking"
+	minizinc --solver symm -s --symmetry none mzn/examples/colouring.mzn | grep -E '^[^%]|nodes|solveTime'
+	@echo; echo "== The same model, with its symm_values annotation in use"
+	minizinc --solver symm -s mzn/examples/colouring.mzn | grep -E '^[^%]|nodes|solveTime|symmetryMethod'
+
+test: minizinc build
+	$(BIN)/pytest -q
+
+lint: $(VENV)/.tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+build: $(VENV)/.built
+
+minizinc:
+	@sh scripts/install-minizinc.sh
+
+# The tests again, in a copy built with AddressSanitizer and container bounds checks.
+sanitize: minizinc
+	sh scripts/test-sanitized.sh
+
+clean:
+	rm -rf $(VENV) build dist *.egg-info
+	find fzn_symm -name '*.so' -delete
+
+$(VENV)/.tools: pyproject.toml
+	@test -x $(BIN)/pip || sh scripts/make-venv.sh "$(PYTHON)" $(VENV)
+	$(BIN)/pip install -q "setuptools>=77" "Cython>=3.3,<4"
+	@echo "Compiling the engine; the first time takes about two minutes."
+	$(BIN)/pip install -q --no-build-isolation -e ".[dev]"
+	@touch $@
+
+$(VENV)/.built: $(VENV)/.tools $(SOURCES)
+	$(BIN)/python setup.py -q build_ext --inplace
+	@touch $@

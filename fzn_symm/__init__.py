@@ -1,0 +1,1 @@
+"""symm: a MiniZinc solver backend that breaks symmetry during search."""

@@ -1,0 +1,1 @@
+"""Domains, the trail, events and the propagation queue."""

@@ -1,0 +1,686 @@
+# cython: language_level=3
+"""The store: variables, the trail that undoes changes to them, and the loop that runs to a fixpoint.
+
+Domain updates and event delivery share this module because the C compiler inlines only within one.
+An update returns False when it would empty the domain. It never calls a propagator: the variable
+joins a queue, and `propagate` tells its watchers later.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import cython
+from cython import NULL, address, cast
+from cython.cimports.cpython.exc import PyErr_CheckSignals
+from cython.cimports.fzn_symm._engine.domain import (
+    after,
+    before,
+    count_between,
+    gap_index,
+    has,
+    literal,
+    run_end,
+    wide_after,
+    wide_before,
+    window,
+)
+from cython.cimports.fzn_symm._engine.variable import (
+    ALL_BITS,
+    EQ,
+    INFINITE,
+    LE,
+    MAX_INT,
+    NE,
+    ON_BOUNDS,
+    ON_DOMAIN,
+    ON_FIX,
+    ON_MAX,
+    ON_MIN,
+    Gap,
+    Literal,
+    Var,
+    VarPtr,
+    Watch,
+    WatchList,
+    bit,
+    count_bits,
+    highest_bit,
+    i64,
+    lowest_bit,
+    shifted,
+    u64,
+)
+from cython.cimports.libc.stdlib import calloc, free, realloc
+from cython.cimports.libc.string import memset
+from cython.cimports.libcpp.vector import vector
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from cython.cimports.fzn_symm._engine.store import (
+        ASLEEP,
+        CLAUSE,
+        COSTLY,
+        DIFFER,
+        ENFORCE,
+        IDLE,
+        IMMEDIATE,
+        IMPLY,
+        NOTIFY,
+        PUSH_MAX,
+        PUSH_MIN,
+        QUEUED,
+        RUN,
+        SCHEDULE,
+        SPEND,
+        TERNARY,
+        CellPtr,
+        Level,
+        SavedCell,
+        SavedGap,
+        SavedVar,
+        _new_gaps,
+        packed_state,
+        packed_var,
+    )
+
+BITSET_WIDTH = cython.declare(i64, 1 << 15)
+WEIGHT_GROWTH = cython.declare(cython.double, 1 / 0.99)
+
+
+class Propagator:
+    """Filters one constraint. A constructor reads domains and subscribes; only `propagate` and `notify` prune.
+
+    `propagate` must fail on a fixed scope that violates the constraint. It runs again after its own
+    changes unless `idempotent` is set, which is wrong for most algorithms if a variable repeats.
+    """
+
+    if TYPE_CHECKING:
+        state: i64
+        priority: int
+        idempotent: bool
+        next: cython.p_void
+        scope: vector[VarPtr]
+
+    def propagate(self, s: Store) -> cython.bint:
+        raise NotImplementedError
+
+    def notify(self, s: Store, tag: cython.int) -> cython.bint:
+        """Hear of an event asked for with `advise`, possibly one from before the first `propagate`."""
+        raise NotImplementedError
+
+
+class Budget(Propagator):
+    """A propagator whose `slack` the store keeps up to date. It runs below `threshold` and fails below `floor`."""
+
+    if TYPE_CHECKING:
+        slack: i64
+        threshold: i64
+        floor: i64
+        stamp: i64
+
+
+class Store:
+    if TYPE_CHECKING:
+        variables: vector[Var]
+        propagators: list[Propagator]
+        blocks: vector[cython.p_void]
+        saved_cells: vector[SavedCell]
+        saved_vars: vector[SavedVar]
+        saved_gaps: vector[SavedGap]
+        levels: vector[Level]
+        epoch: i64  # changes with every push and pop
+        first_changed: VarPtr
+        last_changed: VarPtr
+        heads: list[cython.p_void]
+        tails: list[cython.p_void]
+        waiting: int  # one bit for each priority whose queue is not empty
+        cause: cython.p_void
+        bump: float
+        weighing: bool  # whether failures add to the variables' weights
+        failed: bool  # set by posting code that finds the problem unsatisfiable
+        range_exceeded: bool  # some failure was due only to MAX_INT
+        propagations: i64
+        events: i64
+        effort: i64  # with `events`, a repeatable stand-in for time
+
+    def __init__(self) -> None:
+        self.propagators = []
+        self.bump = 1
+
+    def __dealloc__(self) -> None:
+        for number in range(self.variables.size()):
+            x = address(self.variables[number])
+            for event in range(4):
+                free(x.watches[event].items)
+            if x.gaps:
+                del x.gaps
+        for block in self.blocks:
+            free(block)
+
+    # Building, at the root only
+
+    def new_var(self, lo: i64, hi: i64) -> int:
+        blank = cython.declare(Var)
+        memset(address(blank), 0, cython.sizeof(Var))
+        self.variables.push_back(blank)
+        x = address(self.variables.back())
+        x.id = self.variables.size() - 1
+        x.lo, x.hi, x.size = lo, hi, hi - lo + 1
+        x.boolean = lo >= 0 and hi <= 1
+        _choose_representation(x)
+        return x.id
+
+    def exclude(self, number: cython.int, lo: i64, hi: i64) -> None:
+        self.failed |= not self.remove_range(self.var(number), lo, hi)
+
+    def keep_only(self, number: cython.int, ascending_values: Iterable[int]) -> None:
+        x = self.var(number)
+        previous: i64 = -INFINITE - 1
+        for value in ascending_values:
+            self.failed |= not self.remove_range(x, previous + 1, value - 1)
+            previous = value
+        self.failed |= not self.remove_range(x, previous + 1, INFINITE)
+
+    def compact(self) -> None:
+        """Give wide domains that propagation has narrowed a smaller representation."""
+        for number in range(self.variables.size()):
+            x = address(self.variables[number])
+            if not x.bits and not x.gaps:
+                _choose_representation(x)
+
+    def bounds(self, number: cython.int) -> tuple[int, int]:
+        return self.var(number).lo, self.var(number).hi
+
+    def contains(self, number: cython.int, value: i64) -> bool:
+        return has(self.var(number), value)
+
+    def unfixed(self, numbers: Iterable[int]) -> list[int]:
+        return [number for number in numbers if self.var(number).size > 1]
+
+    def values(self) -> list[int]:
+        """The least value of every variable: a solution, when search has stopped at one."""
+        return [self.variables[number].lo for number in range(self.variables.size())]
+
+    def restrict(self, number: cython.int, lo: i64, hi: i64) -> bool:
+        """Narrow a variable and propagate."""
+        return self.set_bounds(self.var(number), lo, hi) and self.propagate()
+
+    def propagator_count(self) -> int:
+        return len(self.propagators)
+
+    def var(self, number: cython.int) -> VarPtr:
+        return address(self.variables.at(number))
+
+    def vars(self, numbers: Iterable[int]) -> vector[VarPtr]:
+        found = cython.declare(vector[VarPtr])
+        for number in numbers:
+            found.push_back(self.var(number))
+        return found
+
+    def allocate(self, size: cython.size_t) -> cython.p_void:
+        """Zeroed memory that lives as long as the store."""
+        block = calloc(size, 1)
+        if not block:
+            raise MemoryError
+        self.blocks.push_back(block)
+        return block
+
+    def add(self, p: Propagator, priority: cython.int) -> cython.bint:
+        """Own `p` and schedule its first run. Call this before subscribing it."""
+        self.propagators.append(p)
+        p.priority = max(priority, 0)
+        self.schedule(p)
+        p.priority = priority
+        return True
+
+    def react(
+        self, x: VarPtr, event: cython.int, reaction: cython.int, target: cython.p_void, tag: cython.int, value: i64
+    ) -> cython.bint:
+        x.weight += 1
+        watch = Watch(reaction, tag, target, value)
+        # A Boolean has just two events, so that one list serves each of its literals.
+        if event == ON_BOUNDS or (x.boolean and event >= ON_FIX):
+            return _append(address(x.watches[ON_MIN]), watch) and _append(address(x.watches[ON_MAX]), watch)
+        return _append(address(x.watches[event]), watch)
+
+    def watch(self, x: VarPtr, event: cython.int, p: Propagator) -> cython.bint:
+        """Run `p.propagate` after this event."""
+        if x.lo == x.hi:
+            return True
+        p.scope.push_back(x)
+        return self.react(x, event, RUN if p.priority == IMMEDIATE else SCHEDULE, cast(cython.p_void, p), 0, 0)
+
+    def watch_all(self, xs: vector[VarPtr], event: cython.int, p: Propagator) -> cython.bint:
+        for x in xs:
+            self.watch(x, event, p)
+        return True
+
+    def advise(self, x: VarPtr, event: cython.int, p: Propagator, tag: cython.int) -> cython.bint:
+        """Call `p.notify` with `tag` after this event."""
+        if x.lo == x.hi:
+            return True
+        p.scope.push_back(x)
+        return self.react(x, event, NOTIFY, cast(cython.p_void, p), tag, 0)
+
+    # Reversible state
+
+    def retire(self, p: Propagator) -> cython.bint:
+        """Put an entailed propagator to sleep for this subtree. Always True, so that it can be returned."""
+        self.saved_cells.push_back(SavedCell(address(p.state), IDLE))
+        p.state = ASLEEP
+        return True
+
+    def assign(self, cell: CellPtr, value: i64) -> cython.bint:
+        """Write a cell until backtracking. Its address must stay valid as long as the store is searched."""
+        self.saved_cells.push_back(SavedCell(cell, cell[0]))
+        cell[0] = value
+        return True
+
+    def assign_word(self, cell: cython.pointer[u64], value: u64) -> cython.bint:
+        return self.assign(cast(CellPtr, cell), cast(i64, value))
+
+    def push(self) -> cython.bint:
+        """Open a level. The store must be at a fixpoint."""
+        if self.levels.empty():
+            self.saved_cells.clear()
+            self.saved_vars.clear()
+            self.saved_gaps.clear()
+        self.levels.push_back(Level(self.saved_cells.size(), self.saved_vars.size(), self.saved_gaps.size()))
+        self.epoch += 1
+        return True
+
+    def pop(self) -> cython.bint:
+        self.discard_pending()
+        level = self.levels.back()
+        self.levels.pop_back()
+        self.epoch += 1
+        cells = self.saved_cells.data()
+        at: cython.size_t = self.saved_cells.size()
+        while at > level.cells:
+            at -= 1
+            cells[at].cell[0] = cells[at].value
+        self.saved_cells.resize(at)
+        at = self.saved_vars.size()
+        while at > level.variables:
+            at -= 1
+            saved = address(self.saved_vars[at])
+            x = saved.var
+            x.lo, x.hi, x.size, x.word = saved.lo, saved.hi, saved.size, saved.word
+        self.saved_vars.resize(at)
+        while self.saved_gaps.size() > level.gaps:
+            gaps = self.saved_gaps.back().var.gaps
+            gaps.erase(gaps.begin() + self.saved_gaps.back().index)
+            self.saved_gaps.pop_back()
+        return True
+
+    # Domain updates
+
+    def _touch(self, x: VarPtr) -> cython.bint:
+        if x.queued:
+            if x.cause != self.cause:
+                x.cause = NULL
+            return True
+        if x.stamp != self.epoch:
+            x.stamp = self.epoch
+            self.saved_vars.push_back(SavedVar(x, x.lo, x.hi, x.size, x.word))
+        x.queued, x.old_lo, x.old_hi, x.cause = True, x.lo, x.hi, self.cause
+        x.next = NULL
+        if self.first_changed:
+            self.last_changed.next = x
+        else:
+            self.first_changed = x
+        self.last_changed = x
+        return True
+
+    def _set_word(self, x: VarPtr, word: u64) -> cython.bint:
+        if word == 0:
+            return False
+        self._touch(x)
+        x.word = word
+        x.lo = x.base + lowest_bit(word)
+        x.hi = x.base + highest_bit(word)
+        x.size = count_bits(word)
+        return True
+
+    def _set_boolean(self, x: VarPtr, value: i64) -> cython.bint:
+        if x.lo == x.hi:
+            return x.lo == value
+        self._touch(x)
+        x.lo, x.hi, x.size, x.word = value, value, 1, 1 + value
+        return True
+
+    def set_min(self, x: VarPtr, value: i64) -> cython.bint:
+        if value <= x.lo:
+            return True
+        if x.width <= 64:
+            return value <= x.hi and self._set_word(x, x.word & (ALL_BITS << (value - x.base)))
+        if value < -MAX_INT:
+            return True
+        if value <= x.hi and (x.bits or x.gaps):
+            value = wide_after(x, value - 1)
+        if value > x.hi or value > MAX_INT:
+            self.range_exceeded |= x.hi == INFINITE
+            return False
+        self._touch(x)
+        x.size -= count_between(x, x.lo, value - 1) if x.bits or x.gaps else value - x.lo
+        x.lo = value
+        return True
+
+    def set_max(self, x: VarPtr, value: i64) -> cython.bint:
+        if value >= x.hi:
+            return True
+        if x.width <= 64:
+            return value >= x.lo and self._set_word(x, x.word & ~(ALL_BITS << (value + 1 - x.base)))
+        if value > MAX_INT:
+            return True
+        if value >= x.lo and (x.bits or x.gaps):
+            value = wide_before(x, value + 1)
+        if value < x.lo or value < -MAX_INT:
+            self.range_exceeded |= x.lo == -INFINITE
+            return False
+        self._touch(x)
+        x.size -= count_between(x, value + 1, x.hi) if x.bits or x.gaps else x.hi - value
+        x.hi = value
+        return True
+
+    def set_bounds(self, x: VarPtr, lo: i64, hi: i64) -> cython.bint:
+        return self.set_min(x, lo) and self.set_max(x, hi)
+
+    def fix(self, x: VarPtr, value: i64) -> cython.bint:
+        if x.lo == x.hi:
+            return x.lo == value
+        if value > MAX_INT or value < -MAX_INT:
+            return self.set_bounds(x, value, value)
+        if not has(x, value):
+            return False
+        self._touch(x)
+        x.lo, x.hi, x.size = value, value, 1
+        if x.width <= 64:
+            x.word = bit(value - x.base)
+        return True
+
+    def remove(self, x: VarPtr, value: i64) -> cython.bint:
+        if not has(x, value):
+            return True
+        if x.width <= 64:
+            return self._set_word(x, x.word ^ bit(value - x.base))
+        if x.bits and x.lo < value < x.hi:
+            self._touch(x)
+            x.size -= 1
+            word = address(x.bits[(value - x.base) >> 6])
+            return self.assign_word(word, word[0] ^ bit((value - x.base) & 63))
+        return self.remove_range(x, value, value)
+
+    def remove_range(self, x: VarPtr, lo: i64, hi: i64) -> cython.bint:
+        if lo > hi:
+            return True
+        if lo <= x.lo:
+            return hi < INFINITE and self.set_min(x, hi + 1)
+        if hi >= x.hi:
+            return self.set_max(x, lo - 1)
+        lo = after(x, max(lo, -MAX_INT) - 1)
+        hi = before(x, min(hi, MAX_INT) + 1)
+        if lo > hi:
+            return True
+        if x.width <= 64:
+            return self._set_word(x, x.word & ~(bit(hi + 1 - x.base) - bit(lo - x.base)))
+        return self._cut(x, lo, hi)
+
+    def _cut(self, x: VarPtr, lo: i64, hi: i64) -> cython.bint:
+        """Remove `lo..hi` from a wide domain. Both ends are values of it, and neither is a bound."""
+        self._touch(x)
+        removed = count_between(x, lo, hi)
+        if x.width <= BITSET_WIDTH:
+            if not x.bits:
+                size = (x.width + 63) // 64 * 8
+                x.bits = cast(cython.pointer[u64], memset(self.allocate(size), 255, size))
+            for at in range((lo - x.base) >> 6, ((hi - x.base) >> 6) + 1):
+                start = x.base + at * 64
+                gone: u64 = (ALL_BITS << max(0, lo - start)) & (ALL_BITS >> max(0, start + 63 - hi))
+                self.assign_word(address(x.bits[at]), x.bits[at] & ~gone)
+            x.size -= removed
+            return True
+        if not x.gaps:
+            x.gaps = _new_gaps()
+        while lo <= hi:
+            last = min(hi, run_end(x, lo))
+            index = gap_index(x, lo)
+            x.gaps.insert(x.gaps.begin() + index, Gap(lo, last))
+            self.saved_gaps.push_back(SavedGap(x, index))
+            x.size -= last - lo + 1
+            lo = wide_after(x, last)
+        return True
+
+    def remove_window(self, x: VarPtr, start: i64, values: u64) -> cython.bint:
+        """Remove `start + k` for each bit k of `values`."""
+        if x.width <= 64:
+            values = x.word & shifted(values, start - x.base)
+            return values == 0 or self._set_word(x, x.word ^ values)
+        values &= window(x, start)
+        while values:
+            if not self.remove(x, start + lowest_bit(values)):
+                return False
+            values &= values - 1
+        return True
+
+    def keep_common(self, x: VarPtr, y: VarPtr, offset: i64) -> cython.bint:
+        """Keep the values of `x` that are in `y + offset`. An offset other than 0 needs bounded variables."""
+        if x.width <= 64:
+            word = x.word & window(y, x.base - offset)
+            return word == x.word or self._set_word(x, word)
+        if not self.set_bounds(x, y.lo + offset, y.hi + offset):
+            return False
+        if y.size == y.hi - y.lo + 1:
+            return True
+        if y.bits:
+            start = x.lo
+            while start <= x.hi:
+                if not self.remove_window(x, start, ~window(y, start - offset)):
+                    return False
+                start += 64
+            return True
+        last = run_end(y, y.lo)
+        while last < y.hi:
+            first = after(y, last)
+            if not self.remove_range(x, last + 1 + offset, first - 1 + offset):
+                return False
+            last = run_end(y, first)
+        return True
+
+    def enforce(self, a: Literal) -> cython.bint:
+        if a.op == EQ:
+            return self.fix(a.var, a.value)
+        if a.op == NE:
+            return self.remove(a.var, a.value)
+        return self.set_max(a.var, a.value) if a.op == LE else self.set_min(a.var, a.value)
+
+    # Propagation
+
+    def schedule(self, p: Propagator) -> cython.bint:
+        if p.state == IDLE:
+            p.state, p.next = QUEUED, NULL
+            if self.waiting & bit(p.priority):
+                cast(Propagator, self.tails[p.priority]).next = cast(cython.p_void, p)
+            else:
+                self.heads[p.priority] = cast(cython.p_void, p)
+                self.waiting |= bit(p.priority)
+            self.tails[p.priority] = cast(cython.p_void, p)
+        return True
+
+    def propagate(self) -> cython.bint:
+        """Run to a fixpoint. All events are delivered before each queued propagator runs."""
+        while not self.failed:
+            while self.first_changed:
+                x = self.first_changed
+                self.first_changed, x.queued = x.next, False
+                self.events += 1
+                if self.events & 255 == 0:
+                    PyErr_CheckSignals()
+                raised, lowered, fixed, cause = x.lo - x.old_lo, x.old_hi - x.hi, x.lo == x.hi, x.cause
+                if raised and not self._deliver(x, address(x.watches[ON_MIN]), raised, cause):
+                    return self.discard_pending()
+                if lowered and not self._deliver(x, address(x.watches[ON_MAX]), lowered, cause):
+                    return self.discard_pending()
+                if x.boolean:
+                    continue
+                if fixed and not self._deliver(x, address(x.watches[ON_FIX]), 0, cause):
+                    return self.discard_pending()
+                if not self._deliver(x, address(x.watches[ON_DOMAIN]), 0, cause):
+                    return self.discard_pending()
+            if not self.waiting:
+                return True
+            priority = lowest_bit(self.waiting)
+            p = self.heads[priority]
+            self.heads[priority] = cast(Propagator, p).next
+            if not self.heads[priority]:
+                self.waiting ^= bit(priority)
+            if cast(Propagator, p).state != QUEUED:
+                continue
+            cast(Propagator, p).state = IDLE
+            self.propagations += 1
+            self.effort += cast(Propagator, p).scope.size()
+            if priority >= COSTLY or self.propagations & 63 == 0:
+                PyErr_CheckSignals()
+            self.cause = p if cast(Propagator, p).idempotent else NULL
+            consistent = cast(Propagator, p).propagate(self)
+            self.cause = NULL
+            if not consistent:
+                self._blame_scope(cast(Propagator, p))
+                return self.discard_pending()
+        return False
+
+    def discard_pending(self) -> cython.bint:
+        """Empty both queues after a failure. Always False, so that it can be returned."""
+        while self.first_changed:
+            self.first_changed.queued = False
+            self.first_changed = self.first_changed.next
+        while self.waiting:
+            p = self.heads[lowest_bit(self.waiting)]
+            self.waiting &= self.waiting - 1
+            while p:
+                if cast(Propagator, p).state == QUEUED:
+                    cast(Propagator, p).state = IDLE
+                p = cast(Propagator, p).next
+        return False
+
+    def _deliver(self, x: VarPtr, watches: cython.pointer[WatchList], move: i64, cause: cython.p_void) -> cython.bint:
+        at: cython.int = 0
+        while at < watches.size:
+            watch = address(watches.items[at])
+            at += 1
+            target = watch.target
+            consistent: cython.bint = True
+            if watch.reaction == IMPLY:
+                consistent = self._set_boolean(cast(VarPtr, target), watch.tag)
+            elif watch.reaction == TERNARY:
+                first = cast(i64, target)
+                state = packed_state(first)
+                if state + packed_state(watch.value) <= 1:
+                    unit = first if state else watch.value
+                    consistent = self._set_boolean(packed_var(unit), unit & 1)
+            elif watch.reaction == SPEND:
+                if cast(Budget, target).state != ASLEEP:
+                    slack = address(cast(Budget, target).slack)
+                    if cast(Budget, target).stamp != self.epoch:
+                        cast(Budget, target).stamp = self.epoch
+                        self.saved_cells.push_back(SavedCell(slack, slack[0]))
+                    slack[0] -= watch.value * move
+                    if slack[0] < cast(Budget, target).threshold:
+                        consistent = slack[0] >= cast(Budget, target).floor and self.schedule(cast(Propagator, target))
+            elif watch.reaction == SCHEDULE:
+                if target != cause:
+                    self.schedule(cast(Propagator, target))
+            elif watch.reaction == RUN:
+                if cast(Propagator, target).state == IDLE:
+                    self.propagations += 1
+                    consistent = cast(Propagator, target).propagate(self)
+            elif watch.reaction == NOTIFY:
+                if cast(Propagator, target).state != ASLEEP and target != cause:
+                    consistent = cast(Propagator, target).notify(self, watch.tag)
+            elif watch.reaction == CLAUSE:
+                if packed_state(watch.value) != 2:
+                    outcome = self._revisit_clause(x, watch)
+                    consistent = outcome != 0
+                    if outcome == 2:
+                        at -= 1
+                        watches.size -= 1
+                        watches.items[at] = watches.items[watches.size]
+            elif watch.reaction == ENFORCE:
+                consistent = self.enforce(literal(cast(VarPtr, target), watch.tag, watch.value))
+            elif watch.reaction == DIFFER:
+                if has(cast(VarPtr, target), x.lo + watch.value):
+                    consistent = self.remove(cast(VarPtr, target), x.lo + watch.value)
+            elif watch.reaction == PUSH_MIN:
+                consistent = self.set_min(cast(VarPtr, target), x.lo + watch.value)
+            elif watch.reaction == PUSH_MAX:
+                consistent = self.set_max(cast(VarPtr, target), x.hi + watch.value)
+            if not consistent:
+                return self.weighing and self._blame(x, watch)
+        return True
+
+    def _revisit_clause(self, x: VarPtr, watch: cython.pointer[Watch]) -> cython.int:
+        """A watched literal on `x` is false. Returns 0 on failure, 2 if the watch moved away, else 1."""
+        literals = cast(CellPtr, watch.target)
+        if packed_var(literals[0]) == x:
+            literals[0], literals[1] = literals[1], literals[0]
+        watch.value = literals[0]
+        if packed_state(literals[0]) == 2:
+            return 1
+        for at in range(2, watch.tag):
+            found = literals[at]
+            if packed_state(found) != 0:
+                literals[at], literals[1] = literals[1], found
+                _append(address(packed_var(found).watches[ON_MAX if found & 1 else ON_MIN]), watch[0])
+                return 2
+        return self._set_boolean(packed_var(literals[0]), literals[0] & 1)
+
+    def _blame(self, x: VarPtr, watch: cython.pointer[Watch]) -> cython.bint:
+        """Add to the weights of the failed constraint's variables. Always False."""
+        if SPEND <= watch.reaction <= NOTIFY:
+            return self._blame_scope(cast(Propagator, watch.target))
+        if watch.reaction == CLAUSE:
+            for at in range(watch.tag):
+                packed_var(cast(CellPtr, watch.target)[at]).weight += self.bump
+        else:
+            x.weight += self.bump
+            packed_var(cast(i64, watch.target)).weight += self.bump
+            if watch.reaction == TERNARY:
+                packed_var(watch.value).weight += self.bump
+        return self._blame_scope(None)
+
+    def _blame_scope(self, p: Propagator | None) -> cython.bint:
+        if self.weighing:
+            if p is not None:
+                for x in p.scope:
+                    x.weight += self.bump
+            # A growing bump makes old failures fade.
+            self.bump *= WEIGHT_GROWTH
+            if self.bump > 1e100:
+                for number in range(self.variables.size()):
+                    self.variables[number].weight = self.variables[number].weight * 1e-100 + 1e-200
+                self.bump *= 1e-100
+        return False
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _choose_representation(x: VarPtr) -> cython.void:
+    x.base, x.width = x.lo, x.size
+    if x.width <= 64:
+        x.word = ALL_BITS >> (64 - x.width)
+        x.bits = address(x.word)
+
+
+@cython.cfunc
+def _append(watches: cython.pointer[WatchList], watch: Watch) -> cython.bint:
+    if watches.size == watches.capacity:
+        capacity = 2 * watches.capacity + 1
+        items = cast(cython.pointer[Watch], realloc(watches.items, capacity * cython.sizeof(Watch)))
+        if not items:
+            raise MemoryError
+        watches.items, watches.capacity = items, capacity
+    watches.items[watches.size] = watch
+    watches.size += 1
+    return True

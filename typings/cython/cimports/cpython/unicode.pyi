@@ -1,0 +1,3 @@
+from typing import Any
+
+def PyUnicode_DecodeLatin1(text: Any, size: int, errors: Any) -> str: ...
