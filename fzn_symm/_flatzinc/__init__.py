@@ -1,0 +1,1 @@
+"""FlatZinc text in, solution text out."""

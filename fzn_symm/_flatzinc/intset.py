@@ -1,0 +1,105 @@
+"""Immutable sets of integers, stored as ranges."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+
+# Stands for `infinity`: past every integer that FlatZinc can write.
+UNBOUNDED = 1 << 64
+
+
+class IntSet:
+    __slots__ = ("ranges",)
+
+    def __init__(self, ranges: tuple[tuple[int, int], ...]) -> None:
+        """`ranges` must ascend, with a gap between each two."""
+        self.ranges = ranges
+
+    @staticmethod
+    def between(lo: int, hi: int) -> IntSet:
+        return IntSet(((lo, hi),) if lo <= hi else ())
+
+    @staticmethod
+    def of(values: Iterable[int]) -> IntSet:
+        ranges: list[tuple[int, int]] = []
+        for value in sorted(values):
+            if ranges and value <= ranges[-1][1] + 1:
+                ranges[-1] = (ranges[-1][0], value)
+            else:
+                ranges.append((value, value))
+        return IntSet(tuple(ranges))
+
+    @property
+    def lo(self) -> int:
+        return self.ranges[0][0]
+
+    @property
+    def hi(self) -> int:
+        return self.ranges[-1][1]
+
+    @property
+    def size(self) -> int:
+        return sum(hi - lo + 1 for lo, hi in self.ranges)
+
+    @property
+    def single(self) -> int | None:
+        """The only element, if there is just one."""
+        ranges = self.ranges
+        return ranges[0][0] if len(ranges) == 1 and ranges[0][0] == ranges[0][1] else None
+
+    def __bool__(self) -> bool:
+        return bool(self.ranges)
+
+    def __iter__(self) -> Iterator[int]:
+        for lo, hi in self.ranges:
+            yield from range(lo, hi + 1)
+
+    def __contains__(self, value: int) -> bool:
+        at = bisect_right(self.ranges, (value, UNBOUNDED + 1))
+        return at > 0 and self.ranges[at - 1][1] >= value
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, IntSet) and self.ranges == other.ranges
+
+    def __hash__(self) -> int:
+        return hash(self.ranges)
+
+    def __invert__(self) -> IntSet:
+        edges = [-UNBOUNDED - 1, *(edge for bounds in self.ranges for edge in bounds), UNBOUNDED + 1]
+        return IntSet(tuple((lo + 1, hi - 1) for lo, hi in zip(edges[::2], edges[1::2]) if hi - lo > 1))
+
+    def __and__(self, other: IntSet) -> IntSet:
+        if self is other:
+            return self
+        ours, theirs = self.ranges, other.ranges
+        common = []
+        i = j = 0
+        while i < len(ours) and j < len(theirs):
+            lo, hi = max(ours[i][0], theirs[j][0]), min(ours[i][1], theirs[j][1])
+            if lo <= hi:
+                common.append((lo, hi))
+            if ours[i][1] == hi:
+                i += 1
+            else:
+                j += 1
+        return IntSet(tuple(common))
+
+    def __or__(self, other: IntSet) -> IntSet:
+        return ~(~self & ~other)
+
+    def __sub__(self, other: IntSet) -> IntSet:
+        return self & ~other
+
+    def __repr__(self) -> str:
+        """The set as MiniZinc writes it."""
+        if len(self.ranges) == 1 and self.lo < self.hi:
+            return f"{self.lo}..{self.hi}"
+        if self.size <= 100:
+            return "{" + ", ".join(map(str, self)) + "}"
+        return " union ".join(f"{lo}..{hi}" for lo, hi in self.ranges)
+
+
+EMPTY = IntSet(())
+BOOLEAN = IntSet.between(0, 1)
+ALL_INTEGERS = IntSet.between(-UNBOUNDED, UNBOUNDED)

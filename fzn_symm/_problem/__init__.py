@@ -1,0 +1,1 @@
+"""The normal form: integer variables and a small vocabulary of constraints."""

@@ -1,0 +1,185 @@
+"""Writes Boolean and linear constraints in normal form, with constants folded away."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from math import gcd
+
+from fzn_symm._flatzinc.intset import UNBOUNDED, IntSet
+from fzn_symm._flatzinc.model import ItemError
+from fzn_symm._problem.problem import MAX_INT, Problem
+
+_OPPOSITE = {"eq": "ne", "ne": "eq"}
+_SMALL = 1 << 32  # no sum with such weights that fits in memory can overflow
+
+
+class Builder:
+    """`result` arguments are Booleans equivalent to the constraint; None posts it outright.
+
+    Domains narrow only in `finish`. A constraint's form then does not depend on its place in the
+    file, so symmetric constraints stay alike.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.false, self.true = problem.constant(0), problem.constant(1)
+        self.fixed = {v: value for v, domain in enumerate(problem.domains) if (value := domain.single) is not None}
+        self._restrictions: list[tuple[int, IntSet]] = []
+
+    def finish(self) -> None:
+        for variable, allowed in self._restrictions:
+            self.problem.restrict(variable, allowed)
+
+    def constant(self, value: int) -> int:
+        variable = self.problem.constant(value)
+        self.fixed[variable] = value
+        return variable
+
+    def clause(self, positive: Iterable[int], negative: Iterable[int] = ()) -> None:
+        literals = self._open_literals(positive, negative, 1)
+        if literals is None:
+            return
+        ones, zeros = literals
+        if len(ones) + len(zeros) > 1:
+            self.problem.constraints.append(("clause", literals, ()))
+        elif ones or zeros:
+            self._settle((ones + zeros)[0], bool(ones))
+        else:
+            self.problem.unsatisfiable = True
+
+    def disjunction(self, positive: Sequence[int], negative: Sequence[int], result: int | None) -> None:
+        if result is None or self.fixed.get(result) == 1:
+            self.clause(positive, negative)
+        else:
+            self._gate("or", positive, negative, result, 1)
+
+    def conjunction(self, positive: Sequence[int], negative: Sequence[int], result: int | None) -> None:
+        if result is not None and self.fixed.get(result) == 0:
+            self.clause(negative, positive)
+        else:
+            self._gate("and", positive, negative, self.true if result is None else result, 0)
+
+    def parity(self, booleans: Iterable[int], odd: bool) -> None:
+        counted: dict[int, None] = {}
+        for boolean in booleans:
+            if boolean in self.fixed:
+                odd ^= bool(self.fixed[boolean])
+            elif boolean in counted:
+                del counted[boolean]
+            else:
+                counted[boolean] = None
+        if len(counted) > 1:
+            self.problem.add("xor", (tuple(counted),), (odd,))
+        elif counted:
+            self._settle(next(iter(counted)), odd)
+        elif odd:
+            self.problem.unsatisfiable = True
+
+    def member(self, variable: int, values: IntSet, result: int | None = None) -> None:
+        if variable in self.fixed:
+            self._settle(result, self.fixed[variable] in values)
+        elif result is not None and result not in self.fixed:
+            self.problem.constraints.append(("member", (variable, result), (values,)))
+        else:
+            allowed = values if result is None or self.fixed[result] else ~values
+            if allowed and (allowed.lo > MAX_INT or allowed.hi < -MAX_INT):
+                # Only the engine can tell "too large for us" from "impossible".
+                self.problem.add("member", (variable, self.true), (allowed,))
+            else:
+                self._restrictions.append((variable, allowed))
+
+    def linear(
+        self,
+        coefficients: Sequence[int],
+        variables: Sequence[int],
+        relation: str,
+        total: int,
+        result: int | None = None,
+        strength: str = "",
+    ) -> None:
+        """The weighted sum is "le", "eq" or "ne" to `total`."""
+        if len(coefficients) != len(variables):
+            raise ItemError(f"{len(coefficients)} coefficients are given for {len(variables)} variables")
+        fixed = self.fixed
+        terms: dict[int, int] = {}
+        for coefficient, variable in zip(coefficients, variables):
+            if variable in fixed:
+                total -= coefficient * fixed[variable]
+            else:
+                terms[variable] = terms.get(variable, 0) + coefficient
+        if 0 in terms.values():
+            terms = {variable: coefficient for variable, coefficient in terms.items() if coefficient}
+        weights = tuple(terms.values())
+        divisor = gcd(*weights)
+        if not terms or (relation != "le" and total % divisor):
+            self._settle(result, total >= 0 if relation == "le" else (relation == "eq") == (not terms and total == 0))
+            return
+        if divisor > 1:
+            weights, total = tuple([weight // divisor for weight in weights]), total // divisor
+        if result is not None and result in fixed:
+            if not fixed[result] and relation == "le":
+                weights, total = tuple([-weight for weight in weights]), -total - 1
+            elif not fixed[result]:
+                relation = _OPPOSITE[relation]
+            result = None
+        if len(weights) == 1:
+            self.member(next(iter(terms)), _unary_values(weights[0], relation, total), result)
+        else:
+            if abs(total) > MAX_INT or max(weights) > _SMALL or min(weights) < -_SMALL:
+                self._check_magnitude(weights, terms, total)
+            scopes = (tuple(terms), () if result is None else (result,))
+            self.problem.constraints.append(("linear", scopes, (weights, relation, total, strength == "domain")))
+
+    def _check_magnitude(self, weights: Iterable[int], variables: Iterable[int], total: int) -> None:
+        domains = (self.problem.domains[variable] for variable in variables)
+        if abs(total) + sum(abs(w) * min(max(-d.lo, d.hi), MAX_INT) for w, d in zip(weights, domains)) >= 1 << 125:
+            raise ItemError("the sum can pass 2^125, which is symm's limit")
+
+    def _gate(self, kind: str, positive: Sequence[int], negative: Sequence[int], result: int, decisive: int) -> None:
+        literals = self._open_literals(positive, negative, decisive)
+        if literals is None:
+            self._settle(result, bool(decisive))
+        elif result in self.fixed:
+            for boolean in literals[0]:
+                self._settle(boolean, not decisive)
+            for boolean in literals[1]:
+                self._settle(boolean, bool(decisive))
+        elif literals[0] or literals[1]:
+            self.problem.constraints.append((kind, (*literals, result), ()))
+        else:
+            self._settle(result, not decisive)
+
+    def _open_literals(
+        self, positive: Iterable[int], negative: Iterable[int], decisive: int
+    ) -> tuple[tuple[int, ...], tuple[int, ...]] | None:
+        """The distinct unfixed literals, or None if some literal is sure to have the value `decisive`."""
+        fixed = self.fixed
+        ones: dict[int, None] = {}
+        zeros: dict[int, None] = {}
+        for boolean in positive:
+            if boolean not in fixed:
+                ones[boolean] = None
+            elif fixed[boolean] == decisive:
+                return None
+        for boolean in negative:
+            if boolean in ones:
+                return None
+            if boolean not in fixed:
+                zeros[boolean] = None
+            elif fixed[boolean] != decisive:
+                return None
+        return tuple(ones), tuple(zeros)
+
+    def _settle(self, result: int | None, truth: bool) -> None:
+        self._restrictions.append((self.true if result is None else result, IntSet.between(int(truth), int(truth))))
+
+
+def _unary_values(sign: int, relation: str, total: int) -> IntSet:
+    """The values of x for which `sign * x` is in this relation to `total`."""
+    # Clamping keeps a bound that is out of range on its side of every value.
+    bound = max(min(sign * total, UNBOUNDED - 2), 2 - UNBOUNDED)
+    if relation == "le":
+        return IntSet(((-UNBOUNDED, bound),)) if sign > 0 else IntSet(((bound, UNBOUNDED),))
+    if relation == "eq":
+        return IntSet(((bound, bound),))
+    return IntSet(((-UNBOUNDED, bound - 1), (bound + 1, UNBOUNDED)))

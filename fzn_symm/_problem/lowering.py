@@ -1,0 +1,61 @@
+"""From a FlatZinc model to its normal form."""
+
+from __future__ import annotations
+
+from fzn_symm._flatzinc.model import Call, Expression, ItemError, Model
+from fzn_symm._problem.declarations import CONSTRAINT_DECLARATIONS, read_declaration
+from fzn_symm._problem.predicates import PREDICATES
+from fzn_symm._problem.problem import Problem, Shown
+from fzn_symm._problem.search_annotations import read_search_annotation
+from fzn_symm._problem.terms import Terms
+
+
+def lower(model: Model) -> Problem:
+    problem = Problem()
+    terms = Terms(model, problem)
+    for name, arguments, strength, offset in terms.unmerged:
+        try:
+            _lower_constraint(terms, name, arguments, strength)
+        except ItemError as error:
+            raise model.error(offset, f"{name}: {error}") from None
+    try:
+        problem.shown = [Shown(*output[:3], list(terms.array(output.values))) for output in model.outputs]
+        if model.goal != "satisfy":
+            problem.objective, problem.maximize = terms.scalar(model.objective), model.goal == "maximize"
+        for annotation in model.annotations:
+            _lower_annotation(terms, annotation)
+        terms.builder.finish()
+    except ItemError as error:
+        raise model.error(model.solve_offset, error) from None
+    return problem
+
+
+def _lower_constraint(terms: Terms, name: str, arguments: tuple[Expression, ...], strength: str) -> None:
+    forms = PREDICATES.get(name)
+    if forms is None:
+        if name in CONSTRAINT_DECLARATIONS:
+            terms.problem.declarations.append(read_declaration(terms, Call(name, arguments)))
+            return
+        if "float" in name:
+            raise ItemError("symm does not support floats; Gecode does (--solver gecode)")
+        raise ItemError("unknown predicate; was the model compiled with `--solver symm`?")
+    if len(arguments) not in forms:
+        raise ItemError(f"expected {' or '.join(map(str, forms))} arguments, found {len(arguments)}")
+    words, lowering = forms[len(arguments)]
+    converters = terms.converters
+    converted = []
+    try:
+        for word, argument in zip(words, arguments):
+            converted.append(converters[word](argument))
+    except ItemError as error:
+        raise ItemError(f"argument {len(converted) + 1}: {error}") from None
+    if len(words) > len(arguments):
+        converted.append(strength)
+    lowering(terms.builder, *converted)
+
+
+def _lower_annotation(terms: Terms, annotation: Call) -> None:
+    if annotation.name.startswith("symm_"):
+        terms.problem.declarations.append(read_declaration(terms, annotation))
+    else:
+        read_search_annotation(terms, annotation)

@@ -1,0 +1,144 @@
+"""The normal form of a model. Variables are numbers, Booleans are 0..1, and constants are fixed variables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from copy import copy
+from typing import Any, NamedTuple
+
+from fzn_symm._flatzinc.intset import ALL_INTEGERS, BOOLEAN, UNBOUNDED, IntSet
+from fzn_symm._flatzinc.model import ItemError
+
+MAX_INT = 4 * 10**18  # as in the engine
+MAX_UNIVERSE = 1_000_000
+
+# kind, variable arguments (each a variable or a tuple of them), constant arguments
+Constraint = tuple[str, tuple[Any, ...], tuple[Any, ...]]
+# A set variable: for each possible element, ascending, the Boolean that says whether it is in.
+Members = dict[int, int]
+Term = int | Members
+
+
+class Shown(NamedTuple):
+    """One output variable or array."""
+
+    name: str
+    kind: str
+    index_sets: tuple[tuple[int, int], ...] | None
+    terms: list[Any]
+
+
+class Phase(NamedTuple):
+    """One search annotation."""
+
+    variables: tuple[int, ...]
+    variable_choice: str
+    value_choice: str
+    # For set_search: where each set's Booleans end in `variables`, and the element of each Boolean.
+    set_ends: tuple[int, ...] = ()
+    elements: tuple[int, ...] = ()
+
+
+class Restarts(NamedTuple):
+    schedule: str  # "none", "constant", "linear", "luby" or "geometric"
+    scale: int = 0
+    base: float = 0
+
+
+class Declaration(NamedTuple):
+    """One symmetry annotation. The fields that its kind does not use are empty."""
+
+    kind: str  # the annotation's name without `symm_`
+    cells: tuple[Any, ...] = ()  # the array's terms, row by row
+    columns: int = 0
+    values: tuple[tuple[int, ...], ...] = ()  # rows of values; for "literals", rows (i, v, j, w) counted from 0
+    sources: tuple[int, ...] = ()  # for "permutation": cell k takes the value of cell sources[k]
+    parts: tuple[Declaration, ...] = ()
+    name: str = ""  # as the modeller wrote it
+
+
+def variables_of(terms: Iterable[Term]) -> Iterator[int]:
+    for term in terms:
+        if isinstance(term, int):
+            yield term
+        else:
+            yield from term.values()
+
+
+def scope_of(constraint: Constraint) -> Iterator[int]:
+    for argument in constraint[1]:
+        if type(argument) is int:
+            yield argument
+        else:
+            yield from argument
+
+
+class Problem:
+    def __init__(self) -> None:
+        self.domains: list[IntSet] = []
+        self.constraints: list[Constraint] = []
+        self.unsatisfiable = False  # then the domains and constraints mean nothing
+        self.shown: list[Shown] = []
+        self.modelled: list[int] = []  # the modeller's own variables, as opposed to the compiler's
+        self.unsearched: set[int] = set()  # variables that need no value in a solution
+        self.objective: int | None = None
+        self.maximize = False
+        self.phases: list[Phase] = []
+        self.restarts: Restarts | None = None
+        self.warm_start: dict[int, int] = {}
+        self.neighbourhood: tuple[list[Term], int] | None = None  # terms, and the percentage kept
+        self.declarations: list[Declaration] = []
+        self.warnings: list[str] = []
+        self._constants: dict[int, int] = {}
+
+    def copy(self) -> Problem:
+        """A problem that can gain variables and constraints, and lose values, without changing this one."""
+        twin = copy(self)
+        twin.domains, twin.constraints = list(self.domains), list(self.constraints)
+        twin.unsearched, twin._constants = set(self.unsearched), dict(self._constants)
+        return twin
+
+    def new_variable(self, domain: IntSet = BOOLEAN) -> int:
+        self.domains.append(ALL_INTEGERS)
+        self.restrict(len(self.domains) - 1, domain)
+        return len(self.domains) - 1
+
+    def constant(self, value: int) -> int:
+        number = self._constants.get(value)
+        if number is None:
+            number = self._constants[value] = self.new_variable(IntSet.between(value, value))
+        return number
+
+    def restrict(self, variable: int, allowed: IntSet) -> None:
+        old = self.domains[variable]
+        new = allowed if old is ALL_INTEGERS else old & allowed
+        if not new.ranges:
+            self.unsatisfiable = True
+        elif -MAX_INT <= new.ranges[0][0] and new.ranges[-1][1] <= MAX_INT:
+            self.domains[variable] = new
+        else:
+            self.domains[variable] = _within_range(new)
+
+    def add(self, kind: str, variables: tuple[Any, ...], constants: tuple[Any, ...] = ()) -> None:
+        self.constraints.append((kind, variables, constants))
+
+    def shown_variables(self) -> list[int]:
+        return list(dict.fromkeys(v for shown in self.shown for v in variables_of(shown.terms)))
+
+
+def check_range(value: int) -> int:
+    if not -MAX_INT <= value <= MAX_INT:
+        raise ItemError(f"the value {value} is outside symm's integer range, ±{MAX_INT:.0e}")
+    return value
+
+
+def _within_range(domain: IntSet) -> IntSet:
+    """A bound past the range counts as no bound. Search reports it if the values out there could matter."""
+    inside = domain & IntSet.between(-MAX_INT, MAX_INT)
+    if not inside:
+        check_range(domain.hi if domain.lo == -UNBOUNDED else domain.lo)
+    if domain.lo < -MAX_INT:
+        inside |= IntSet.between(-UNBOUNDED, -MAX_INT - 1)
+    if domain.hi > MAX_INT:
+        inside |= IntSet.between(MAX_INT + 1, UNBOUNDED)
+    return inside

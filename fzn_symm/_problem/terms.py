@@ -1,0 +1,149 @@
+"""Turns FlatZinc variables into the problem's, and checks the types of arguments on the way."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from fzn_symm._flatzinc.intset import ALL_INTEGERS, BOOLEAN, IntSet
+from fzn_symm._flatzinc.model import Call, Expression, ItemError, Model, Variable, kind_of
+from fzn_symm._problem.builder import Builder
+from fzn_symm._problem.problem import Members, Problem, Term
+from fzn_symm._problem.sets import SetTerm, listed
+
+_EQUALITIES = {"bool2int": ("bool", "int"), "int_eq": ("int", "int"), "bool_eq": ("bool", "bool")}
+
+
+class Terms:
+    """Variables that the model equates, such as the two sides of `bool2int`, become one."""
+
+    def __init__(self, model: Model, problem: Problem) -> None:
+        self.problem = problem
+        self.lowered: list[Any] = []
+        leaders, self.unmerged = _merge_equal_variables(model)
+        modelled: dict[int, None] = {}
+        for variable in model.variables:
+            try:
+                term = self._lower(variable, leaders[variable.number])
+            except ItemError as error:
+                raise model.error(variable.offset, f"`{variable.name}`: {error}") from None
+            self.lowered.append(term)
+            if not variable.auxiliary:
+                modelled.update(dict.fromkeys([term] if type(term) is int else term.values()))
+        problem.modelled = list(modelled)
+        self.builder = Builder(problem)
+        self._constant_arrays: dict[int, tuple[Expression, tuple[int, ...]]] = {}
+        self.converters: dict[str, Callable[[Expression], Any]] = {
+            "i": self.integer,
+            "b": self.boolean,
+            "s": self.set,
+            "I": _constant(int, "an integer"),
+            "B": _constant(bool, "true or false"),
+            "S": _constant(IntSet, "a set of integers"),
+        }
+        for word, convert in list(self.converters.items()):
+            self.converters[f"[{word}]"] = _array_of(convert)
+        self.converters["[I]"] = self._integers
+
+    def _lower(self, variable: Variable, leader: int) -> Any:
+        domain = variable.domain
+        if variable.kind == "set":
+            if domain is None:
+                raise ItemError("a set variable needs a finite universe")
+            return {element: self.problem.new_variable() for element in listed(domain)}
+        if domain is None:
+            domain = BOOLEAN if variable.kind == "bool" else ALL_INTEGERS
+        if leader == variable.number:
+            return self.problem.new_variable(domain)
+        self.problem.restrict(self.lowered[leader], domain)
+        return self.lowered[leader]
+
+    def integer(self, value: Expression) -> int:
+        if type(value) is Variable and value.kind == "int":
+            return self.lowered[value.number]
+        if type(value) is int:
+            return self.builder.constant(value)
+        raise _mismatch("an integer", value)
+
+    def boolean(self, value: Expression) -> int:
+        if type(value) is Variable and value.kind == "bool":
+            return self.lowered[value.number]
+        if type(value) is bool:
+            return self.builder.constant(int(value))
+        raise _mismatch("a Boolean", value)
+
+    def set(self, value: Expression) -> SetTerm:
+        if type(value) is Variable and value.kind == "set":
+            return self.lowered[value.number]
+        if type(value) is IntSet:
+            return value
+        raise _mismatch("a set", value)
+
+    def scalar(self, value: Expression) -> int:
+        return self.boolean(value) if kind_of(value) == "bool" else self.integer(value)
+
+    def members(self, value: Expression) -> Members:
+        found = self.set(value)
+        return dict.fromkeys(listed(found), self.builder.true) if isinstance(found, IntSet) else found
+
+    def array(self, value: Expression) -> tuple[Term, ...]:
+        """An array of sets, or of integers and Booleans."""
+        is_sets = type(value) is list and bool(value) and kind_of(value[0]) == "set"
+        return _array_of(self.members if is_sets else self.scalar)(value)
+
+    def _integers(self, value: Expression) -> tuple[int, ...]:
+        # Thousands of constraints can name one table; they then share one tuple.
+        known = self._constant_arrays.get(id(value))
+        if known is None:
+            known = self._constant_arrays[id(value)] = (value, _array_of(self.converters["I"])(value))
+        return known[1]
+
+
+def _merge_equal_variables(model: Model) -> tuple[list[int], list[tuple[str, tuple[Expression, ...], str, int]]]:
+    """For each variable the first one equal to it, and the constraints that this does not account for."""
+    leaders = list(range(len(model.variables)))
+
+    def leader(number: int) -> int:
+        while leaders[number] != number:
+            leaders[number] = leaders[leaders[number]]
+            number = leaders[number]
+        return number
+
+    others = []
+    for constraint in model.constraints:
+        kinds = _EQUALITIES.get(constraint[0])
+        if kinds and len(constraint[1]) == 2:
+            a, b = constraint[1]
+            if type(a) is Variable and type(b) is Variable and (a.kind, b.kind) == kinds:
+                first, second = leader(a.number), leader(b.number)
+                leaders[max(first, second)] = min(first, second)
+                continue
+        others.append(constraint)
+    for number, parent in enumerate(leaders):
+        leaders[number] = leaders[parent]
+    return leaders, others
+
+
+def _mismatch(wanted: str, value: Expression) -> ItemError:
+    if type(value) is Call and not value.arguments and value.name != "float_set":
+        return ItemError(f"`{value.name}` is not defined")
+    found = f"the {value.kind} variable `{value.name}`" if type(value) is Variable else f"type {kind_of(value)}"
+    return ItemError(f"expected {wanted}, found {found}")
+
+
+def _constant(kind: type, wanted: str) -> Callable[[Expression], Any]:
+    def convert(value: Expression) -> Any:
+        if type(value) is not kind:
+            raise _mismatch(f"{wanted} that is fixed", value)
+        return value
+
+    return convert
+
+
+def _array_of(convert: Callable[[Expression], Any]) -> Callable[[Expression], tuple[Any, ...]]:
+    def convert_all(values: Expression) -> tuple[Any, ...]:
+        if type(values) is not list:
+            raise _mismatch("an array", values)
+        return tuple(map(convert, values))
+
+    return convert_all
