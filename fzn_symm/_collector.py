@@ -1,0 +1,127 @@
+"""Takes what workers find, decides what to print, and closes the run with its status."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from time import monotonic
+
+from fzn_symm._options import Options
+from fzn_symm._problem.problem import MAX_INT, Problem
+from fzn_symm._report import COMPLETE, UNKNOWN, UNSATISFIABLE, Report
+from fzn_symm._search.plan import Batch, Found, Request, Tally
+from fzn_symm._search.printer import SEPARATOR
+
+UNLIMITED = 1 << 62
+# How many of the first solutions test the declarations that are not proved.
+WITNESSES = 8
+
+
+class Collector:
+    def __init__(self, options: Options, report: Report, started: float) -> None:
+        self.options, self.report = options, report
+        self.solutions = 0
+        self.best: int | None = None
+        self.tally = Tally()
+        self.complete = False
+        self.check_solution: Callable[[list[int]], None] | None = None
+        self._started = started
+        self._search_started: float | None = None
+        self._last_progress = started
+        self._limit = self._variables = self._peak_depth = self._propagators = 0
+        self._maximize = self._range_exceeded = False
+        self._unprinted = b""
+        self._keys: set[bytes] = set()
+
+    def begin(self, problem: Problem) -> None:
+        options = self.options
+        endless = problem.objective is not None or options.wants_many
+        self._limit = options.solution_limit or (UNLIMITED if endless else 1)
+        self._maximize, self._variables = problem.maximize, len(problem.domains)
+
+    @property
+    def satisfied(self) -> bool:
+        return self.solutions >= self._limit
+
+    def request(self, seconds: float, work: int = UNLIMITED // 2) -> Request:
+        self._search_started = self._search_started or monotonic()
+        witnesses = WITNESSES - self.solutions if self.check_solution else 0
+        return Request(seconds, min(self._limit - self.solutions, UNLIMITED), work, self.best, witnesses)
+
+    def take(self, batch: Batch) -> None:
+        for found in batch.found:
+            if self.check_solution and found.values is not None and self.solutions < WITNESSES:
+                self.check_solution(found.values)
+        with self.report.uninterrupted():
+            self.tally = self.tally.plus(batch.tally)
+            self._peak_depth = max(self._peak_depth, batch.peak_depth)
+            self._propagators = batch.propagators
+            self._range_exceeded |= batch.range_exceeded
+            self.report.write(b"".join([self._admit(found) for found in batch.found if not self.satisfied]))
+
+    def progress_is_due(self) -> bool:
+        return self.options.verbose and monotonic() >= self._last_progress + 1
+
+    def log_progress(self, share_done: float) -> None:
+        self._last_progress = monotonic()
+        best = "" if self.best is None else f", best {self.best}"
+        self.report.log(
+            f"{self._last_progress - self._started:.0f} s: {self.tally.nodes} nodes, {self.solutions} solutions"
+            f"{best}, about {100 * share_done:.1f}% of the tree done"
+        )
+
+    def finish(self, symmetry_statistics: Callable[[], dict[str, int | str]], remark: str) -> None:
+        report = self.report
+        report.write(self._unprinted)
+        if remark and self.solutions:
+            report.comment(remark)
+        if self.complete and self._range_exceeded:
+            doubt = (
+                f"the search is finished for integers within ±{MAX_INT:.0e}, but larger ones could change the answer"
+            )
+            report.warn(f"{doubt}; give the variables bounds")
+            self.complete = False
+        if self.complete or not self.solutions:
+            report.line(UNKNOWN if not self.complete else COMPLETE if self.solutions else UNSATISFIABLE)
+        if self.options.statistics:
+            report.statistics({**self._statistics(), **symmetry_statistics()})
+        elif self.options.count_only:
+            report.statistics({"solutions": self.solutions})
+
+    def _admit(self, found: Found) -> bytes:
+        """Count what is new, and return the text to print now."""
+        if found.key is not None:
+            if found.key in self._keys:
+                return b""
+            self._keys.add(found.key)
+        if found.objective is not None:
+            if self.best is not None and (
+                found.objective <= self.best if self._maximize else found.objective >= self.best
+            ):
+                return b""
+            self.best = found.objective
+        size = min(found.size, self._limit - self.solutions)
+        self.solutions += size
+        if found.objective is not None and not (self.options.intermediate or self.options.wants_many):
+            self._unprinted = found.text
+            return b""
+        if size < found.size and found.text:
+            return SEPARATOR.join([*found.text.split(SEPARATOR, size)[:size], b""])
+        return found.text
+
+    def _statistics(self) -> dict[str, int | float]:
+        now, tally = monotonic(), self.tally
+        search_started = self._search_started or now
+        return {
+            "initTime": search_started - self._started,
+            "solveTime": now - search_started,
+            "solutions": self.solutions,
+            **({} if self.best is None else {"objective": self.best}),
+            "variables": self._variables,
+            "propagators": self._propagators,
+            "propagations": tally.propagations,
+            "nodes": tally.nodes,
+            "failures": tally.failures,
+            "restarts": tally.restarts,
+            "nogoods": tally.nogoods,
+            "peakDepth": self._peak_depth,
+        }

@@ -1,0 +1,1 @@
+"""From the normal form to a store and a search."""

@@ -1,0 +1,73 @@
+"""Posts a problem's variables and constraints to a store."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from functools import cache
+from importlib import import_module
+
+from fzn_symm._engine.store import Store
+from fzn_symm._flatzinc.intset import IntSet
+from fzn_symm._problem.problem import MAX_INT, Constraint, Problem, scope_of
+
+INFINITE = (1 << 62) - 1  # as in the engine
+
+# The module in `_propagators` that has `post_<kind>`, where it is not named after the kind.
+_MODULES = {
+    **dict.fromkeys(["clause", "or", "and", "xor"], "clauses"),
+    **dict.fromkeys(["times", "quotient", "remainder", "power", "absolute"], "arithmetic"),
+    **dict.fromkeys(["maximum", "minimum"], "extremum"),
+    **dict.fromkeys(["value_precede", "seq_precede_chain"], "precedence"),
+    "lookup": "element",
+    "members": "membership",
+    "all_different_except": "all_different",
+    "subcircuit": "circuit",
+}
+
+
+@cache
+def _poster(kind: str) -> Callable[..., None]:
+    """Imported on first use, since a model needs few of the modules."""
+    module = import_module(f"fzn_symm._propagators.{_MODULES.get(kind, kind)}")
+    poster: Callable[..., None] = getattr(module, f"post_{kind}")
+    return poster
+
+
+def build_store(problem: Problem) -> Store:
+    """A store at its root fixpoint, or with `failed` set."""
+    domains = problem.domains
+    unbounded = {v for v, d in enumerate(domains) if d.ranges[0][0] < -MAX_INT or d.ranges[-1][1] > MAX_INT}
+    if unbounded and not problem.unsatisfiable:
+        # Most `var int`s are bounded by their definitions. Knowing that first buys the faster propagators.
+        trial = _post(domains, [c for c in problem.constraints if not unbounded.isdisjoint(scope_of(c))], False)
+        if not trial.failed:
+            domains = list(domains)
+            for variable in unbounded:
+                domains[variable] &= IntSet.between(*trial.bounds(variable))
+    return _post(domains, problem.constraints, problem.unsatisfiable)
+
+
+def _post(domains: list[IntSet], constraints: Iterable[Constraint], failed: bool) -> Store:
+    store = Store()
+    store.failed = failed
+    for domain in domains:
+        ranges = domain.ranges
+        lo, hi = ranges[0][0], ranges[-1][1]
+        number = store.new_var(lo if lo >= -MAX_INT else -INFINITE, hi if hi <= MAX_INT else INFINITE)
+        if len(ranges) > 1:
+            for below, above in zip(ranges, ranges[1:]):  # noqa: RUF007
+                store.exclude(number, max(below[1] + 1, -MAX_INT), min(above[0] - 1, MAX_INT))
+    members: dict[int, list[tuple[int, IntSet]]] = defaultdict(list)
+    for kind, variables, constants in constraints:
+        if store.failed:
+            return store
+        if kind == "member":
+            members[variables[0]].append((variables[1], constants[0]))
+        else:
+            _poster(kind)(store, *variables, *constants)
+    for variable, tests in members.items():
+        _poster("members")(store, variable, tests)
+    store.failed |= not store.propagate()
+    store.compact()
+    return store

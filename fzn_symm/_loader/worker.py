@@ -1,0 +1,101 @@
+"""Carries out a plan, one slice of search at a time."""
+
+from __future__ import annotations
+
+from time import monotonic
+
+from fzn_symm._loader.engine import Engine
+from fzn_symm._search.depth_first import EXHAUSTED, SOLUTION
+from fzn_symm._search.path import Breaker
+from fzn_symm._search.plan import Batch, Found, Plan, Request, Steps, Tally
+
+MAX_BATCH_BYTES = 1 << 23
+
+
+class Worker:
+    def __init__(self, plan: Plan, batch_bytes: int = MAX_BATCH_BYTES) -> None:
+        self.engine = Engine(plan.problem, plan.settings)
+        self.search, self.store = self.engine.search, self.engine.store
+        self.batch_bytes = batch_bytes
+        self._found: list[Found] = []
+        self._bulk_granted = 0
+        self._keys_needed = False
+        self._reported = Tally()
+        self._breakers: list[Breaker] = []
+        self._classify = plan.classifier(self.store) if plan.classifier else None
+        self.adopt(plan)
+
+    def adopt(self, plan: Plan) -> None:
+        """Let a plan's breakers join, in place of any others. Its problem is the same, and `start` must follow."""
+        self.search.rewind()
+        breakers = [] if self.store.failed else [make(self.store, self.search.path) for make in plan.breakers]
+        self.search.use_breakers(breakers)
+        self._breakers += breakers
+        self.plan = plan
+
+    def start(self, steps: Steps) -> None:
+        self.search.start(steps)
+
+    def remaining(self) -> Steps | None:
+        """The work that is left, as a path; None if there is none."""
+        return self.search.steps() if self.search.reach_open_node() else None
+
+    def advance(self, request: Request) -> Batch:
+        search, engine = self.search, self.engine
+        deadline, work_limit = monotonic() + request.seconds, search.work + request.work
+        if request.best is not None:
+            search.require_better_than(request.best)
+        wanted, witnesses, room = request.solutions, request.witnesses, self.batch_bytes
+        while True:
+            singly = witnesses > 0 or self._keys_needed or self._classify or engine.problem.objective is not None
+            search.bulk = self._bulk_granted = 0 if singly else wanted - 1
+            outcome = engine.run(deadline, work_limit)
+            before = len(self._found)
+            self._collect_bulk()
+            if outcome == SOLUTION:
+                self._found.append(self._solution(witnesses > 0))
+                witnesses -= 1
+            for found in self._found[before:]:
+                wanted -= found.size
+                room -= len(found.text) + 100
+            improved = outcome == SOLUTION and engine.problem.objective is not None
+            if outcome == EXHAUSTED or improved or wanted <= 0 or room <= 0:
+                return self.batch(outcome == EXHAUSTED)
+            if search.work >= work_limit or monotonic() >= deadline:
+                return self.batch()
+
+    def batch(self, exhausted: bool = False) -> Batch:
+        """What has happened since the last batch. It is safe to ask after an interruption."""
+        self._collect_bulk()
+        found, self._found = self._found, []
+        search, restarter = self.search, self.engine.restarter
+        tally = Tally(
+            search.nodes,
+            search.failures,
+            restarter.count if restarter else 0,
+            restarter.nogoods.count if restarter else 0,
+            self.store.propagations,
+            sum(breaker.prunings for breaker in self._breakers),
+            search.work,
+        )
+        new, self._reported = tally.plus(self._reported, -1), tally
+        return Batch(found, exhausted, new, search.peak_depth, self.store.propagator_count(), self.store.range_exceeded)
+
+    def _collect_bulk(self) -> None:
+        size, self._bulk_granted = self._bulk_granted - self.search.bulk, self.search.bulk
+        if size:
+            self._found.append(Found(self.engine.printer.take(), size))
+
+    def _solution(self, with_values: bool) -> Found:
+        objective = self.engine.problem.objective
+        may_repeat = self.search.may_repeat
+        # After a restart, a solution that came under a hidden decision can come again without one.
+        self._keys_needed |= may_repeat and self.engine.restarter is not None
+        text = self.engine.printer.current()
+        key = self._classify() if self._classify else text if may_repeat or self._keys_needed else None
+        return Found(
+            text if self.plan.settings.printing else b"",
+            key=key,
+            objective=None if objective is None else self.store.bounds(objective)[0],
+            values=self.store.values() if with_values else None,
+        )

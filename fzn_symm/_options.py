@@ -1,0 +1,71 @@
+"""The solver's options: one table serves the command line, the solver configuration and the Python API."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+METHODS = (
+    *("auto", "none"),
+    *("sbds", "parsbds", "resbds", "lresbds", "ldsb"),
+    *("sbdd", "ssb", "labelling"),
+    *("dynamic-precedence", "dynamic-valorder", "dynamic-lex"),
+    *("lexleader", "doublelex", "precedence", "static-ssb"),
+)
+FILTERS = ("gwic", "wnc", "incngs", "gac")
+SYMMETRY_SETS = ("auto", "adjacent", "pairs", "adjacent-products", "pairs-products", "group")
+
+
+class Options(NamedTuple):
+    all_solutions: bool = False
+    intermediate: bool = False
+    solution_limit: int | None = None  # 0 means all
+    free_search: bool = False
+    processes: int = 1
+    seed: int = 0
+    statistics: bool = False
+    time_limit: int = 0  # milliseconds; 0 means none
+    verbose: bool = False
+    symmetry: str = "auto"
+    nogoods: str = "gwic"
+    symmetry_set: str = "auto"
+    one_per_class: bool = False
+    symmetry_detect: str = "auto"
+    symmetry_check: str = "on"
+    model_restarts: bool = False
+    count_only: bool = False
+    cluster: str = ""
+
+    @property
+    def wants_many(self) -> bool:
+        return self.all_solutions or self.count_only or self.one_per_class or self.solution_limit is not None
+
+    @property
+    def is_parallel(self) -> bool:
+        return self.processes > 1 or bool(self.cluster)
+
+
+class ExtraFlag(NamedTuple):
+    flag: str
+    description: str
+    choices: tuple[str, ...] = ()
+
+    @property
+    def field(self) -> str:
+        return "count_only" if self.flag == "--count" else self.flag.removeprefix("--").replace("-", "_")
+
+    @property
+    def default(self) -> object:
+        return Options._field_defaults[self.field]
+
+
+EXTRA_FLAGS = (
+    ExtraFlag("--symmetry", "the method that breaks symmetry", METHODS),
+    ExtraFlag("--nogoods", "how the SBDS family filters its nogoods", FILTERS),
+    ExtraFlag("--symmetry-set", "which group elements a partial method is given", SYMMETRY_SETS),
+    ExtraFlag("--one-per-class", "print exactly one solution for each symmetry class"),
+    ExtraFlag("--symmetry-detect", "look for symmetry in a model that declares none", ("auto", "on", "off")),
+    ExtraFlag("--symmetry-check", "check the declarations against the constraints", ("on", "off")),
+    ExtraFlag("--model-restarts", "with static-ssb: restart with a new order and matching constraints"),
+    ExtraFlag("--count", "count the solutions without printing them"),
+    ExtraFlag("--cluster", "search on the Dask scheduler at this address"),
+)

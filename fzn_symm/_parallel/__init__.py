@@ -1,0 +1,1 @@
+"""One search shared among processes or Dask workers."""

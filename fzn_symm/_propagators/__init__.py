@@ -1,0 +1,1 @@
+"""One module for each constraint family. Each has `post_*` functions that take variable numbers."""

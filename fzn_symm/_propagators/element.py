@@ -1,0 +1,166 @@
+# cython: language_level=3
+"""`result = array[index]`."""
+
+from __future__ import annotations
+
+import cython
+from cython.cimports.fzn_symm._engine.domain import after, has, is_fixed, overlap, window
+from cython.cimports.fzn_symm._engine.store import CHEAP, LINEAR, Propagator, Store
+from cython.cimports.fzn_symm._engine.variable import INFINITE, ON_DOMAIN, VarPtr, bit, i64, u64
+from cython.cimports.libcpp.vector import vector
+
+# Holes reach a result whose bounds span at most this many words.
+UNION_WORDS = cython.declare(i64, 4)
+
+
+@cython.final
+@cython.cclass
+class Element(Propagator):
+    """Domain consistent on the index, and on a narrow result; a wide result gets bounds."""
+
+    index: VarPtr
+    options: vector[VarPtr]
+    result: VarPtr
+    first: i64
+    union_words: vector[u64]
+
+    def __init__(self, s: Store, index: int, options: tuple[int, ...], result: int, first: i64) -> None:
+        self.index, self.options, self.result, self.first = s.var(index), s.vars(options), s.var(result), first
+        self.union_words.resize(UNION_WORDS)
+        s.add(self, LINEAR)
+        s.watch(self.index, ON_DOMAIN, self)
+        s.watch(self.result, ON_DOMAIN, self)
+        for k in range(len(options)):
+            if has(self.index, first + k):
+                s.advise(self.options[k], ON_DOMAIN, self, k)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def notify(self, s: Store, tag: cython.int) -> cython.bint:
+        return not has(self.index, self.first + tag) or s.schedule(self)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def propagate(self, s: Store) -> cython.bint:
+        result = self.result
+        if not is_fixed(self.index):
+            words = ((result.hi - result.lo) >> 6) + 1
+            if not (self._filter_narrow(s, words) if words <= UNION_WORDS else self._filter_wide(s)):
+                return False
+            if not is_fixed(self.index):
+                return True
+        chosen = self.options[self.index.lo - self.first]
+        return (
+            s.keep_common(result, chosen, 0)
+            and (chosen.size == result.size or s.keep_common(chosen, result, 0))
+            and (not is_fixed(result) or s.retire(self))
+        )
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _filter_narrow(self, s: Store, words: i64) -> cython.bint:
+        index, result, start = self.index, self.result, self.result.lo
+        union = self.union_words.data()
+        for w in range(words):
+            union[w] = 0
+        at = index.lo
+        while at <= index.hi:
+            option = self.options[at - self.first]
+            shared: u64 = 0
+            for w in range(words):
+                common = window(option, start + 64 * w) & window(result, start + 64 * w)
+                union[w] |= common
+                shared |= common
+            if not shared and not s.remove(index, at):
+                return False
+            at = after(index, at)
+        for w in range(words):
+            if not s.remove_window(result, start + 64 * w, ~union[w]):
+                return False
+        return True
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _filter_wide(self, s: Store) -> cython.bint:
+        index, result = self.index, self.result
+        lo, hi = INFINITE, -INFINITE
+        at = index.lo
+        while at <= index.hi:
+            option = self.options[at - self.first]
+            if has(result, option.lo) or overlap(result, option, 0):
+                lo, hi = min(lo, option.lo), max(hi, option.hi)
+            elif not s.remove(index, at):
+                return False
+            at = after(index, at)
+        return s.set_bounds(result, lo, hi)
+
+
+@cython.final
+@cython.cclass
+class Lookup(Propagator):
+    """The array is constant. Domain consistent."""
+
+    index: VarPtr
+    result: VarPtr
+    first: i64  # the index of ranks[0]
+    ranks: vector[cython.int]  # for each index, where its value stands in `values`
+    values: vector[i64]
+    seen_in_run: vector[i64]
+    runs: i64
+
+    def __init__(self, s: Store, index: int, result: int, array: tuple[int, ...], first: int) -> None:
+        self.index, self.result = s.var(index), s.var(result)
+        self.first = self.index.lo
+        reachable = array[self.index.lo - first : self.index.hi - first + 1]
+        ranks = {value: rank for rank, value in enumerate(sorted(set(reachable)))}
+        for value in reachable:
+            self.ranks.push_back(ranks[value])
+        for value in ranks:
+            self.values.push_back(value)
+        s.keep_only(result, ranks)
+        self.seen_in_run.resize(len(ranks))
+        self.idempotent = index != result
+        s.add(self, CHEAP)
+        s.watch(self.index, ON_DOMAIN, self)
+        s.watch(self.result, ON_DOMAIN, self)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def propagate(self, s: Store) -> cython.bint:
+        index, result = self.index, self.result
+        if is_fixed(index):
+            return s.fix(result, self.values[self.ranks[index.lo - self.first]]) and s.retire(self)
+        self.runs += 1
+        distinct: i64 = 0
+        at = index.lo
+        while at <= index.hi:
+            start = at
+            unsupported: u64 = 0
+            while at <= index.hi and at - start < 64:
+                rank = self.ranks[at - self.first]
+                if not has(result, self.values[rank]):
+                    unsupported |= bit(at - start)
+                elif self.seen_in_run[rank] != self.runs:
+                    self.seen_in_run[rank] = self.runs
+                    distinct += 1
+                at = after(index, at)
+            if unsupported and not s.remove_window(index, start, unsupported):
+                return False
+        if distinct < result.size:
+            for k in range(self.values.size()):
+                if self.seen_in_run[k] != self.runs and has(result, self.values[k]):
+                    if not s.remove(result, self.values[k]):
+                        return False
+        return True
+
+
+def post_element(s: Store, index: int, options: tuple[int, ...], result: int, first: int) -> None:
+    s.failed |= not s.set_bounds(s.var(index), first, first + len(options) - 1)
+    if not s.failed:
+        Element(s, index, options, result, first)
+
+
+def post_lookup(s: Store, index: int, result: int, array: tuple[int, ...], first: int) -> None:
+    s.failed |= not s.set_bounds(s.var(index), first, first + len(array) - 1)
+    if not s.failed:
+        Lookup(s, index, result, array, first)

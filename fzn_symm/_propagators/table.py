@@ -1,0 +1,218 @@
+# cython: language_level=3
+"""The variables form one of the listed rows. Domain consistent.
+
+Demeulenaere et al., "Compact-Table: Efficiently Filtering Table Constraints with Reversible Sparse Bit-Sets".
+"""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import Any
+
+import cython
+from cython import address
+from cython.cimports.cpython.exc import PyErr_CheckSignals
+from cython.cimports.fzn_symm._engine.domain import has, is_fixed, window
+from cython.cimports.fzn_symm._engine.store import CHEAP, LINEAR, Propagator, Store
+from cython.cimports.fzn_symm._engine.variable import ALL_BITS, ON_DOMAIN, VarPtr, bit, i64, lowest_bit, u64
+from cython.cimports.libcpp.vector import vector
+
+# `size` values of the column are left: those from `first` on in the propagator's `entries`.
+Column: Any = cython.struct(x=VarPtr, first=cython.int, size=i64)
+# `rows` has a bit for each row that holds the value; word `residue` met the live rows last time.
+Entry: Any = cython.struct(value=i64, rows=cython.pointer[u64], residue=cython.int)
+SmallColumn: Any = cython.struct(x=VarPtr, start=i64, rows=cython.pointer[u64], values=u64)
+
+
+@cython.final
+@cython.cclass
+class Rows:
+    """For each column and value, the rows that hold it. Constraints on the same table share this."""
+
+    count: cython.int
+    words: cython.int
+    values: list[list[int]]
+    bits: vector[vector[u64]]
+    is_small: cython.bint  # then a column has a word for each value in its range, else `words` for each that occurs
+
+    def __init__(self, cells: tuple[int, ...], arity: cython.int) -> None:
+        self.count = len(cells) // arity
+        self.words = (self.count + 63) >> 6
+        self.values = [sorted(set(cells[k::arity])) for k in range(arity)]
+        self.is_small = self.words == 1 and all([values[-1] - values[0] < 64 for values in self.values])
+        self.bits.resize(arity)
+        for k in range(arity):
+            PyErr_CheckSignals()
+            values = self.values[k]
+            places = {value: value - values[0] if self.is_small else rank for rank, value in enumerate(values)}
+            self.bits[k].resize((places[values[-1]] + 1) * self.words)
+            for row in range(self.count):
+                place: i64 = places[cells[row * arity + k]]
+                self.bits[k][place * self.words + (row >> 6)] |= bit(row & 63)
+
+
+@cython.final
+@cython.cclass
+class SmallTable(Propagator):
+    """Up to 64 rows. The live rows fit one word, so they are found afresh and nothing is trailed."""
+
+    rows: Rows
+    columns: vector[SmallColumn]
+
+    def __init__(self, s: Store, xs: tuple[int, ...], rows: Rows) -> None:
+        self.rows = rows
+        for k in range(len(xs)):
+            self.columns.push_back(SmallColumn(s.var(xs[k]), rows.values[k][0], rows.bits[k].data(), 0))
+        s.add(self, CHEAP)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def propagate(self, s: Store) -> cython.bint:
+        columns = self.columns.data()
+        live: u64 = ALL_BITS
+        for k in range(self.columns.size()):
+            column = address(columns[k])
+            values = column.values = window(column.x, column.start)
+            allowed: u64 = 0
+            while values:
+                allowed |= column.rows[lowest_bit(values)]
+                values &= values - 1
+            live &= allowed
+        if not live:
+            return False
+        open_count = 0
+        for k in range(self.columns.size()):
+            column = address(columns[k])
+            if is_fixed(column.x):
+                continue
+            values = column.values
+            unsupported: u64 = 0
+            while values:
+                unsupported |= (values & -values) if not column.rows[lowest_bit(values)] & live else 0
+                values &= values - 1
+            if unsupported:
+                s.remove_window(column.x, column.start, unsupported)
+            open_count += not is_fixed(column.x)
+        return open_count > 1 or s.retire(self)
+
+
+@cython.final
+@cython.cclass
+class CompactTable(Propagator):
+    rows: Rows
+    columns: vector[Column]
+    entries: vector[Entry]
+    live: vector[u64]
+    nonzero: vector[cython.int]  # the first `limit` are the words of `live` that are not zero
+    limit: i64
+    mask: vector[u64]
+    filtered: cython.bint
+
+    def __init__(self, s: Store, xs: tuple[int, ...], rows: Rows) -> None:
+        self.rows, self.limit = rows, rows.words
+        for k in range(len(xs)):
+            self.columns.push_back(Column(s.var(xs[k]), self.entries.size(), len(rows.values[k])))
+            for rank in range(len(rows.values[k])):
+                self.entries.push_back(Entry(rows.values[k][rank], rows.bits[k].data() + rank * rows.words, 0))
+        self.mask.resize(rows.words)
+        for word in range(rows.words):
+            self.nonzero.push_back(word)
+            self.live.push_back(ALL_BITS >> max(0, 64 * (word + 1) - rows.count))
+        s.add(self, LINEAR)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def propagate(self, s: Store) -> cython.bint:
+        changed_count = 0
+        changed: cython.size_t = 0
+        for k in range(self.columns.size()):
+            if self.columns[k].x.size != self.columns[k].size:
+                if not self._drop_rows(s, address(self.columns[k])):
+                    return False
+                changed_count += 1
+                changed = k
+        # A column loses no support through its own changes.
+        skip_changed = changed_count == 1 and self.filtered
+        self.filtered = True
+        open_count = 0
+        for k in range(self.columns.size()):
+            column = address(self.columns[k])
+            if column.size > 1 and not (skip_changed and k == changed):
+                self._drop_values(s, column)
+            open_count += column.size > 1
+        return open_count > 1 or s.retire(self)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _drop_rows(self, s: Store, column: cython.pointer[Column]) -> cython.bint:
+        entries = self.entries.data() + column.first
+        size = column.size
+        for k in range(size - 1, -1, -1):
+            if not has(column.x, entries[k].value):
+                size -= 1
+                entries[k], entries[size] = entries[size], entries[k]
+        by_removed = column.size - size < size
+        first, last = size if by_removed else 0, column.size if by_removed else size
+        s.assign(address(column.size), size)
+        limit, nonzero, mask = self.limit, self.nonzero.data(), self.mask.data()
+        for at in range(limit):
+            mask[at] = 0
+        for k in range(first, last):
+            for at in range(limit):
+                mask[at] |= entries[k].rows[nonzero[at]]
+        for at in range(limit - 1, -1, -1):
+            word = address(self.live[nonzero[at]])
+            kept: u64 = word[0] & (~mask[at] if by_removed else mask[at])
+            if kept != word[0]:
+                s.assign_word(word, kept)
+                if not kept:
+                    limit -= 1
+                    nonzero[at], nonzero[limit] = nonzero[limit], nonzero[at]
+        return limit == self.limit or (limit > 0 and s.assign(address(self.limit), limit))
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _drop_values(self, s: Store, column: cython.pointer[Column]) -> cython.bint:
+        entries, live, nonzero = self.entries.data() + column.first, self.live.data(), self.nonzero.data()
+        size = column.size
+        for k in range(size - 1, -1, -1):
+            entry = address(entries[k])
+            if entry.rows[entry.residue] & live[entry.residue]:
+                continue
+            for at in range(self.limit):
+                if entry.rows[nonzero[at]] & live[nonzero[at]]:
+                    entry.residue = nonzero[at]
+                    break
+            else:
+                s.remove(column.x, entry.value)
+                size -= 1
+                entries[k], entries[size] = entries[size], entries[k]
+        return size == column.size or s.assign(address(column.size), size)
+
+
+_shared_rows = lru_cache(maxsize=64)(Rows)
+
+
+def _without_repeats(xs: tuple[int, ...], cells: tuple[int, ...]) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """Keep the rows that agree wherever a variable repeats, and one column for each variable."""
+    places = {x: k for k, x in enumerate(xs)}
+    kept: list[int] = []
+    for start in range(0, len(cells), len(xs)):
+        row = cells[start : start + len(xs)]
+        if all([value == row[places[x]] for x, value in zip(xs, row)]):
+            kept += [row[k] for k in places.values()]
+    return tuple(places), tuple(kept)
+
+
+def post_table(s: Store, xs: tuple[int, ...], cells: tuple[int, ...]) -> None:
+    if len(set(xs)) < len(xs):
+        xs, cells = _without_repeats(xs, cells)
+    if not cells:
+        s.failed = True
+        return
+    rows: Rows = _shared_rows(cells, len(xs))
+    for k in range(len(xs)):
+        s.keep_only(xs[k], rows.values[k])
+    table: Propagator = SmallTable(s, xs, rows) if rows.is_small else CompactTable(s, xs, rows)
+    table.idempotent = True
+    s.watch_all(s.vars(xs), ON_DOMAIN, table)

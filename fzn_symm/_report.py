@@ -1,0 +1,83 @@
+"""Writes what MiniZinc reads: solutions, comments, statistics and the status line."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from types import FrameType
+
+from fzn_symm._errors import Interrupted
+
+COMPLETE = "=========="
+UNSATISFIABLE = "=====UNSATISFIABLE====="
+UNKNOWN = "=====UNKNOWN====="
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGALRM)
+
+
+class Report:
+    """Standard output, and the signals that must not cut a solution in two."""
+
+    def __init__(self, verbose: bool = False) -> None:
+        self.verbose = verbose
+        self._shielded = False
+        self._stopping = False
+
+    def stop_on_signals(self, seconds: float | None) -> None:
+        """From now on a signal, or the end of these seconds, raises Interrupted once."""
+        for number in STOP_SIGNALS:
+            signal.signal(number, self._on_signal)
+        if seconds is not None:
+            signal.setitimer(signal.ITIMER_REAL, min(max(seconds, 1e-6), 1e9))
+
+    def ignore_signals(self) -> None:
+        self._shielded = True
+
+    @contextmanager
+    def uninterrupted(self) -> Iterator[None]:
+        was_shielded, self._shielded = self._shielded, True
+        try:
+            yield
+        finally:
+            self._shielded = was_shielded
+        if self._stopping and not was_shielded:
+            self._shielded = True
+            raise Interrupted
+
+    def _on_signal(self, number: int, _: FrameType | None) -> None:
+        if number != signal.SIGALRM and not self._stopping:
+            # After a signal the driver waits for a line on stderr, and reads no output until it comes.
+            os.write(sys.stderr.fileno(), b"fzn-symm: interrupted\n")
+        self._stopping = True
+        if not self._shielded:
+            self._shielded = True
+            raise Interrupted
+
+    def write(self, text: bytes) -> None:
+        with self.uninterrupted():
+            rest = memoryview(text)
+            while rest:
+                rest = rest[os.write(sys.stdout.fileno(), rest) :]
+
+    def line(self, text: str) -> None:
+        self.write(text.encode() + b"\n")
+
+    def comment(self, text: str) -> None:
+        self.line("% " + " ".join(text.split()))
+
+    def statistics(self, values: Mapping[str, int | float | str]) -> None:
+        lines = [f"%%%mzn-stat: {name}={_statistic(value)}" for name, value in values.items()]
+        self.line("\n".join([*lines, "%%%mzn-stat-end"]))
+
+    def warn(self, text: str) -> None:
+        print(f"fzn-symm: warning: {text}", file=sys.stderr, flush=True)
+
+    def log(self, text: str) -> None:
+        if self.verbose:
+            print(f"fzn-symm: {text}", file=sys.stderr, flush=True)
+
+
+def _statistic(value: int | float | str) -> str:
+    return f'"{value}"' if isinstance(value, str) else f"{value:.6f}" if isinstance(value, float) else str(value)

@@ -1,0 +1,1 @@
+"""Branching, the path of decisions, and depth-first search."""

@@ -1,0 +1,75 @@
+"""What a worker is told and what it answers. All of it can be pickled."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from fzn_symm._problem.problem import Problem
+
+# A path, as variable, operator, value and kind of step. It is also a unit of work.
+Steps = list[tuple[int, int, int, int]]
+
+
+class Settings(NamedTuple):
+    seed: int = 0
+    listing: bool = False  # more than one solution of a satisfaction problem is wanted
+    printing: bool = True
+    may_restart: bool = True  # where the model asks for restarts
+    default_restarts: bool = True  # where it gives no search
+    first: tuple[int, ...] = ()  # the default search decides these before the others
+    distinguishing: tuple[int, ...] | None = None  # when listing; by default the output variables
+
+
+class Plan(NamedTuple):
+    problem: Problem
+    settings: Settings
+    # Each is called with the store and the path, and returns a breaker.
+    breakers: tuple[Callable[..., Any], ...] = ()
+    # Called with the store; returns a function that names the symmetry class of the solution in it.
+    classifier: Callable[..., Callable[[], bytes]] | None = None
+    splittable: bool = True
+
+
+class Found(NamedTuple):
+    """One solution, or a run of them that need no further look."""
+
+    text: bytes
+    size: int = 1
+    key: bytes | None = None  # solutions with equal keys are reported once
+    objective: int | None = None
+    values: list[int] | None = None
+
+
+class Tally(NamedTuple):
+    nodes: int = 0
+    failures: int = 0
+    restarts: int = 0
+    nogoods: int = 0
+    propagations: int = 0
+    prunings: int = 0
+    work: int = 0
+
+    def plus(self, other: Tally, sign: int = 1) -> Tally:
+        return Tally(*(a + sign * b for a, b in zip(self, other)))
+
+
+class Request(NamedTuple):
+    """How far the next slice of search should go."""
+
+    seconds: float
+    solutions: int
+    work: int = 1 << 61
+    best: int | None = None
+    witnesses: int = 0  # how many solutions should come with all their values
+
+
+class Batch(NamedTuple):
+    """What one slice of search gave."""
+
+    found: list[Found]
+    exhausted: bool
+    tally: Tally
+    peak_depth: int
+    propagators: int
+    range_exceeded: bool

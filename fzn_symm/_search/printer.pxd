@@ -1,0 +1,21 @@
+cimport cython
+from libcpp.string cimport string
+from libcpp.vector cimport vector
+from fzn_symm._engine.store cimport *
+
+# Fixed text, then the values of `xs[previous end:end]`.
+cdef struct Piece:
+    int style
+    size_t text_end
+    size_t end
+
+@cython.final
+cdef class Printer:
+    cdef vector[Piece] pieces
+    cdef string texts
+    cdef vector[VarPtr] xs
+    cdef vector[i64] elements
+    cdef size_t longest
+    cdef vector[char] buffer
+    cdef readonly size_t size
+    cdef bint write(self) except -1

@@ -1,0 +1,1 @@
+"""What a symmetry is: declarations, groups, proofs, detection and canonical forms. No search."""

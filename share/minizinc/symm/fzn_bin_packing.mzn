@@ -1,0 +1,5 @@
+predicate fzn_bin_packing(int: capacity, array[int] of var int: bin, array[int] of int: weight) =
+  if length(bin) = 0 then true else
+    symm_bin_packing_load(
+      [let { var 0..capacity: load } in load | b in lb_array(bin)..ub_array(bin)], bin, weight, lb_array(bin))
+  endif;

@@ -1,0 +1,3 @@
+predicate fzn_bin_packing_capa(array[int] of int: capacity, array[int] of var int: bin, array[int] of int: weight) =
+  symm_bin_packing_load(
+    [let { var 0..c: load } in load | c in capacity], bin, weight, symm_first(index_set(capacity)));

@@ -1,0 +1,2 @@
+predicate fzn_bin_packing_load(array[int] of var int: load, array[int] of var int: bin, array[int] of int: weight) =
+  symm_bin_packing_load(load, bin, weight, symm_first(index_set(load)));

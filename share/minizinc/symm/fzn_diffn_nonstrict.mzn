@@ -1,0 +1,2 @@
+predicate fzn_diffn_nonstrict(array[int] of var int: x, array[int] of var int: y, array[int] of var int: dx, array[int] of var int: dy) =
+  symm_diffn(x, y, dx, dy, false);

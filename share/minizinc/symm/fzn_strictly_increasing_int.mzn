@@ -1,0 +1,1 @@
+predicate fzn_strictly_increasing_int(array[int] of var int: x) = symm_increasing_int(x, true);

@@ -1,0 +1,5 @@
+% Chuffed's declaration, written as a constraint: the values lo..hi may be permuted, in all of x at once.
+predicate values_interchange(array[int] of var int: x, int: lo, int: hi);
+
+% A declaration says nothing about the solutions.
+predicate values_interchange_reif(array[int] of var int: x, int: lo, int: hi, var bool: holds) = holds;

@@ -1,0 +1,5 @@
+% Chuffed's declaration, written as a constraint: the variables of x may be permuted in any way.
+predicate variables_interchange(array[int] of var int: x);
+
+% A declaration says nothing about the solutions.
+predicate variables_interchange_reif(array[int] of var int: x, var bool: holds) = holds;

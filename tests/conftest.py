@@ -1,0 +1,18 @@
+import os
+import sysconfig
+
+import pytest
+
+from fzn_symm._installation import write_configuration
+
+
+@pytest.fixture(scope="session", autouse=True)
+def registered_solver(tmp_path_factory):
+    """Registers the solver for these tests alone, and keeps MiniZinc away from the user's own folder."""
+    home = tmp_path_factory.mktemp("home")
+    write_configuration(home / "solvers")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HOME", str(home))
+        patch.setenv("MZN_SOLVER_PATH", str(home / "solvers"))
+        patch.setenv("PATH", sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"])
+        yield
