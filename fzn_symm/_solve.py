@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import gc
 
-from fzn_symm._breakers.strategy import Strategy
+from fzn_symm._strategy.strategy import Strategy
 from fzn_symm._collector import Collector
 from fzn_symm._errors import Interrupted
 from fzn_symm._flatzinc.reader import read_file
 from fzn_symm._loader.worker import Worker
 from fzn_symm._options import Options
-from fzn_symm._parallel.units import share_left
+from fzn_symm._search.units import share_left
 from fzn_symm._problem.lowering import lower
 from fzn_symm._problem.problem import Problem
 from fzn_symm._report import Report

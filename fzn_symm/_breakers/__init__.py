@@ -1,1 +1,1 @@
-"""One module for each way of breaking symmetry, and the choice among them."""
+"""One module for each way of breaking symmetry."""

@@ -5,9 +5,10 @@ from __future__ import annotations
 from time import monotonic
 
 from fzn_symm._loader.engine import Engine
-from fzn_symm._search.depth_first import EXHAUSTED, SOLUTION
+from fzn_symm._search.depth_first import EXHAUSTED, FAIL_LIMIT, SOLUTION
 from fzn_symm._search.path import Breaker
 from fzn_symm._search.plan import Batch, Found, Plan, Request, Steps, Tally
+from fzn_symm._search.units import closed_prefix, lies_after
 
 MAX_BATCH_BYTES = 1 << 23
 
@@ -21,24 +22,36 @@ class Worker:
         self._bulk_granted = 0
         self._keys_needed = False
         self._reported = Tally()
+        # How far to the right this worker has searched: up to a node, or through it.
+        self._reached: Steps = []
+        self._reached_is_done = False
         self._breakers: list[Breaker] = []
         self._classify = plan.classifier(self.store) if plan.classifier else None
         self.adopt(plan)
+        if plan.fail_limit:
+            self.search.fail_limit = plan.fail_limit
 
     def adopt(self, plan: Plan) -> None:
         """Let a plan's breakers join, in place of any others. Its problem is the same, and `start` must follow."""
         self.search.rewind()
-        breakers = [] if self.store.failed else [make(self.store, self.search.path) for make in plan.breakers]
+        recipes = () if self.store.failed else plan.breakers
+        breakers = [breaker for make in recipes for breaker in make(self.store, self.search.path)]
         self.search.use_breakers(breakers)
         self._breakers += breakers
         self.plan = plan
 
     def start(self, steps: Steps) -> None:
+        for breaker in self._breakers:
+            breaker.path_replaced(lies_after(steps, self._reached, self._reached_is_done))
+        self._reached, self._reached_is_done = closed_prefix(steps), True
         self.search.start(steps)
 
     def remaining(self) -> Steps | None:
         """The work that is left, as a path; None if there is none."""
-        return self.search.steps() if self.search.reach_open_node() else None
+        if not self.search.reach_open_node():
+            return None
+        self._reached, self._reached_is_done = self.search.steps(), False
+        return self._reached
 
     def advance(self, request: Request) -> Batch:
         search, engine = self.search, self.engine
@@ -59,7 +72,7 @@ class Worker:
                 wanted -= found.size
                 room -= len(found.text) + 100
             improved = outcome == SOLUTION and engine.problem.objective is not None
-            if outcome == EXHAUSTED or improved or wanted <= 0 or room <= 0:
+            if outcome in (EXHAUSTED, FAIL_LIMIT) or improved or wanted <= 0 or room <= 0:
                 return self.batch(outcome == EXHAUSTED)
             if search.work >= work_limit or monotonic() >= deadline:
                 return self.batch()

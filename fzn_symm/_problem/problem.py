@@ -122,6 +122,11 @@ class Problem:
     def add(self, kind: str, variables: tuple[Any, ...], constants: tuple[Any, ...] = ()) -> None:
         self.constraints.append((kind, variables, constants))
 
+    def size(self) -> int:
+        """Variables, constraints and their arguments: roughly the edges of the constraint graph."""
+        arguments = sum([1 if type(a) is int else len(a) for _, scopes, _ in self.constraints for a in scopes])
+        return len(self.domains) + len(self.constraints) + arguments
+
     def shown_variables(self) -> list[int]:
         return list(dict.fromkeys(v for shown in self.shown for v in variables_of(shown.terms)))
 

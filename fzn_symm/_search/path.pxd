@@ -26,5 +26,11 @@ cdef class Breaker(Propagator):
     cdef bint settled(self, Store s) except? -1
     cdef bint prune(self, Store s, Literal a) except -1
 
+# The assignment that search would try first under this decision. An unbounded variable has none.
+cdef inline Literal as_assignment(Literal a) noexcept:
+    if a.op == EQ or not is_bounded(a.var):
+        return a
+    return literal(a.var, EQ, a.var.lo if a.op == LE or (a.op == NE and a.value == a.var.hi) else a.var.hi)
+
 cdef inline bint is_decision(Step* step) noexcept:
     return step.kind < REFUTED

@@ -44,6 +44,9 @@ class Breaker(Propagator):
         path: Path
         prunings: i64
 
+    def path_replaced(self, moves_forward: bool) -> None:
+        """Search is about to start on another path. It moves forward if all it did so far lies to the left."""
+
     def adapt(self, decision: cython.pointer[Literal]) -> cython.bint:
         """Replace a decision that the method cannot follow with one that it can."""
         return True

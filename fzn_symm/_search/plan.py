@@ -24,11 +24,12 @@ class Settings(NamedTuple):
 class Plan(NamedTuple):
     problem: Problem
     settings: Settings
-    # Each is called with the store and the path, and returns a breaker.
+    # Each is called with the store and the path, and returns some breakers.
     breakers: tuple[Callable[..., Any], ...] = ()
     # Called with the store; returns a function that names the symmetry class of the solution in it.
     classifier: Callable[..., Callable[[], bytes]] | None = None
     splittable: bool = True
+    fail_limit: int = 0  # if not 0, search stops for good after this many failures
 
 
 class Found(NamedTuple):

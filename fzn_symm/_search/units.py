@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import takewhile
+
 from fzn_symm._search.path import StepKind
 from fzn_symm._search.plan import Steps
 
@@ -23,3 +25,18 @@ def share_left(unit: Steps) -> float:
         weight /= 2
         share += weight if kind == StepKind.OPEN else 0
     return share + weight
+
+
+def closed_prefix(unit: Steps) -> Steps:
+    """The path to the topmost node whose subtree is finished once the unit is."""
+    return list(takewhile(lambda step: step[3] in (StepKind.ASSUMED, StepKind.REFUTED), unit))
+
+
+def lies_after(unit: Steps, reached: Steps, subtree_is_done: bool) -> bool:
+    """Whether all of the unit comes after the node `reached`, and after its subtree if that is done."""
+    for step, earlier in zip(unit, reached):
+        if step[:3] != earlier[:3]:
+            return False
+        if (step[3] == StepKind.REFUTED) != (earlier[3] == StepKind.REFUTED):
+            return step[3] == StepKind.REFUTED
+    return len(unit) >= len(reached) and not subtree_is_done

@@ -1,0 +1,147 @@
+# cython: language_level=3
+"""What the SBDS family shares: every symmetry reads the one path through its own map.
+
+Gent and Smith, "Symmetry Breaking in Constraint Programming". Lee and Zhu, "Boosting SBDS for Partial
+Symmetry Breaking in Constraint Programming" (ReSBDS) and "An Increasing-Nogoods Global Constraint for
+Symmetry Breaking During Search" (LReSBDS). A subclass decides how the nogoods are filtered.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import cython
+from cython import address, cast
+from cython.cimports.fzn_symm._breakers.points import Images, Points, image, moved
+from cython.cimports.fzn_symm._engine.domain import is_false, is_true, negated
+from cython.cimports.fzn_symm._engine.store import COSTLY, Store
+from cython.cimports.fzn_symm._engine.variable import Literal, i64
+from cython.cimports.fzn_symm._search.path import PRUNED, Path, is_decision
+from cython.cimports.fzn_symm._search.watches import LiteralWatcher
+from cython.cimports.libcpp.vector import vector
+
+if TYPE_CHECKING:
+    from fzn_symm._symmetry.group import Elements
+    from fzn_symm._symmetry.space import Space
+
+
+class SymmetricNogoods(LiteralWatcher):
+    """A symmetry has no image for a decision on an undeclared variable, and sleeps below it."""
+
+    if TYPE_CHECKING:
+        points: Points
+        images: Images
+        step_points: vector[int]  # beside the path
+        decisions: vector[int]  # the places of the decisions in the path
+        decision_count: i64
+        absorbed: i64  # how many steps the filter has been shown
+        live: vector[i64]  # the first `live_count` symmetries still need to see new steps
+        live_count: i64
+        appends_prunings: bool
+
+    def __init__(
+        self, s: Store, path: Path, space: Space, declared: int, elements: Elements, appends_prunings: bool = False
+    ) -> None:
+        LiteralWatcher.__init__(self, s, path, COSTLY)
+        self.points, self.images = Points(s, space, declared), Images(elements, space.size, declared)
+        self.appends_prunings = appends_prunings
+        self.live_count = len(elements.products)
+        for symmetry in range(self.live_count):
+            self.live.push_back(symmetry)
+        for variable in space.carriers:
+            self.subscribe(s, s.var(variable))
+
+    def adapt(self, decision: cython.pointer[Literal]) -> cython.bint:
+        return self.points.adapt(decision)
+
+    def absorb(self, s: Store, at: cython.int) -> cython.bint:
+        """Take in the step at this place. `absorbed` already counts it."""
+        raise NotImplementedError
+
+    def filter(self, s: Store) -> cython.bint:
+        """Respond to the changes in the domains."""
+        return self.fire_watches(s)
+
+    def propagate(self, s: Store) -> cython.bint:
+        if not self.filter(s):
+            return False
+        while self.absorbed < self.path.size:
+            at = self.absorbed
+            step = address(self.path.steps[at])
+            self.step_points.resize(max(at + 1, cast(i64, self.step_points.size())))
+            self.step_points[at] = self.points.point_of(step.literal)
+            s.assign(address(self.absorbed), at + 1)
+            if is_decision(step):
+                self.decisions.resize(max(self.decision_count + 1, cast(i64, self.decisions.size())))
+                self.decisions[self.decision_count] = at
+                s.assign(address(self.decision_count), self.decision_count + 1)
+            elif self.step_points[at] < 0:
+                continue
+            s.effort += self.live_count
+            if not self.absorb(s, at):
+                return False
+        return True
+
+    def refute(self, s: Store, a: Literal) -> cython.bint:
+        """Prune a literal. LReSBDS also puts it on the path, where every symmetry acts on it in turn."""
+        if is_false(a):
+            return True
+        return self.prune(s, a) and (not self.appends_prunings or self.path.append(s, a, PRUNED))
+
+    def drop(self, s: Store, place: i64) -> cython.bint:
+        """Take the symmetry at this place out of `live`. The last one moves there."""
+        s.assign(address(self.live[place]), self.live[self.live_count - 1])
+        return s.assign(address(self.live_count), self.live_count - 1)
+
+    def is_broken(self, symmetry: cython.int) -> cython.bint:
+        """Whether some decision has no image, or a false one."""
+        for k in range(self.decision_count - 1, -1, -1):
+            point = image(self.images, symmetry, self.step_points[self.decisions[k]])
+            if point < 0 or is_false(moved(self.points, self.path.steps[self.decisions[k]].literal, point)):
+                return True
+        return False
+
+
+@cython.final
+@cython.cclass
+class RememberedImages(SymmetricNogoods):
+    """What ReSBDS adds to any filter: the images of decisions go on the path once they are false, for any reason."""
+
+    remembered: vector[Literal]
+    remembered_count: i64
+    latest: vector[i64]  # by point: 1 + the place of its newest literal in `remembered`, or 0
+    nogoods: SymmetricNogoods
+
+    def follow(self, nogoods: SymmetricNogoods) -> None:
+        self.nogoods = nogoods
+        self.latest.resize(self.points.points.size())
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def absorb(self, s: Store, at: cython.int) -> cython.bint:
+        step = self.path.steps[at]
+        for place in range(self.live_count - 1 if is_decision(address(step)) else -1, -1, -1):
+            point = image(self.images, self.live[place], self.step_points[at])
+            if point >= 0 and point != self.step_points[at]:
+                self._remember(s, moved(self.points, step.literal, point), point)
+            if self.is_broken(self.live[place]):
+                self.drop(s, place)
+        return True
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _remember(self, s: Store, a: Literal, point: cython.int) -> cython.bint:
+        known = self.latest[point] - 1
+        if is_true(a) or (known >= 0 and self.remembered[known].value == a.value and self.remembered[known].op == a.op):
+            return True
+        place = self.remembered_count
+        self.remembered.resize(max(place + 1, cast(i64, self.remembered.size())))
+        self.remembered[place] = a
+        s.assign(address(self.remembered_count), place + 1)
+        s.assign(address(self.latest[point]), place + 1)
+        return self.fired(s, place, 0) if is_false(a) else self.wait_for(s, negated(a), place, 0)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def fired(self, s: Store, owner: cython.int, position: cython.int) -> cython.bint:
+        return self.path.append(s, self.remembered[owner], PRUNED) and s.schedule(self.nogoods)

@@ -1,0 +1,58 @@
+"""Gathers a problem's symmetries: the declared ones, proved where possible, or else detected ones."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from fzn_symm._problem.problem import Problem
+from fzn_symm._symmetry.bliss import OutOfTime, cpu_budget
+from fzn_symm._symmetry.graph import ConstraintGraph
+from fzn_symm._symmetry.group import Symmetry, declared_variables, symmetry_of
+from fzn_symm._symmetry.mappings import Ambiguous
+from fzn_symm._symmetry.proof import prove
+
+MAX_PROOF_SIZE = 300_000
+PROOF_SECONDS = 3
+
+
+def declared_symmetries(problem: Problem, warn: Callable[[str], None]) -> list[Symmetry]:
+    symmetries = []
+    for declaration in problem.declarations:
+        try:
+            symmetries.append(symmetry_of(declaration, problem))
+        except Ambiguous:
+            warn(f"ignoring a {declaration.name} whose parts overlap in a way that FlatZinc cannot tell")
+            # Its variables still count as declared, which the other declarations rely on.
+            symmetries.append(Symmetry(declaration, [], []))
+    return symmetries
+
+
+def check_declarations(
+    problem: Problem, symmetries: list[Symmetry]
+) -> tuple[list[Symmetry], Callable[[list[int]], None] | None]:
+    """The symmetries with their proofs, and a test for solutions if some have none. Raises if one is refuted."""
+    checked, declared = list(symmetries), declared_variables(problem.declarations)
+    if problem.size() <= MAX_PROOF_SIZE:
+        with suppress(OutOfTime), cpu_budget(PROOF_SECONDS):
+            graph = ConstraintGraph(problem)
+            for k, symmetry in enumerate(symmetries):
+                checked[k] = prove(graph, symmetry, declared)
+    doubted = [symmetry for symmetry in checked if symmetry.extensions is None]
+    if not doubted:
+        return checked, None
+    from fzn_symm._strategy.refutation import Refuter
+
+    refuter = Refuter(problem, doubted, declared)
+    refuter.probe()
+    return checked, refuter.check
+
+
+def detected_symmetries(problem: Problem, seconds: float) -> list[Symmetry]:
+    from fzn_symm._symmetry.detection import Detector
+
+    detector = None
+    with suppress(OutOfTime), cpu_budget(seconds):
+        detector = Detector(problem, ConstraintGraph(problem))
+        detector.run()
+    return detector.found if detector else []

@@ -1,0 +1,29 @@
+"""Model restarts (Heller, Panda, Sellmann and Yip): each run has a new order, and constraints that agree with it."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator
+
+from fzn_symm._problem.problem import Phase
+from fzn_symm._search.plan import Plan
+from fzn_symm._strategy.planning import Breaking, plan_breaking
+
+FIRST_FAIL_LIMIT = 100
+GROWTH = 2
+
+
+def restarted_plans(first: Breaking) -> Iterator[Plan]:
+    situation = first.situation
+    shuffler = random.Random(situation.options.seed)
+    classes = [alike for scope in situation.scopes or [] for alike in scope.cell_classes]
+    settings = first.plan.settings._replace(may_restart=False)
+    plan, limit = first.plan._replace(settings=settings), FIRST_FAIL_LIMIT
+    while True:
+        yield plan._replace(fail_limit=limit, splittable=False)
+        limit *= GROWTH
+        shuffler.shuffle(classes)
+        problem = situation.problem.copy()
+        order = tuple(x for alike in classes for x in alike)
+        problem.phases = [Phase(order, "input_order", shuffler.choice(["indomain_min", "indomain_max"])), *problem.phases]
+        plan = plan_breaking(problem, situation.symmetries, situation.options, settings).plan

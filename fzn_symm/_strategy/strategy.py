@@ -1,0 +1,149 @@
+"""Follows one run: makes its first plan, and changes it when search has proved slow.
+
+Everything about symmetry is imported late, since most runs need none of it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
+
+from fzn_symm._errors import SymmError
+from fzn_symm._options import Options
+from fzn_symm._problem.problem import Problem
+from fzn_symm._report import Report
+from fzn_symm._search.plan import Plan, Settings, Tally
+
+if TYPE_CHECKING:
+    from fzn_symm._strategy.planning import Breaking
+    from fzn_symm._symmetry.group import Symmetry
+
+NEVER = 1 << 61
+# Detection waits until search has done about 20 times the work that detecting takes. Counting work
+# instead of seconds keeps a run repeatable.
+DETECTION_BASE_WORK = 30_000_000
+DETECTION_WORK_PER_SIZE = 6_000
+WORK_PER_SECOND = 50_000_000
+DETECTION_SECONDS = 60
+MAX_ORDER_BITS = 13_000  # Python refuses to write out longer integers
+
+
+class Strategy:
+    def __init__(self, options: Options, report: Report) -> None:
+        self.options, self.report = options, report
+        self.check_solution: Callable[[list[int]], None] | None = None
+        self.breaking: Breaking | None = None
+        self._plain: Plan | None = None
+        self._review_at = NEVER
+        self._restarts: Iterator[Plan] | None = None
+        self._restart_at = self._restart_count = 0
+
+    def plan(self, problem: Problem) -> Plan:
+        options = self.options
+        if options.free_search:
+            problem.phases, problem.restarts, problem.neighbourhood = [], None, None
+        listing = options.wants_many and problem.objective is None
+        if options.model_restarts and (options.symmetry != "static-ssb" or listing):
+            raise SymmError("--model-restarts needs --symmetry static-ssb, and a search for one solution or an optimum")
+        self._plain = plan = Plan(problem, Settings(options.seed, listing, not options.count_only))
+        symmetries = [] if problem.unsatisfiable else self._symmetries_before_search(problem, listing)
+        if symmetries:
+            plan = self._start_breaking(symmetries, is_running=False)
+        if options.model_restarts and self.breaking:
+            from fzn_symm._strategy.model_restarts import restarted_plans
+
+            self._restarts = restarted_plans(self.breaking)
+            plan = next(self._restarts)
+            self._restart_at = plan.fail_limit
+        return plan
+
+    def work_until_review(self, tally: Tally) -> int:
+        return max(1, self._review_at - tally.work)
+
+    def review(self, tally: Tally) -> Plan | None:
+        """A new plan, if it is time for one. Unless its problem is new too, search goes on where it is."""
+        if self._restarts and tally.failures >= self._restart_at:
+            plan = next(self._restarts)
+            self._restart_at = tally.failures + plan.fail_limit
+            self._restart_count += 1
+            return plan
+        if tally.work < self._review_at or self._plain is None:
+            return None
+        self._review_at = NEVER
+        if self.breaking:
+            if tally.prunings:
+                return None
+            self.report.log("the detected symmetry has pruned nothing; going on without it")
+            return self._plain
+        symmetries = self._detect(self._plain.problem, 1 + tally.work / WORK_PER_SECOND / 10)
+        if not symmetries:
+            return None
+        self._review_at = tally.work + tally.work // 2
+        return self._start_breaking(symmetries, is_running=True)
+
+    def statistics(self, prunings: int) -> dict[str, int | str]:
+        breaking = self.breaking
+        found: dict[str, int | str] = {
+            "symmetryMethod": breaking.method if breaking else "none",
+            "symmetryGenerators": breaking.generators if breaking else 0,
+            "symmetryPrunings": prunings,
+        }
+        order = breaking and breaking.situation.group.quick_order()
+        if order and order.bit_length() <= MAX_ORDER_BITS:
+            found["symmetryGroupOrder"] = str(order)
+        return found | ({"restarts": self._restart_count} if self._restarts else {})
+
+    def remark(self, prunings: int) -> str:
+        """What must be said about a listing that is not of all solutions."""
+        breaking = self.breaking
+        if not breaking or not breaking.plan.settings.listing or not breaking.situation.group.families:
+            return ""
+        if breaking.situation.options.one_per_class:
+            return "symm lists one solution for each symmetry class; the others were left out."
+        if prunings or breaking.plan.problem is not breaking.situation.problem:
+            return f"symm left out symmetric solutions ({breaking.method}); --symmetry none lists them all."
+        return ""
+
+    def _symmetries_before_search(self, problem: Problem, listing: bool) -> list[Symmetry]:
+        options = self.options
+        exact = options.one_per_class and listing
+        if options.symmetry == "none" and not exact:
+            return []
+        if problem.declarations:
+            return self._declared(problem)
+        if options.symmetry_detect == "off" or (options.symmetry_detect == "auto" and listing and not exact):
+            return []
+        if options.symmetry_detect == "on" or exact or options.symmetry != "auto":
+            return self._detect(problem, DETECTION_SECONDS)
+        self._review_at = DETECTION_BASE_WORK + DETECTION_WORK_PER_SIZE * problem.size()
+        return []
+
+    def _declared(self, problem: Problem) -> list[Symmetry]:
+        from fzn_symm._strategy.analysis import check_declarations, declared_symmetries
+
+        symmetries = declared_symmetries(problem, self.report.warn)
+        if self.options.symmetry_check == "on":
+            symmetries, self.check_solution = check_declarations(problem, symmetries)
+            trusted = dict.fromkeys(s.declaration.name for s in symmetries if s.extensions is None)
+            if trusted:
+                self.report.comment(f"symm could neither prove nor refute {', '.join(trusted)}, and goes on trusting it.")
+        return symmetries
+
+    def _detect(self, problem: Problem, seconds: float) -> list[Symmetry]:
+        from fzn_symm._strategy.analysis import detected_symmetries
+
+        symmetries = detected_symmetries(problem, seconds)
+        self.report.log(f"detected {', '.join(s.declaration.name for s in symmetries) or 'no symmetry'}")
+        if not symmetries or self.options.symmetry == "auto":
+            return symmetries
+        from fzn_symm._strategy.planning import fitting_subset
+
+        return fitting_subset(problem, symmetries, self.options)
+
+    def _start_breaking(self, symmetries: list[Symmetry], is_running: bool) -> Plan:
+        from fzn_symm._strategy.planning import plan_breaking
+
+        assert self._plain
+        self.breaking = plan_breaking(self._plain.problem, symmetries, self.options, self._plain.settings, is_running)
+        self.report.log(f"breaking symmetry by {self.breaking.method}, with {self.breaking.generators} group elements")
+        return self.breaking.plan

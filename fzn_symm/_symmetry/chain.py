@@ -1,0 +1,237 @@
+# cython: language_level=3
+"""Stabiliser chains, by the randomised Schreier-Sims algorithm with a fixed seed.
+
+A chain only ever holds true elements of the group. If one were incomplete, which has a chance of
+about 2^-50, a method would break less symmetry but lose nothing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import cython
+from cython import cast
+from cython.cimports.cpython.exc import PyErr_CheckSignals
+from cython.cimports.fzn_symm._engine.variable import i64, u64
+from cython.cimports.libc.math import log
+from cython.cimports.libcpp.vector import vector
+
+MAX_ENTRIES = 20_000_000
+CONVINCING_SIFTS = 50
+
+
+class _TooLarge(Exception):
+    pass
+
+
+class Level:
+    if TYPE_CHECKING:
+        base: int
+        orbit: vector[int]
+        place: vector[int]
+        transversal: vector[int]
+        inverses: vector[int]
+
+
+class Chain:
+    if TYPE_CHECKING:
+        degree: int
+        levels: list[Level]
+        strong: vector[int]
+        strong_depth: vector[int]
+        entries: i64
+        random_state: u64
+
+    def __init__(self, degree: cython.int) -> None:
+        self.degree, self.levels, self.random_state = degree, [], 88172645463325252
+
+    def order(self) -> int:
+        order: object = 1
+        for level in self.levels:
+            order *= cast(Level, level).orbit.size()  # type: ignore[operator]
+        return order  # type: ignore[return-value]
+
+    def contains(self, permutation: dict[int, int]) -> bool:
+        element = _dense(permutation, self.degree)
+        return self._strip(element.data()) == len(self.levels) and _first_moved(element.data(), self.degree) < 0
+
+    def halves(self) -> tuple[list[dict[int, int]], list[dict[int, int]]]:
+        """Two short lists, each starting with the identity. Every element is one product of the first by the second."""
+        halves: tuple[list[dict[int, int]], list[dict[int, int]]] = ([{}], [{}])
+        for entry in self.levels:
+            level = cast(Level, entry)
+            half = halves[len(halves[0]) ** 2 >= self.order()]
+            products = []
+            for outer in half:
+                for k in range(level.orbit.size()):
+                    inner = level.transversal.data() + k * self.degree
+                    images = {p: outer.get(inner[p], inner[p]) for p in range(self.degree)}
+                    products.append({p: q for p, q in images.items() if p != q})
+            half[:] = products
+        return halves
+
+    def stabiliser(self) -> Chain:
+        """The subgroup that fixes the first base point."""
+        rest = Chain(self.degree)
+        rest.levels = self.levels[1:]
+        for k in range(self.strong_depth.size()):
+            if self.strong_depth[k] > 0:
+                rest.strong_depth.push_back(self.strong_depth[k] - 1)
+                for p in range(self.degree):
+                    rest.strong.push_back(self.strong[k * self.degree + p])
+        return rest
+
+    def with_base(self, point: cython.int) -> Level:
+        """Rebuild the chain to start at `point`, and return that level. The order is known, so this is exact."""
+        if self.levels and cast(Level, self.levels[0]).base == point:
+            return self.levels[0]
+        old_levels, wanted = self.levels, self._log_order()
+        self.levels, self.entries = [], -MAX_ENTRIES
+        self.strong.clear()
+        self.strong_depth.clear()
+        self._add_level(point)
+        element = cython.declare(vector[cython.int])
+        element.resize(self.degree)
+        while self._log_order() < wanted - 1e-7:
+            for p in range(self.degree):
+                element[p] = p
+            for entry in reversed(old_levels):
+                level = cast(Level, entry)
+                factor = level.transversal.data() + self._random_below(level.orbit.size()) * self.degree
+                for p in range(self.degree):
+                    element[p] = factor[element[p]]
+            self._sift(element.data())
+        return self.levels[0]
+
+    def _fill(self, generators: Sequence[dict[int, int]]) -> cython.bint:
+        """Sift the generators, then random elements from product replacement."""
+        slots = cython.declare(vector[vector[cython.int]])
+        for k in range(max(10, len(generators))):
+            slots.push_back(_dense(generators[k % len(generators)], self.degree))
+            element = slots[k]
+            self._sift(element.data())
+        running = _dense({}, self.degree)
+        count: i64 = slots.size()
+        warm_up, passed = 20 * count, 0
+        while passed < CONVINCING_SIFTS:
+            first = self._random_below(count)
+            target, source = slots[first].data(), slots[(first + 1 + self._random_below(count - 1)) % count].data()
+            for p in range(self.degree):
+                target[p] = source[target[p]]
+            for p in range(self.degree):
+                running[p] = target[running[p]]
+            warm_up -= 1
+            if warm_up < 0:
+                element = running
+                passed = 0 if self._sift(element.data()) else passed + 1
+        return True
+
+    def _strip(self, element: cython.pointer[cython.int]) -> cython.int:
+        """Divide out transversals as far as they go, and return that depth."""
+        for depth in range(len(self.levels)):
+            level = cast(Level, self.levels[depth])
+            place = level.place[element[level.base]]
+            if place < 0:
+                return depth
+            inverse = level.inverses.data() + cast(i64, place) * self.degree
+            for p in range(self.degree if place else 0):
+                element[p] = inverse[element[p]]
+        return len(self.levels)
+
+    def _sift(self, element: cython.pointer[cython.int]) -> cython.bint:
+        """Whether the element was new. It is overwritten."""
+        PyErr_CheckSignals()
+        depth = self._strip(element)
+        if depth == len(self.levels):
+            if _first_moved(element, self.degree) < 0:
+                return False
+            self._add_level(_first_moved(element, self.degree))
+        for p in range(self.degree):
+            self.strong.push_back(element[p])
+        self.strong_depth.push_back(depth)
+        for above in range(depth + 1):
+            self._grow_orbit(above)
+        return True
+
+    def _add_level(self, base: cython.int) -> cython.bint:
+        level = Level()
+        level.base = base
+        level.orbit.push_back(base)
+        level.place.assign(self.degree, -1)
+        level.place[base] = 0
+        level.transversal = level.inverses = _dense({}, self.degree)
+        self.levels.append(level)
+        return True
+
+    def _grow_orbit(self, depth: cython.int) -> cython.bint:
+        """Close the orbit, which was closed before the newest generator came."""
+        level = cast(Level, self.levels[depth])
+        degree: i64 = self.degree
+        newest: i64 = self.strong_depth.size() - 1
+        old_size: i64 = level.orbit.size()
+        at: i64 = 0
+        while at < cast(i64, level.orbit.size()):
+            for k in range(newest if at < old_size else 0, newest + 1):
+                generator = self.strong.data() + k * degree
+                image = generator[level.orbit[at]]
+                if self.strong_depth[k] < depth or level.place[image] >= 0:
+                    continue
+                self.entries += degree
+                if self.entries > MAX_ENTRIES:
+                    raise _TooLarge
+                row: i64 = level.orbit.size()
+                level.place[image] = row
+                level.orbit.push_back(image)
+                level.transversal.resize((row + 1) * degree)
+                level.inverses.resize((row + 1) * degree)
+                for p in range(degree):
+                    q = generator[level.transversal[at * degree + p]]
+                    level.transversal[row * degree + p] = q
+                    level.inverses[row * degree + q] = p
+            at += 1
+        return True
+
+    def _log_order(self) -> cython.double:
+        total: cython.double = 0
+        for level in self.levels:
+            total += log(cast(Level, level).orbit.size())
+        return total
+
+    def _random_below(self, limit: u64) -> u64:
+        """Xorshift."""
+        self.random_state ^= self.random_state << 13
+        self.random_state ^= self.random_state >> 7
+        self.random_state ^= self.random_state << 17
+        return (self.random_state >> 11) % limit
+
+
+def chain_of(degree: int, generators: list[dict[int, int]]) -> Chain | None:
+    """None if the chain would be too large."""
+    chain = Chain(degree)
+    try:
+        if (len(generators) + 10) * degree > MAX_ENTRIES or (generators and not chain._fill(generators)):
+            return None
+    except _TooLarge:
+        return None
+    return chain
+
+
+@cython.cfunc
+def _dense(permutation: dict[int, int], degree: cython.int) -> vector[cython.int]:
+    images = cython.declare(vector[cython.int])
+    images.resize(degree)
+    for p in range(degree):
+        images[p] = p
+    for source, image in permutation.items():
+        images[source] = image
+    return images
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _first_moved(element: cython.pointer[cython.int], degree: cython.int) -> cython.int:
+    for p in range(degree):
+        if element[p] != p:
+            return p
+    return -1

@@ -1,0 +1,232 @@
+"""The constraint graph. Each of its automorphisms is a symmetry of the problem that keeps the objective.
+
+A constraint is a small tree of vertices over its arguments; arguments whose order does not matter
+hang from one vertex. Variables that are only compared for equality form a *component*, with a vertex
+for each value, so that values can move too. The values of all other variables are *rigid*.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+from fzn_symm._flatzinc.intset import EMPTY, IntSet
+from fzn_symm._problem.problem import Constraint, Problem, scope_of
+from fzn_symm._symmetry.bliss import Graph
+from fzn_symm._symmetry.partition import Partition
+
+MAX_COMPONENT_VALUES = 1024
+
+
+def _is_equality_test(constraint: Constraint) -> bool:
+    kind, scopes, data = constraint
+    if kind == "linear":
+        return data[2] == 0 and data[1] != "le" and data[0] in ((1, -1), (-1, 1))
+    return kind == "xor" and len(scopes[0]) == 2
+
+
+def _label_arguments(constraint: Constraint) -> tuple[list[Sequence[int]], Iterable[int]]:
+    """The groups of variables whose values the constraint treats as mere labels, and its other variables."""
+    kind, scopes, _ = constraint
+    if _is_equality_test(constraint) or kind in ("all_different", "all_different_except", "cardinality", "nvalue"):
+        return [scopes[0]], scope_of((kind, scopes[1:], ()))
+    if kind == "member":
+        return [scopes[:1]], scopes[1:]
+    if kind == "count":
+        return [(*scopes[0], scopes[1])], scopes[2:]
+    if kind == "bin_packing":
+        return [scopes[1]], scopes[0]
+    if kind == "element":
+        return [scopes[:1], (*scopes[1], scopes[2])], ()
+    if kind == "lookup":
+        return [scopes[:1], scopes[1:]], ()
+    if kind in ("inverse", "circuit", "subcircuit"):
+        return list(scopes), ()
+    return [], scope_of(constraint)
+
+
+class ConstraintGraph:
+    def __init__(self, problem: Problem) -> None:
+        self.domains = problem.domains
+        self.fixed = {x: value for x, domain in enumerate(self.domains) if (value := domain.single) is not None}
+        self.colours: list[int] = []
+        self.vertices: dict[int, int] = {}  # by variable
+        # By variable that is not rigid: the vertex of each value of its component.
+        self.value_vertices: dict[int, dict[int, int]] = {}
+        self._edges: list[tuple[int, int]] = []
+        self._heights: list[int] = []
+        self._palette: dict[Hashable, int] = {}
+        self._shared: dict[tuple[Hashable, tuple[int, ...]], int] = {}
+        self._table_shapes: dict[tuple[int, int], tuple[int, list[list[int]]]] = {}
+        self._add_variables(problem)
+        for constraint in problem.constraints:
+            self._add_constraint(constraint)
+
+    @cached_property
+    def bliss(self) -> Graph:
+        return Graph(len(self.colours), self._edges)
+
+    def recoloured(self, marks: dict[int, Hashable], palette: dict[Hashable, int]) -> list[int]:
+        """The colours, with the marked vertices set apart by their marks. Share `palette` to compare two results."""
+        colours = list(self.colours)
+        for vertex, mark in marks.items():
+            colours[vertex] = palette.setdefault((colours[vertex], mark), len(self._palette) + len(palette))
+        return colours
+
+    def _add_variables(self, problem: Problem) -> None:
+        linked: Partition[int] = Partition()
+        rigid = set() if problem.objective is None else {problem.objective}
+        for constraint in problem.constraints:
+            groups, others = _label_arguments(constraint)
+            rigid.update(others)
+            for group in groups:
+                linked.join_all(x for x in group if x not in self.fixed)
+        for component in linked.classes(x for x in range(len(self.domains)) if x not in self.fixed):
+            values = EMPTY
+            for domain in {self.domains[x] for x in component} if rigid.isdisjoint(component) else ():
+                values |= domain
+            if not values or values.size > MAX_COMPONENT_VALUES:
+                for x in component:
+                    self.vertices[x] = self._new_vertex(("rigid", self.domains[x], x == problem.objective), ())
+                continue
+            hub = self._new_vertex("component", ())
+            by_value = {value: self._new_vertex("value", (hub,)) for value in values}
+            for x in component:
+                self.value_vertices[x] = by_value
+                self.vertices[x] = self._new_vertex("label", (hub, *(by_value[v] for v in values - self.domains[x])))
+                self._heights[self.vertices[x]] = 2
+
+    def _new_vertex(self, label: Hashable, children: Sequence[int]) -> int:
+        # Edges have no direction, so the height in the colour tells a vertex's children from its parents.
+        vertex, height = len(self.colours), 1 + max([self._heights[child] for child in children], default=-1)
+        self._heights.append(height)
+        self.colours.append(self._palette.setdefault((label, height), len(self._palette)))
+        self._edges += [(vertex, child) for child in children]
+        return vertex
+
+    def _node(self, label: Hashable, children: Iterable[int]) -> int:
+        """One vertex for each label and multiset of children, so that a repeated constraint counts once."""
+        members = tuple(sorted(children))
+        if len(set(members)) < len(members):
+            members = tuple(sorted(c if n == 1 else self._node(("times", n), [c]) for c, n in Counter(members).items()))
+        vertex = self._shared.get((label, members))
+        if vertex is None:
+            vertex = self._shared[label, members] = self._new_vertex(label, members)
+        return vertex
+
+    def _value(self, group: Iterable[int], value: int) -> int:
+        """The vertex of a value, as a label in this group's component if it is one."""
+        x = next((x for x in group if x not in self.fixed), -1)
+        vertex = self.value_vertices.get(x, {}).get(value)
+        return self._node(("constant", value), ()) if vertex is None else vertex
+
+    def _labels(self, variables: Iterable[int], group: Sequence[int] = ()) -> list[int]:
+        """Vertices for variables. A constant is a value of the group's component, or else rigid."""
+        return [self.vertices[x] if x in self.vertices else self._value(group, self.fixed[x]) for x in variables]
+
+    def _role(self, name: Hashable, variables: Iterable[int], group: Sequence[int] = ()) -> int:
+        return self._node(("role", name), self._labels(variables, group))
+
+    def _entry(self, key: int, value: int) -> int:
+        return self._node("entry", [key, self._node(("role", "entry"), [value])]) if key != value else self._node("loop", [key])
+
+    def _add_constraint(self, constraint: Constraint) -> None:
+        kind, scopes, data = constraint
+        if _is_equality_test(constraint):
+            differ = data[0] if kind == "xor" else data[1] == "ne"
+            result = [self._role("result", scopes[1])] if scopes[1:] and scopes[1] else []
+            self._node(("equality", differ), self._labels(scopes[0], scopes[0]) + result)
+        elif kind == "linear":
+            self._add_linear(*scopes, *data[:3])
+        elif kind == "member":
+            self._add_member(*scopes, *data)
+        elif _label_arguments(constraint)[0]:
+            self._node(kind, self._labelling_children(kind, scopes, data))
+        elif kind in ("clause", "or", "and", "xor", "times", "maximum", "minimum"):
+            others = [self._role(k, [a] if type(a) is int else a) for k, a in enumerate(scopes[1:]) if a != ()]
+            self._node((kind, data), self._labels(scopes[0]) + others)
+        elif kind in ("cumulative", "disjunctive", "diffn"):
+            arrays = [a for a in scopes if type(a) is not int]
+            tasks = [self._node("task", [self._role(k, [x]) for k, x in enumerate(task)]) for task in zip(*arrays)]
+            self._node((kind, data), [*tasks, self._role("capacity", scopes[len(arrays) :])])
+        elif kind == "table":
+            table, columns = self._table_shape(len(scopes[0]), data[0])
+            self._node((kind, table), [self._role(k, [scopes[0][c] for c in alike]) for k, alike in enumerate(columns)])
+        else:
+            shape = tuple(type(a) is int or len(a) for a in scopes)
+            self._node((kind, data, shape), [self._role(k, [x]) for k, x in enumerate(scope_of(constraint))])
+
+    def _add_linear(
+        self, xs: Sequence[int], results: Sequence[int], weights: Sequence[int], relation: str, total: int
+    ) -> None:
+        by_weight: dict[int, list[int]] = {}
+        for x, weight in zip(xs, weights):
+            by_weight.setdefault(weight, []).append(x)
+        # An equation is the same with all signs changed. Take the greater form, or both if they tie.
+        forms = {sign: (sign * total, sorted([sign * w for w in weights])) for sign in ((1,) if relation == "le" else (1, -1))}
+        for sign in [sign for sign, form in forms.items() if form == max(forms.values())]:
+            roles = [self._role(sign * weight, members) for weight, members in by_weight.items()]
+            self._node(("linear", relation, sign * total), roles + self._labels(results))
+
+    def _add_member(self, x: int, result: int, values: IntSet) -> None:
+        inside = values & self.domains[x]
+        if x not in self.value_vertices:
+            self._node(("member", inside), [*self._labels([x]), self._role("result", [result])])
+            return
+        outside = self.domains[x] - inside
+        listed = [self.value_vertices[x][v] for v in (outside if outside.size < inside.size else inside)]
+        self._node(("member", outside.size < inside.size), [self.vertices[x], self._role("result", [result]), *listed])
+
+    def _labelling_children(self, kind: str, scopes: tuple[Any, ...], data: tuple[Any, ...]) -> list[int]:
+        groups = _label_arguments((kind, scopes, data))[0]
+        group = groups[0]
+
+        def indexed(indices: Sequence[int], first: int, vertices: Iterable[int]) -> list[int]:
+            return [self._entry(self._value(indices, first + k), vertex) for k, vertex in enumerate(vertices)]
+
+        if kind == "element":
+            options = indexed(group, data[0], self._labels(scopes[1], groups[1]))
+            return [self._role("index", group), self._role("result", scopes[2:], groups[1]), *options]
+        if kind == "lookup":
+            roles = [self._role("index", group), self._role("result", groups[1])]
+            if not any(x in self.value_vertices for x in scopes):
+                return [*roles, self._node(("array", data), ())]
+            return roles + indexed(group, data[1], [self._value(groups[1], value) for value in data[0]])
+        if kind in ("circuit", "subcircuit"):
+            return indexed(group, data[0], self._labels(group, group))
+        if kind == "inverse":
+            sides = [(scopes[0], scopes[1], data[0]), (scopes[1], scopes[0], data[1])]
+            return [self._node("side", indexed(g, first, self._labels(f, f))) for f, g, first in sides]
+        if kind == "bin_packing":
+            items = [self._node(("item", weight), [vertex]) for vertex, weight in zip(self._labels(group, group), data[0])]
+            return items + indexed(group, data[1], self._labels(scopes[0]))
+        children = [self._role("labels", scopes[0], group)]
+        if kind == "cardinality":
+            children += [self._entry(self._value(group, v), n) for v, n in zip(data[0], self._labels(scopes[1]))]
+        elif kind == "count":
+            children += [self._role("value", scopes[1:2], group), self._role("total", scopes[2:])]
+        elif kind == "nvalue":
+            children.append(self._role("total", scopes[1:]))
+        elif kind == "all_different_except":
+            labels = next((self.value_vertices[x] for x in group if x in self.value_vertices), {})
+            children += [vertex for value, vertex in labels.items() if value in data[0]]
+            children.append(self._node(("exempt", data[0] - IntSet.of(labels)), ()))
+        return children
+
+    def _table_shape(self, arity: int, cells: tuple[int, ...]) -> tuple[int, list[list[int]]]:
+        """A number for the table, and its classes of columns that can change places."""
+        if (id(cells), arity) not in self._table_shapes:
+            rows = frozenset(cells[k : k + arity] for k in range(0, len(cells), arity))
+            classes: list[list[int]] = []
+            for c in range(arity):
+                for alike in classes:
+                    a = alike[0]
+                    if all((*r[:a], r[c], *r[a + 1 : c], r[a], *r[c + 1 :]) in rows for r in rows):
+                        alike.append(c)
+                        break
+                else:
+                    classes.append([c])
+            self._table_shapes[id(cells), arity] = self._palette.setdefault(rows, len(self._palette)), classes
+        return self._table_shapes[id(cells), arity]

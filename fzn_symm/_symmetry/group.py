@@ -1,0 +1,208 @@
+"""A symmetry group as permutations of points, and the sets of its elements that partial methods get."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import combinations
+from math import factorial, prod
+from typing import NamedTuple
+
+from fzn_symm._problem.problem import Declaration, Problem, variables_of
+from fzn_symm._symmetry.chain import Chain, chain_of
+from fzn_symm._symmetry.mappings import Factor, Mapping, factors_of
+from fzn_symm._symmetry.space import Permutation, Space
+
+MAX_POINTS_FOR_FORMULA = 50_000
+MAX_POINTS_FOR_QUICK_CHAIN = 500
+
+
+class Symmetry(NamedTuple):
+    """A declaration, with what is known of it."""
+
+    declaration: Declaration
+    factors: list[Factor]
+    generators: list[list[Mapping]]  # for each factor
+    # If it is proved: for each generator, an automorphism of the whole problem that extends it.
+    extensions: list[list[Mapping]] | None = None
+
+
+def symmetry_of(declaration: Declaration, problem: Problem) -> Symmetry:
+    factors = factors_of(declaration, problem)
+    return Symmetry(declaration, factors, [factor.generators() for factor in factors])
+
+
+class Elements(NamedTuple):
+    """Group elements, each the product of two moves, so that tables are needed only for the moves."""
+
+    moves: list[Permutation]  # the first is the identity
+    is_total: list[bool]  # by move: whether it is known on the undeclared variables too
+    products: list[tuple[int, int]]  # the second move acts first
+
+    def permutation(self, product: tuple[int, int]) -> Permutation:
+        outer, inner = self.moves[product[0]], self.moves[product[1]]
+        images = {p: outer.get(inner.get(p, p), inner.get(p, p)) for p in (*inner, *outer)}
+        return {p: q for p, q in images.items() if p != q}
+
+
+class Family:
+    """A factor, as permutations."""
+
+    def __init__(self, factor: Factor, generators: list[Permutation], is_total: bool) -> None:
+        self.factor, self.degree, self.generators, self.is_total = factor, factor.degree, generators, is_total
+        self.support = frozenset(generators[-1])
+
+    def move_count(self, adjacent: bool) -> int:
+        if self.degree == 0:
+            return len(self.moves(adjacent))
+        return self.degree - 1 if adjacent else self.degree * (self.degree - 1) // 2
+
+    def moves(self, adjacent: bool) -> list[Permutation]:
+        """The swaps of neighbours, or those and then all others; for one generator, it and its inverse."""
+        if self.degree == 0:
+            inverse = {q: p for p, q in self.generators[0].items()}
+            return self.generators if inverse == self.generators[0] else [self.generators[0], inverse]
+        swaps = self.generators[:1]
+        for _ in range(self.degree - 2):
+            swaps.append(_conjugate(swaps[-1], self.generators[1]))
+        if not adjacent:
+            for first in range(self.degree - 2):
+                swap = swaps[first]
+                for last in range(first + 2, self.degree):
+                    swap = _conjugate(swap, swaps[last - 1])
+                    swaps.append(swap)
+        return swaps
+
+
+def _conjugate(permutation: Permutation, by: Permutation) -> Permutation:
+    return {by.get(p, p): by.get(q, q) for p, q in permutation.items()}
+
+
+def declared_variables(declarations: Sequence[Declaration]) -> list[int]:
+    arrays = [part.cells for declaration in declarations for part in (declaration, *declaration.parts)]
+    return list(dict.fromkeys(variable for cells in arrays for variable in variables_of(cells)))
+
+
+class Group:
+    """`branching` are undeclared variables that search decides. Proved symmetries are extended to them."""
+
+    def __init__(self, problem: Problem, symmetries: Sequence[Symmetry], branching: Sequence[int] = ()) -> None:
+        declared = declared_variables([symmetry.declaration for symmetry in symmetries])
+        self.declared = [x for x in declared if problem.domains[x].single is None]
+        # The objective stays, so decisions on it need no proof.
+        known = list(dict.fromkeys(declared if problem.objective is None else [*declared, problem.objective]))
+        extra = _reachable(branching, symmetries, set(known))
+        kept = {*known, *extra}
+        fixed = set(declared).difference(self.declared)
+        self._mappings = [
+            (
+                factor,
+                _without_constants([_restricted(m, kept) for m in extensions] if extra and extensions else mappings, fixed),
+                bool(extensions),
+            )
+            for symmetry in symmetries
+            for factor, mappings, extensions in zip(
+                symmetry.factors, symmetry.generators, symmetry.extensions or [[]] * len(symmetry.factors)
+            )
+        ]
+        self.space = Space(known + extra, [m for _, mappings, _ in self._mappings for m in mappings], problem.domains)
+        self.declared_points = self.space.carriers[extra[0]] if extra else self.space.size
+
+    @cached_property
+    def families(self) -> list[Family]:
+        families = [
+            Family(factor, [self.space.permutation(mapping) for mapping in mappings], is_total)
+            for factor, mappings, is_total in self._mappings
+        ]
+        return [family for family in families if family.support]
+
+    def generators(self) -> list[Permutation]:
+        """On the declared variables alone."""
+        everything = [generator for family in self.families for generator in family.generators]
+        return [{p: q for p, q in generator.items() if p < self.declared_points} for generator in everything]
+
+    @cached_property
+    def chain(self) -> Chain | None:
+        """None if the group is too large for its stabiliser chain."""
+        return chain_of(self.declared_points, self.generators())
+
+    def order(self) -> int | None:
+        """None if the group is too large for its chain."""
+        return self.quick_order() or (self.chain.order() if self.chain else None)
+
+    def quick_order(self) -> int | None:
+        """None where finding it would take a noticeable time."""
+        if self.space.size > MAX_POINTS_FOR_FORMULA:
+            return None
+        families = self.families
+        if len(families) <= 10 and not self.space.has_merged and all(family.degree > 2 for family in families):
+            # Such symmetric groups have no centre, so if they commute they share only the identity.
+            pairs = [(a, b) for f, g in combinations(families, 2) for a in f.generators for b in g.generators]
+            if all(len(family.factor.parts) == 1 for family in families) and all(_conjugate(a, b) == a for a, b in pairs):
+                return prod(factorial(family.degree) for family in families)
+        return self.chain.order() if self.declared_points <= MAX_POINTS_FOR_QUICK_CHAIN and self.chain else None
+
+    def element_count(self, name: str) -> int:
+        """The size of the set with this `--symmetry-set` name, other than `group`."""
+        singles = sum(family.move_count(name.startswith("adjacent")) for family in self.families)
+        crossed = self._crossing_families() if name.endswith("products") else []
+        return singles + sum(self.families[a].move_count(False) * self.families[b].move_count(False) for a, b in crossed)
+
+    def table_size(self, name: str) -> int:
+        """Roughly how many entries the moves of that set have."""
+        return sum(family.move_count(name == "adjacent") * len(family.generators[0]) for family in self.families)
+
+    def elements(self, name: str) -> Elements:
+        if name == "group":
+            assert self.chain
+            return _as_elements(*self.chain.halves())
+        elements = Elements([{}], [True], [])
+        numbers = []
+        for family in self.families:
+            moves = family.moves(name == "adjacent")
+            numbers.append(range(len(elements.moves), len(elements.moves) + len(moves)))
+            elements.moves.extend(moves)
+            elements.is_total.extend([family.is_total] * len(moves))
+            elements.products.extend((k, 0) for k in numbers[-1][: family.move_count(name.startswith("adjacent"))])
+        for a, b in self._crossing_families() if name.endswith("products") else []:
+            elements.products.extend((outer, inner) for outer in numbers[a] for inner in numbers[b])
+        return elements
+
+    def _crossing_families(self) -> list[tuple[int, int]]:
+        supports = [family.support for family in self.families]
+        return [(a, b) for a, b in combinations(range(len(supports)), 2) if not supports[a].isdisjoint(supports[b])]
+
+
+def _as_elements(outer: list[Permutation], inner: list[Permutation]) -> Elements:
+    """Both lists start with the identity."""
+    products = [(a, len(outer) + b) for a in range(len(outer)) for b in range(len(inner))]
+    return Elements(outer + inner, [False] * (len(outer) + len(inner)), products[1:])
+
+
+def _reachable(start: Sequence[int], symmetries: Sequence[Symmetry], known: set[int]) -> list[int]:
+    """The variables of `start` that are not known, and all their images under the proved symmetries."""
+    extensions = [m for symmetry in symmetries for mappings in symmetry.extensions or () for m in mappings]
+    found = [x for x in dict.fromkeys(start) if x not in known] if extensions else []
+    images = [{x: y for x, y, _ in mapping.links} for mapping in extensions] if found else []
+    seen = known.union(found)
+    for x in found:
+        for image in images:
+            if image.get(x, x) not in seen:
+                seen.add(image[x])
+                found.append(image[x])
+    return found
+
+
+def _restricted(mapping: Mapping, variables: set[int]) -> Mapping:
+    return Mapping([link for link in mapping.links if link[0] in variables], mapping.assignments)
+
+
+def _without_constants(mappings: list[Mapping], fixed: set[int]) -> list[Mapping]:
+    """Constants that only meet constants say nothing, and would tie unrelated arrays together."""
+    pairs = [link[:2] for m in mappings for link in m.links] + [(a[0], b[0]) for m in mappings for a, b in m.assignments]
+    if not fixed or any((x in fixed) != (y in fixed) for x, y in pairs):
+        return mappings
+    return [
+        Mapping([link for link in m.links if link[0] not in fixed], [a for a in m.assignments if a[0][0] not in fixed])
+        for m in mappings
+    ]

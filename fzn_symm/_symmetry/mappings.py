@@ -1,0 +1,219 @@
+"""What a declaration does to variables.
+
+The compiler fixes and merges variables, so a declared array holds constants and repeats. Everything
+is therefore worked out by position in the array, and only then put in terms of variables.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from itertools import combinations
+from typing import Any, NamedTuple
+
+from fzn_symm._problem.problem import Declaration, Problem
+
+Relabelling = dict[int, int]  # the values that change
+Assignment = tuple[int, int]  # a variable or a position, and a value
+SAME: Relabelling = {}
+
+
+class Ambiguous(Exception):
+    """The FlatZinc no longer tells what the declaration meant."""
+
+
+class Mapping(NamedTuple):
+    """One symmetry. Variables and assignments that it does not mention stay."""
+
+    links: list[tuple[int, int, Relabelling]]  # the second variable takes the first one's value, relabelled
+    assignments: list[tuple[Assignment, Assignment]]  # these override the links
+
+
+class Motion(NamedTuple):
+    """One symmetry of an array, by position."""
+
+    targets: dict[int, int]
+    relabellings: dict[int, Relabelling]  # by the position that the value comes from
+    assignments: dict[Assignment, Assignment]
+
+    def then(self, other: Motion) -> Motion:
+        """Only for motions without assignments."""
+        targets, relabellings = {}, {}
+        for source in {*self.targets, *self.relabellings, *other.targets, *other.relabellings}:
+            middle = self.targets.get(source, source)
+            targets[source] = other.targets.get(middle, middle)
+            first, second = self.relabellings.get(source, SAME), other.relabellings.get(middle, SAME)
+            both = {v: second.get(first.get(v, v), first.get(v, v)) for v in (*first, *second)} if first else second
+            relabellings[source] = both if second else first
+        return Motion(targets, relabellings, {})
+
+    def renumbered(self, positions: Sequence[int]) -> Motion:
+        return Motion(
+            {positions[a]: positions[b] for a, b in self.targets.items()},
+            {positions[a]: values for a, values in self.relabellings.items()},
+            {(positions[a], v): (positions[b], w) for (a, v), (b, w) in self.assignments.items()},
+        )
+
+
+class Part(NamedTuple):
+    """An array's share in a factor."""
+
+    variables: tuple[int, ...]
+    motion: Callable[[dict[int, int]], Motion]  # from a permutation of the factor's things
+    # The first of those things, as positions with a value, or with None for all values.
+    first_block: list[tuple[int, int | None]]
+
+
+class Factor(NamedTuple):
+    """`degree` things that may be permuted freely or, if the degree is 0, a single generator."""
+
+    degree: int
+    parts: tuple[Part, ...]
+
+    def generators(self) -> list[Mapping]:
+        """For interchangeable things: the swap of the first two, and the cycle of all."""
+        if self.degree == 0:
+            return [self.mapping({})]
+        return [self.mapping({0: 1, 1: 0}), self.mapping({k: (k + 1) % self.degree for k in range(self.degree)})]
+
+    def mapping(self, permutation: dict[int, int]) -> Mapping:
+        links, assignments = [], []
+        for variables, motion in _combined([(part.variables, part.motion(permutation)) for part in self.parts]):
+            targets, relabellings = motion.targets, motion.relabellings
+            links += [(x, variables[targets.get(k, k)], relabellings.get(k, SAME)) for k, x in enumerate(variables)]
+            assignments += [((variables[a], v), (variables[b], w)) for (a, v), (b, w) in motion.assignments.items()]
+        return Mapping(links, assignments)
+
+
+class _Array:
+    """A declared array. Each set takes one position for each element of the whole array's universe."""
+
+    def __init__(self, cells: tuple[Any, ...], more_elements: Iterable[int], false: int) -> None:
+        self.holds_sets = bool(cells) and not isinstance(cells[0], int)
+        universe = sorted({*more_elements, *(e for cell in cells for e in cell)}) if self.holds_sets else [0]
+        self.length, self.width = len(cells), len(universe)
+        self.offsets = {element: k for k, element in enumerate(universe)}
+        self.variables = tuple(cell.get(e, false) for cell in cells for e in universe) if self.holds_sets else cells
+
+    def moving_cells(self, targets: dict[int, int]) -> Motion:
+        width = self.width
+        return Motion({a * width + k: b * width + k for a, b in targets.items() for k in range(width)}, {}, {})
+
+    def moving_values(self, values: Relabelling) -> Motion:
+        if self.holds_sets:
+            return self.moving_assignments({(c, v): (c, w) for c in range(self.length) for v, w in values.items()})
+        return Motion({}, dict.fromkeys(range(self.length), values), {})
+
+    def moving_assignments(self, images: dict[Assignment, Assignment]) -> Motion:
+        if self.holds_sets:
+            return Motion({self._place(*a): self._place(*b) for a, b in images.items()}, {}, {})
+        return Motion({}, {}, images)
+
+    def cell_family(self, blocks: Sequence[Sequence[int]]) -> Factor:
+        def motion(permutation: dict[int, int]) -> Motion:
+            return self.moving_cells(_between_blocks(blocks, permutation))
+
+        first: list[tuple[int, int | None]] = [
+            (cell * self.width + k, None) for block in blocks[:1] for cell in block for k in range(self.width)
+        ]
+        return Factor(len(blocks) or 1, (Part(self.variables, motion, first),))
+
+    def value_family(self, blocks: Sequence[Sequence[int]]) -> Factor:
+        def motion(permutation: dict[int, int]) -> Motion:
+            return self.moving_values(_between_blocks(blocks, permutation))
+
+        first = [(cell, value) for block in blocks[:1] for value in block for cell in range(self.length)]
+        block: list[tuple[int, int | None]] = [(self._place(*a), None) if self.holds_sets else a for a in first]
+        return Factor(len(blocks) or 1, (Part(self.variables, motion, block),))
+
+    def generator(self, motion: Motion) -> Factor:
+        return Factor(0, (Part(self.variables, partial(_constant, motion), []),))
+
+    def _place(self, cell: int, element: int) -> int:
+        return cell * self.width + self.offsets[element]
+
+
+def _constant(motion: Motion, _: dict[int, int]) -> Motion:
+    return motion
+
+
+def _between_blocks(blocks: Sequence[Sequence[int]], permutation: dict[int, int]) -> dict[int, int]:
+    return {a: b for source, target in permutation.items() for a, b in zip(blocks[source], blocks[target])}
+
+
+def factors_of(declaration: Declaration, problem: Problem) -> list[Factor]:
+    """Raises Ambiguous, here or when a mapping is asked for."""
+    parts = declaration.parts if declaration.kind == "together" else (declaration,)
+    # A part given twice is one that the compiler merged with another.
+    distinct = [part for k, part in enumerate(parts) if part not in parts[:k]]
+    elements = [v for p in distinct for row in p.values for v in (row[1::2] if p.kind == "literals" else row)]
+    false = problem.constant(0)
+    factors = []
+    for alike in zip(*(_simple_factors(part, _Array(part.cells, elements, false)) for part in distinct)):
+        if alike[0].degree != 1:
+            factors.append(Factor(alike[0].degree, tuple(part for factor in alike for part in factor.parts)))
+    return factors
+
+
+def _simple_factors(declaration: Declaration, array: _Array) -> list[Factor]:
+    kind, columns, values = declaration.kind, declaration.columns, declaration.values
+    if kind == "variables":
+        return [array.cell_family([[cell] for cell in range(array.length)])]
+    if kind in ("values", "value_sequences"):
+        return [array.value_family(values)]
+    if kind == "value_blocks":
+        return [array.value_family(values), *(array.value_family([[v] for v in row]) for row in values)]
+    if kind == "permutation":
+        return [array.generator(array.moving_cells({source: k for k, source in enumerate(declaration.sources)}))]
+    if kind == "literals":
+        return [array.generator(array.moving_assignments({(i, v): (j, w) for i, v, j, w in values}))]
+    if kind == "square":
+        transpose = {k: k % columns * columns + k // columns for k in range(array.length)}
+        flip = {k: (columns - 1 - k // columns) * columns + k % columns for k in range(array.length)}
+        return [array.generator(array.moving_cells(transpose)), array.generator(array.moving_cells(flip))]
+    rows = array.cell_family([range(start, start + columns) for start in range(0, array.length, columns)])
+    across = array.cell_family([range(start, array.length, columns) for start in range(columns)])
+    return {"rows": [rows], "columns": [across], "matrix": [rows, across]}[kind]
+
+
+def _combined(motions: list[tuple[tuple[int, ...], Motion]]) -> list[tuple[tuple[int, ...], Motion]]:
+    """Compose the motions that act on the same variables, so that the rest are independent."""
+    for (i, (ours, first)), (j, (theirs, second)) in combinations(enumerate(motions), 2):
+        if ours == theirs:
+            merged = ours, first
+        elif set(ours).isdisjoint(theirs):
+            continue
+        else:
+            if len(ours) < len(theirs):
+                ours, first, theirs, second = theirs, second, ours, first
+            places = {x: k for k, x in enumerate(ours)}
+            if len(places) < len(ours) or len(set(theirs)) < len(theirs) or not places.keys() >= set(theirs):
+                # Arrays that share only variables which neither motion disturbs, such as constants, are independent.
+                if _disturbed(ours, first).isdisjoint(theirs) and _disturbed(theirs, second).isdisjoint(ours):
+                    continue
+                raise Ambiguous
+            merged, second = (ours, first), second.renumbered([places[x] for x in theirs])
+        if first.assignments or second.assignments:
+            raise Ambiguous
+        rest = [motion for k, motion in enumerate(motions) if k not in (i, j)]
+        return _combined([(merged[0], merged[1].then(second)), *rest])
+    return motions
+
+
+def _disturbed(variables: tuple[int, ...], motion: Motion) -> set[int]:
+    moved = {variables[a] for a, b in motion.targets.items() if variables[a] != variables[b]}
+    return moved | {variables[a] for a in motion.relabellings} | {variables[a] for a, _ in motion.assignments}
+
+
+def image_of(mapping: Mapping, solution: dict[int, int]) -> dict[int, int] | None:
+    """The values of the solution's variables after the mapping; None if one gets two values, or none."""
+    overrides: dict[Assignment, list[Assignment]] = {}
+    for source, target in mapping.assignments:
+        overrides.setdefault(source, []).append(target)
+    image: dict[int, int] = {}
+    for x, y, relabelling in mapping.links:
+        value = solution[x]
+        for variable, new in overrides.get((x, value)) or [(y, relabelling.get(value, value))]:
+            if image.setdefault(variable, new) != new:
+                return None
+    return solution | image if all(y in image for _, y, _ in mapping.links) else None

@@ -1,0 +1,117 @@
+"""Puts variables and arrays back into the model's own names and indices."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from itertools import product
+from typing import Any, NamedTuple
+
+from fzn_symm._flatzinc.intset import IntSet
+from fzn_symm._problem.declarations import term_key
+from fzn_symm._problem.problem import Problem, Shown
+
+
+class Enum(NamedTuple):
+    name: str
+    members: Sequence[str]
+
+
+class Selection(NamedTuple):
+    """Part of an output array: some indices on each axis, with the axes in the order that they are walked."""
+
+    array: Shown
+    indices: list[list[int]]
+    axes: tuple[int, ...]
+
+    @property
+    def is_whole(self) -> bool:
+        return self.axes == tuple(range(len(self.axes))) and all(map(self.spans, self.axes))
+
+    def spans(self, axis: int) -> bool:
+        lo, hi = (self.array.index_sets or ())[axis]
+        return self.indices[axis] == list(range(lo, hi + 1))
+
+
+class Names:
+    """`index_enums` and `value_enums` are by array name, where the model is at hand to tell them."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        index_enums: dict[str, list[Enum | None]] | None = None,
+        value_enums: dict[str, Enum] | None = None,
+    ) -> None:
+        self.problem = problem
+        self.index_enums, self.value_enums = index_enums or {}, value_enums or {}
+        self._places: dict[Hashable, tuple[Shown, tuple[int, ...]]] = {}
+        self._members: dict[int, tuple[Any, int]] = {}
+        for shown in sorted(problem.shown, key=lambda shown: -len(shown.terms)):
+            ranges = [range(lo, hi + 1) for lo, hi in shown.index_sets or ()]
+            for index, term in zip(product(*ranges), shown.terms):
+                self._places.setdefault(term_key(term), (shown, index))
+                if isinstance(term, dict):
+                    self._members.update({boolean: (term, element) for element, boolean in term.items()})
+
+    def value_enum(self, cells: Sequence[Any]) -> Enum | None:
+        arrays = [self._places[key][0].name for key in map(term_key, cells) if key in self._places]
+        return self.value_enums.get(arrays[0]) if arrays else None
+
+    def index_enum(self, array: Shown, axis: int) -> Enum | None:
+        enums = self.index_enums.get(array.name)
+        return enums[axis] if enums and axis < len(enums) else None
+
+    def cell(self, term: Any) -> str:
+        fixed = self.problem.domains[term].single if isinstance(term, int) else None
+        if fixed is not None:
+            return str(fixed)
+        if term_key(term) in self._places:
+            shown, index = self._places[term_key(term)]
+            subscripts = [value_text(i, self.index_enum(shown, axis)) for axis, i in enumerate(index)]
+            return f"{shown.name}[{', '.join(subscripts)}]" if index else shown.name
+        if term_key(term) in self._members:
+            owner, element = self._members[term]
+            return f"{value_text(element, self.value_enum([owner]))} in {self.cell(owner)}"
+        return "_"
+
+    def selection(self, cells: Sequence[Any]) -> Selection | None:
+        keys = list(map(term_key, cells))
+        for shown in self.problem.shown:
+            if shown.index_sets and keys == list(map(term_key, shown.terms)):
+                indices = [list(range(lo, hi + 1)) for lo, hi in shown.index_sets]
+                return Selection(shown, indices, tuple(range(len(indices))))
+        places = [self._places[key] for key in keys if key in self._places]
+        if not cells or len(places) < len(cells) or any(shown is not places[0][0] for shown, _ in places):
+            return None
+        wanted = [index for _, index in places]
+        indices = [sorted(set(axis)) for axis in zip(*wanted)]
+        for first in range(len(indices)):
+            axes = (first, *(axis for axis in range(len(indices)) if axis != first))
+            if [tuple(index[axis] for axis in axes) for index in wanted] == list(product(*(indices[a] for a in axes))):
+                return Selection(places[0][0], indices, axes)
+        return None
+
+    def array(self, cells: Sequence[Any]) -> str:
+        """An expression for the cells: an array's name, a comprehension, or a list."""
+        selection = self.selection(cells)
+        if selection is None:
+            return f"[{', '.join(map(self.cell, cells))}]"
+        if selection.is_whole:
+            return selection.array.name
+        letters = [f"i{axis + 1}" if len(selection.axes) > 1 else "i" for axis in range(len(selection.axes))]
+        ranges = [f"{letters[axis]} in {self.index_set(selection, axis)}" for axis in selection.axes]
+        return f"[{selection.array.name}[{', '.join(letters)}] | {', '.join(ranges)}]"
+
+    def index_set(self, selection: Selection, axis: int) -> str:
+        return set_text(selection.indices[axis], self.index_enum(selection.array, axis))
+
+
+def value_text(value: int, enum: Enum | None) -> str:
+    return enum.members[value - 1] if enum and 1 <= value <= len(enum.members) else str(value)
+
+
+def set_text(values: Sequence[int], enum: Enum | None) -> str:
+    if enum is None:
+        return repr(IntSet.of(values))
+    if sorted(values) == list(range(1, len(enum.members) + 1)):
+        return enum.name
+    return "{" + ", ".join(value_text(value, enum) for value in values) + "}"

@@ -1,0 +1,1 @@
+from fzn_symm._breakers.sbds import SymmetricNogoods as SymmetricNogoods

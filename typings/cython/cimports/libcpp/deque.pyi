@@ -1,0 +1,3 @@
+from cython.cimports.libcpp.vector import vector
+
+deque = vector
