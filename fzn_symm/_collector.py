@@ -101,7 +101,7 @@ class Collector:
             self.best = found.objective
         size = min(found.size, self._limit - self.solutions)
         self.solutions += size
-        if found.objective is not None and not (self.options.intermediate or self.options.wants_many):
+        if found.objective is not None and not self.options.prints_improvements:
             self._unprinted = found.text
             return b""
         if size < found.size and found.text:

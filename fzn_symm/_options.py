@@ -40,6 +40,10 @@ class Options(NamedTuple):
         return self.all_solutions or self.count_only or self.one_per_class or self.solution_limit is not None
 
     @property
+    def prints_improvements(self) -> bool:
+        return self.intermediate or self.all_solutions or self.solution_limit is not None
+
+    @property
     def is_parallel(self) -> bool:
         return self.processes > 1 or bool(self.cluster)
 

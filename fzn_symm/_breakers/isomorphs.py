@@ -105,7 +105,9 @@ class IsomorphRejection(Breaker):
             self.prunings += 1
             return False
         self.open_forms.append(form)
-        return s.assign(address(self.open_count), self.open_count + 1) and s.assign(address(self.described_size), len(values))
+        return s.assign(address(self.open_count), self.open_count + 1) and s.assign(
+            address(self.described_size), len(values)
+        )
 
     @cython.cfunc
     @cython.exceptval(-1)

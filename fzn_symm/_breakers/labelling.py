@@ -80,8 +80,14 @@ class UsedValues(Procedure):
     @cython.cfunc
     @cython.exceptval(check=False)
     def _unused_label(self, value: i64) -> cython.pointer[Label]:
-        at: cython.size_t = lower_bound(self.sorted_values.begin(), self.sorted_values.end(), value) - self.sorted_values.begin()
-        if at == self.sorted_values.size() or self.sorted_values[at] != value or self.labels[self.sorted_labels[at]].used:
+        at: cython.size_t = (
+            lower_bound(self.sorted_values.begin(), self.sorted_values.end(), value) - self.sorted_values.begin()
+        )
+        if (
+            at == self.sorted_values.size()
+            or self.sorted_values[at] != value
+            or self.labels[self.sorted_labels[at]].used
+        ):
             return cython.NULL
         return address(self.labels[self.sorted_labels[at]])
 

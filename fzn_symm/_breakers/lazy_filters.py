@@ -112,7 +112,9 @@ class Wnc(SymmetricNogoods):
         nogood = self.nogoods[owner]
         for k in range(position, nogood.length):
             at = self.decisions[k]
-            a = moved(self.points, self.path.steps[at].literal, image(self.images, nogood.symmetry, self.step_points[at]))
+            a = moved(
+                self.points, self.path.steps[at].literal, image(self.images, nogood.symmetry, self.step_points[at])
+            )
             if not is_true(a):
                 return is_false(a) or self.wait_for(s, a, owner, k + 1)
         target = image(self.images, nogood.symmetry, self.step_points[nogood.step])

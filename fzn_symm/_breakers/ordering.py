@@ -12,10 +12,10 @@ _GREATEST_FIRST = ("indomain_max", "indomain_reverse_split", "outdomain_min")
 
 
 class Ordering:
-    def __init__(self, problem: Problem, declared: Iterable[int]) -> None:
+    def __init__(self, problem: Problem, declared: Iterable[int], follow_variables: bool = True) -> None:
         wanted = dict.fromkeys(declared)
         phases = [phase for phase in problem.phases if not wanted.keys().isdisjoint(phase.variables)]
-        searched = [x for phase in phases for x in phase.variables if x in wanted]
+        searched = [x for phase in phases for x in phase.variables if x in wanted and follow_variables]
         self.ranks = {x: rank for rank, x in enumerate(dict.fromkeys([*searched, *wanted]))}
         self.descending = False
         if phases:

@@ -35,7 +35,9 @@ class Points:
             if value is None:
                 self.carriers[variable] = self.points.size()
                 self.value_counts[variable] = len(space.values[variable])
-            self.points.push_back(Point(s.var(variable), INFINITE if value is None else value, space.point(variable, value)))
+            self.points.push_back(
+                Point(s.var(variable), INFINITE if value is None else value, space.point(variable, value))
+            )
 
     def point_of(self, a: Literal) -> cython.int:
         """-1 if no image of the literal is known: its variable is not declared, or a bound cuts moving values."""

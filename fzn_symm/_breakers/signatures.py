@@ -160,7 +160,9 @@ class SignatureDominance(Breaker):
         done: cython.size_t = 0
         while done < self.reached.size():
             for label in range(first, end):
-                if (self.frees[label] or not self.is_reached[label]) and self._shortfall(self.reached[done], label) == 0:
+                if (self.frees[label] or not self.is_reached[label]) and self._shortfall(
+                    self.reached[done], label
+                ) == 0:
                     if self.frees[label]:
                         self.prunings += 1
                         return False

@@ -40,3 +40,8 @@ def lies_after(unit: Steps, reached: Steps, subtree_is_done: bool) -> bool:
         if (step[3] == StepKind.REFUTED) != (earlier[3] == StepKind.REFUTED):
             return step[3] == StepKind.REFUTED
     return len(unit) >= len(reached) and not subtree_is_done
+
+
+def position(unit: Steps) -> list[bool]:
+    """Sorts units in the order in which one worker would reach them."""
+    return [kind == StepKind.REFUTED for *_, kind in unit]

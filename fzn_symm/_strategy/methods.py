@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from fzn_symm._breakers import static
+from fzn_symm._breakers.ordering import Ordering
 from fzn_symm._problem.problem import Problem
 from fzn_symm._strategy.situation import Misfit, Situation
 from fzn_symm._symmetry.group import Elements, Group
@@ -41,7 +42,9 @@ def choose_set(situation: Situation, group: Group, preferred: list[str]) -> Elem
     if name == "group":
         situation.listable_order(MAX_SBDS_ORDER)
     elif name == "auto":
-        small = (n for n in preferred if group.element_count(n) <= AUTO_SET_SIZE and group.table_size(n) <= AUTO_MOVE_ENTRIES)
+        small = (
+            n for n in preferred if group.element_count(n) <= AUTO_SET_SIZE and group.table_size(n) <= AUTO_MOVE_ENTRIES
+        )
         name = next(small, "adjacent")
     elif name != "adjacent" and (group.element_count(name) > MAX_SET_SIZE or group.table_size(name) > MAX_MOVE_ENTRIES):
         raise Misfit(f"--symmetry-set {name} would have {group.element_count(name):,} elements, too many; use `auto`")
@@ -51,7 +54,9 @@ def choose_set(situation: Situation, group: Group, preferred: list[str]) -> Elem
 def _preferred_sets(situation: Situation) -> list[str]:
     """Under a static order, recursion composes adjacent swaps into all the others. Under any other it may not."""
     phases = situation.problem.phases
-    static_order = all(p.variable_choice == "input_order" and p.value_choice[-3:] in ("min", "max", "ain") for p in phases)
+    static_order = all(
+        p.variable_choice == "input_order" and p.value_choice[-3:] in ("min", "max", "ain") for p in phases
+    )
     return ["adjacent-products"] if phases and static_order else ["pairs-products", "pairs"]
 
 
@@ -62,7 +67,9 @@ def _sbds_family(situation: Situation, method: str) -> Setup:
         elements = group.elements("group")
     else:
         recursive = method in ("resbds", "lresbds")
-        preferred = _preferred_sets(situation) if recursive else ["pairs"] if method == "ldsb" else ["pairs-products", "pairs"]
+        preferred = (
+            _preferred_sets(situation) if recursive else ["pairs"] if method == "ldsb" else ["pairs-products", "pairs"]
+        )
         elements = choose_set(situation, group, preferred)
     make = partial(_make_nogoods, method, situation.options.nogoods, (group.space, group.declared_points, elements))
     return Setup(situation.problem, (make,), len(elements.products))
@@ -114,7 +121,9 @@ def _labelling(situation: Situation) -> Setup:
     from fzn_symm._breakers.labelling import Labelling
 
     scopes, problem = situation.value_scopes(wreaths=True, sets=True), situation.problem
-    return Setup(problem, (breaker(Labelling, scopes, situation.staying, problem.constant(0)),), _generator_count(situation))
+    return Setup(
+        problem, (breaker(Labelling, scopes, situation.staying, problem.constant(0)),), _generator_count(situation)
+    )
 
 
 def _ssb(situation: Situation) -> Setup:
@@ -157,17 +166,22 @@ def _dynamic_lex(situation: Situation) -> Setup:
     return Setup(problem, (breaker(DynamicLex, images, situation.ordering.descending),), len(elements.products))
 
 
-def _lex_leader(situation: Situation, elements: Elements | None = None) -> Setup:
-    problem, group = situation.problem.copy(), situation.group
-    elements = elements or choose_set(situation, group, ["adjacent-products"])
-    static.add_lex_leader(problem, group, elements, situation.ordering)
+def _leading(situation: Situation, elements: Elements, ordering: Ordering) -> Setup:
+    problem = situation.problem.copy()
+    static.add_lex_leader(problem, situation.group, elements, ordering)
     return Setup(problem, (), len(elements.products))
+
+
+def _lex_leader(situation: Situation) -> Setup:
+    return _leading(situation, choose_set(situation, situation.group, ["adjacent-products"]), situation.ordering)
 
 
 def _double_lex(situation: Situation) -> Setup:
     if any(declaration.kind not in ("rows", "columns", "matrix") for declaration in situation.declarations):
         raise Misfit("it takes only symm_rows, symm_columns and symm_matrix")
-    return _lex_leader(situation, situation.group.elements("adjacent"))
+    # Row by row, the lex-leader constraint of a swap just orders the two rows or columns.
+    by_rows = Ordering(situation.problem, situation.declared, follow_variables=False)
+    return _leading(situation, situation.group.elements("adjacent"), by_rows)
 
 
 def _precedence(situation: Situation) -> Setup:

@@ -25,5 +25,8 @@ def restarted_plans(first: Breaking) -> Iterator[Plan]:
         shuffler.shuffle(classes)
         problem = situation.problem.copy()
         order = tuple(x for alike in classes for x in alike)
-        problem.phases = [Phase(order, "input_order", shuffler.choice(["indomain_min", "indomain_max"])), *problem.phases]
+        problem.phases = [
+            Phase(order, "input_order", shuffler.choice(["indomain_min", "indomain_max"])),
+            *problem.phases,
+        ]
         plan = plan_breaking(problem, situation.symmetries, situation.options, settings).plan

@@ -91,12 +91,18 @@ class Refuter:
         if image is not None and goal and self._search(image) == SOLUTION:
             ((objective, wanted),) = goal.items()
             verdict = f"whose objective is {self._engine.store.bounds(objective)[0]}, not {wanted}"
-        before = _shorten("; ".join(_shown(names, cells, [solution[x] for x in variables_of(cells)]) for cells in arrays))
-        after = _shorten("; ".join(_shown(names, cells, _image_values(cells, mapping, solution, image)) for cells in arrays))
+        before = _shorten(
+            "; ".join(_shown(names, cells, [solution[x] for x in variables_of(cells)]) for cells in arrays)
+        )
+        after = _shorten(
+            "; ".join(_shown(names, cells, _image_values(cells, mapping, solution, image)) for cells in arrays)
+        )
         return f"{declaration.name} is false: it turns the solution {before} into {after}, {verdict}"
 
 
-def _image_values(cells: Sequence[Any], mapping: Mapping, solution: dict[int, int], image: dict[int, int] | None) -> list[int]:
+def _image_values(
+    cells: Sequence[Any], mapping: Mapping, solution: dict[int, int], image: dict[int, int] | None
+) -> list[int]:
     """Where merged variables clash, each of their places is shown with one of the values that it was given."""
     if image is not None:
         return [image[x] for x in variables_of(cells)]

@@ -16,7 +16,9 @@ class Misfit(Exception):
 
 
 class Situation:
-    def __init__(self, problem: Problem, symmetries: list[Symmetry], options: Options, is_running: bool = False) -> None:
+    def __init__(
+        self, problem: Problem, symmetries: list[Symmetry], options: Options, is_running: bool = False
+    ) -> None:
         """`is_running` means that the search has begun, so that its order is settled."""
         self.problem, self.symmetries, self.options, self.is_running = problem, symmetries, options, is_running
         self.declarations = [symmetry.declaration for symmetry in symmetries]
@@ -61,16 +63,26 @@ class Situation:
         """The scopes, for a method that knows only interchangeable values."""
         scopes = self.scopes
         if scopes is None or any(
-            scope.has_variable_symmetry or (scope.wreaths and (scope.holds_sets or not wreaths)) or (scope.holds_sets and not sets)
+            scope.has_variable_symmetry
+            or (scope.wreaths and (scope.holds_sets or not wreaths))
+            or (scope.holds_sets and not sets)
             for scope in scopes
         ):
             names = "symm_values and symm_value_blocks on integers" if wreaths else "symm_values on integers"
-            raise Misfit(f"it takes only {names}{', and symm_values on sets' if sets else ''}, on equal or disjoint arrays")
+            raise Misfit(
+                f"it takes only {names}{', and symm_values on sets' if sets else ''}, on equal or disjoint arrays"
+            )
         return scopes
 
     def listable_order(self, limit: int) -> int:
         order = self.group.order()
         if order is None or order > limit or self.group.chain is None:
-            found = "far more" if order is None else f"{order:,}" if order < 10**15 else f"about 10^{int(order.bit_length() * 0.30103)}"
+            found = (
+                "far more"
+                if order is None
+                else f"{order:,}"
+                if order < 10**15
+                else f"about 10^{int(order.bit_length() * 0.30103)}"
+            )
             raise Misfit(f"it lists the group, up to {limit:,} elements, and this one has {found}")
         return order

@@ -126,7 +126,9 @@ class Strategy:
             symmetries, self.check_solution = check_declarations(problem, symmetries)
             trusted = dict.fromkeys(s.declaration.name for s in symmetries if s.extensions is None)
             if trusted:
-                self.report.comment(f"symm could neither prove nor refute {', '.join(trusted)}, and goes on trusting it.")
+                self.report.comment(
+                    f"symm could neither prove nor refute {', '.join(trusted)}, and goes on trusting it."
+                )
         return symmetries
 
     def _detect(self, problem: Problem, seconds: float) -> list[Symmetry]:

@@ -25,7 +25,9 @@ def dominance_breaker(situation: Situation) -> tuple[Any, ...]:
     if len(sets) == len(scopes) and not any(scope.has_variable_symmetry and scope.value_classes for scope in sets):
         return BlockDominance, tuple(_tree(scope, problem.constant(0)) for scope in sets), situation.staying
     if any(scope.wreaths for scope in sets) or not _are_disjoint(sets, problem):
-        raise Misfit("with interchangeable sets and elements together, dominance is NP-hard unless the sets are disjoint")
+        raise Misfit(
+            "with interchangeable sets and elements together, dominance is NP-hard unless the sets are disjoint"
+        )
     label_classes: list[tuple[int, int]] = []
     choices: list[tuple[int, int, int, int]] = []
     for scope in scopes:
@@ -50,7 +52,9 @@ def _integer_choices(scope: Scope, problem: Problem) -> tuple[int, list[int], li
         raise Misfit(f"it takes at most {MAX_LABELS:,} values")
     classes = _all_classes(scope, set(possible))
     labels = {value: k for k, value in enumerate(value for values in classes for value in values)}
-    choices = [(x, v, kind, labels[v]) for kind, xs in enumerate(scope.cell_classes) for x in xs for v in problem.domains[x]]
+    choices = [
+        (x, v, kind, labels[v]) for kind, xs in enumerate(scope.cell_classes) for x in xs for v in problem.domains[x]
+    ]
     return len(scope.cell_classes), list(map(len, classes)), choices
 
 

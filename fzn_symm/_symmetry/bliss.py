@@ -29,7 +29,9 @@ def _graph_type() -> Any:
         package = find_spec("igraph")
         spec = package and PathFinder.find_spec(name, package.submodule_search_locations)
         if not spec or not spec.loader:
-            raise SymmError("the igraph package is missing; install it, or use --symmetry-check off --symmetry-detect off")
+            raise SymmError(
+                "the igraph package is missing; install it, or use --symmetry-check off --symmetry-detect off"
+            )
         sys.modules[name] = module_from_spec(spec)
         spec.loader.exec_module(sys.modules[name])
     return sys.modules[name].GraphBase
@@ -67,9 +69,12 @@ class Graph:
 
     def isomorphism(self, source_colours: Sequence[int], target_colours: Sequence[int]) -> list[int] | None:
         """An automorphism that takes each vertex to one whose target colour is its source colour."""
-        return self._graph.isomorphic_bliss(
-            self._graph, return_mapping_12=True, color1=source_colours, color2=target_colours
-        )[1] or None
+        return (
+            self._graph.isomorphic_bliss(
+                self._graph, return_mapping_12=True, color1=source_colours, color2=target_colours
+            )[1]
+            or None
+        )
 
     def canonical_order(self, colours: Sequence[int]) -> list[int]:
         """The vertices, in an order that is the same for isomorphic graphs."""

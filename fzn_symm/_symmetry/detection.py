@@ -33,11 +33,15 @@ class Detector:
 
     def run(self) -> None:
         graph = self.graph
-        arrays = [(cells, shape) for cells, shape in self._arrays() if any(x in graph.vertices for x in variables_of(cells))]
+        arrays = [
+            (cells, shape) for cells, shape in self._arrays() if any(x in graph.vertices for x in variables_of(cells))
+        ]
         generators = graph.bliss.automorphisms(graph.colours) if arrays else []
         moved = {x for x, vertex in graph.vertices.items() if any(g[vertex] != vertex for g in generators)}
         moved_values = {
-            x for x, values in graph.value_vertices.items() if any(g[v] != v for g in generators for v in values.values())
+            x
+            for x, values in graph.value_vertices.items()
+            if any(g[v] != v for g in generators for v in values.values())
         }
         arrays = [array for array in arrays if not (moved | moved_values).isdisjoint(variables_of(array[0]))]
         for cells, shape in arrays:
@@ -56,7 +60,9 @@ class Detector:
         searched = [x for phase in problem.phases for x in phase.variables]
         rank = {x: k for k, x in reversed(list(enumerate(searched)))}
         shown = [s for s in problem.shown if s.index_sets and s.terms]
-        shown.sort(key=lambda s: (min((rank.get(x, len(searched)) for x in variables_of(s.terms)), default=0), -len(s.terms)))
+        shown.sort(
+            key=lambda s: (min((rank.get(x, len(searched)) for x in variables_of(s.terms)), default=0), -len(s.terms))
+        )
         yield from ((tuple(s.terms), [hi - lo + 1 for lo, hi in s.index_sets or ()]) for s in shown)
         covered = {x for s in shown for x in variables_of(s.terms)} | {problem.objective}
         for variables in [*(phase.variables for phase in problem.phases), problem.modelled]:
@@ -96,9 +102,15 @@ class Detector:
 
         def declare(chosen: list[int]) -> Declaration:
             if len(shape) == 2 and axis == 1:
-                return Declaration("columns", tuple(c for row in zip(*(slices[k] for k in chosen)) for c in row), len(chosen))
+                return Declaration(
+                    "columns", tuple(c for row in zip(*(slices[k] for k in chosen)) for c in row), len(chosen)
+                )
             chosen_cells = tuple(cell for k in chosen for cell in slices[k])
-            return Declaration("variables", chosen_cells) if len(shape) == 1 else Declaration("rows", chosen_cells, len(slices[0]))
+            return (
+                Declaration("variables", chosen_cells)
+                if len(shape) == 1
+                else Declaration("rows", chosen_cells, len(slices[0]))
+            )
 
         self._guess_blocks([list(variables_of(block)) for block in slices], declare)
 
@@ -120,7 +132,9 @@ class Detector:
         orbits: Partition[int] = Partition()
         swapped: Partition[int] = Partition()
         for generator in generators:
-            moves = [(k, owners[generator[v]]) for v, k in owners.items() if generator[v] != v and generator[v] in owners]
+            moves = [
+                (k, owners[generator[v]]) for v, k in owners.items() if generator[v] != v and generator[v] in owners
+            ]
             for pair in moves:
                 orbits.join(*pair)
             if len(moves) == 2:
@@ -135,7 +149,11 @@ class Detector:
 
     def _try_adding(self, declaration: Declaration | None, more: Sequence[int] = ()) -> bool:
         """Declare a symmetry, or just more variables, if every declaration then still keeps its promise."""
-        new = [] if declaration is None else [symmetry_of(declaration._replace(name=f"symm_{declaration.kind}"), self.problem)]
+        new = (
+            []
+            if declaration is None
+            else [symmetry_of(declaration._replace(name=f"symm_{declaration.kind}"), self.problem)]
+        )
         declared = list(dict.fromkeys([*self._declared, *more, *declared_variables([s.declaration for s in new])]))
         added = set(declared[len(self._declared) :])
         proved = []
@@ -160,11 +178,15 @@ class Detector:
                 extension = mapping_of(graph, automorphism, undeclared)
                 symmetry = symmetry_of(declaration, self.problem)
                 own = symmetry.generators[0][0]
-                candidates.append(symmetry._replace(extensions=[[Mapping(own.links + extension.links, own.assignments)]]))
+                candidates.append(
+                    symmetry._replace(extensions=[[Mapping(own.links + extension.links, own.assignments)]])
+                )
         if not candidates:
             return
         group = Group(self.problem, self.found + candidates)
-        known = [group.space.permutation(m) for symmetry in self.found for mappings in symmetry.generators for m in mappings]
+        known = [
+            group.space.permutation(m) for symmetry in self.found for mappings in symmetry.generators for m in mappings
+        ]
         chain = chain_of(group.space.size, known)
         for symmetry in candidates:
             permutation = group.space.permutation(symmetry.generators[0][0])

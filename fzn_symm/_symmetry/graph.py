@@ -130,7 +130,11 @@ class ConstraintGraph:
         return self._node(("role", name), self._labels(variables, group))
 
     def _entry(self, key: int, value: int) -> int:
-        return self._node("entry", [key, self._node(("role", "entry"), [value])]) if key != value else self._node("loop", [key])
+        return (
+            self._node("entry", [key, self._node(("role", "entry"), [value])])
+            if key != value
+            else self._node("loop", [key])
+        )
 
     def _add_constraint(self, constraint: Constraint) -> None:
         kind, scopes, data = constraint
@@ -165,7 +169,10 @@ class ConstraintGraph:
         for x, weight in zip(xs, weights):
             by_weight.setdefault(weight, []).append(x)
         # An equation is the same with all signs changed. Take the greater form, or both if they tie.
-        forms = {sign: (sign * total, sorted([sign * w for w in weights])) for sign in ((1,) if relation == "le" else (1, -1))}
+        forms = {
+            sign: (sign * total, sorted([sign * w for w in weights]))
+            for sign in ((1,) if relation == "le" else (1, -1))
+        }
         for sign in [sign for sign, form in forms.items() if form == max(forms.values())]:
             roles = [self._role(sign * weight, members) for weight, members in by_weight.items()]
             self._node(("linear", relation, sign * total), roles + self._labels(results))
@@ -200,7 +207,9 @@ class ConstraintGraph:
             sides = [(scopes[0], scopes[1], data[0]), (scopes[1], scopes[0], data[1])]
             return [self._node("side", indexed(g, first, self._labels(f, f))) for f, g, first in sides]
         if kind == "bin_packing":
-            items = [self._node(("item", weight), [vertex]) for vertex, weight in zip(self._labels(group, group), data[0])]
+            items = [
+                self._node(("item", weight), [vertex]) for vertex, weight in zip(self._labels(group, group), data[0])
+            ]
             return items + indexed(group, data[1], self._labels(scopes[0]))
         children = [self._role("labels", scopes[0], group)]
         if kind == "cardinality":

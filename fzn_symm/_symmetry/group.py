@@ -97,7 +97,9 @@ class Group:
         self._mappings = [
             (
                 factor,
-                _without_constants([_restricted(m, kept) for m in extensions] if extra and extensions else mappings, fixed),
+                _without_constants(
+                    [_restricted(m, kept) for m in extensions] if extra and extensions else mappings, fixed
+                ),
                 bool(extensions),
             )
             for symmetry in symmetries
@@ -138,7 +140,9 @@ class Group:
         if len(families) <= 10 and not self.space.has_merged and all(family.degree > 2 for family in families):
             # Such symmetric groups have no centre, so if they commute they share only the identity.
             pairs = [(a, b) for f, g in combinations(families, 2) for a in f.generators for b in g.generators]
-            if all(len(family.factor.parts) == 1 for family in families) and all(_conjugate(a, b) == a for a, b in pairs):
+            if all(len(family.factor.parts) == 1 for family in families) and all(
+                _conjugate(a, b) == a for a, b in pairs
+            ):
                 return prod(factorial(family.degree) for family in families)
         return self.chain.order() if self.declared_points <= MAX_POINTS_FOR_QUICK_CHAIN and self.chain else None
 
@@ -146,7 +150,9 @@ class Group:
         """The size of the set with this `--symmetry-set` name, other than `group`."""
         singles = sum(family.move_count(name.startswith("adjacent")) for family in self.families)
         crossed = self._crossing_families() if name.endswith("products") else []
-        return singles + sum(self.families[a].move_count(False) * self.families[b].move_count(False) for a, b in crossed)
+        return singles + sum(
+            self.families[a].move_count(False) * self.families[b].move_count(False) for a, b in crossed
+        )
 
     def table_size(self, name: str) -> int:
         """Roughly how many entries the moves of that set have."""
@@ -199,7 +205,9 @@ def _restricted(mapping: Mapping, variables: set[int]) -> Mapping:
 
 def _without_constants(mappings: list[Mapping], fixed: set[int]) -> list[Mapping]:
     """Constants that only meet constants say nothing, and would tie unrelated arrays together."""
-    pairs = [link[:2] for m in mappings for link in m.links] + [(a[0], b[0]) for m in mappings for a, b in m.assignments]
+    pairs = [link[:2] for m in mappings for link in m.links] + [
+        (a[0], b[0]) for m in mappings for a, b in m.assignments
+    ]
     if not fixed or any((x in fixed) != (y in fixed) for x, y in pairs):
         return mappings
     return [

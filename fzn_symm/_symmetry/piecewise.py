@@ -36,7 +36,11 @@ def piecewise_scopes(declarations: Sequence[Declaration], problem: Problem) -> l
         return None
     # A true declaration leaves its constants as they are, so they can be left out.
     arrays = [
-        {term_key(cell): cell for cell in d.cells if any(problem.domains[x].single is None for x in variables_of([cell]))}
+        {
+            term_key(cell): cell
+            for cell in d.cells
+            if any(problem.domains[x].single is None for x in variables_of([cell]))
+        }
         for d in declarations
     ]
     alike: Partition[Hashable] = Partition()

@@ -61,7 +61,9 @@ def _extend(graph: ConstraintGraph, mapping: Mapping, declared: Sequence[int]) -
         return None
     pinned = mentioned.union(declared)
     others = mapping_of(graph, automorphism, [x for x in graph.vertices if x not in pinned])
-    return Mapping(mapping.links + [link for link in others.links if link[0] != link[1] or link[2]], mapping.assignments)
+    return Mapping(
+        mapping.links + [link for link in others.links if link[0] != link[1] or link[2]], mapping.assignments
+    )
 
 
 def _as_links(graph: ConstraintGraph, mapping: Mapping) -> list[tuple[int, int, Relabelling]] | None:

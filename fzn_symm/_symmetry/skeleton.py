@@ -142,7 +142,9 @@ def _things_of(group: Group, number: int) -> Things:
     blocks = []
     for part in family.factor.parts:
         members = [(part.variables[k], value) for k, value in part.first_block if part.variables[k] in declared]
-        blocks.append(frozenset([p for x, v in members for p in (space.points_of(x) if v is None else [space.point(x, v)])]))
+        blocks.append(
+            frozenset([p for x, v in members for p in (space.points_of(x) if v is None else [space.point(x, v)])])
+        )
     things = [tuple(blocks)]
     for _ in range(family.degree - 1):
         things.append(_moved(things[-1], family.generators[1]))
