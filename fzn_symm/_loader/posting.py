@@ -59,15 +59,29 @@ def _post(domains: list[IntSet], constraints: Iterable[Constraint], failed: bool
             for below, above in zip(ranges, ranges[1:]):  # noqa: RUF007
                 store.exclude(number, max(below[1] + 1, -MAX_INT), min(above[0] - 1, MAX_INT))
     members: dict[int, list[tuple[int, IntSet]]] = defaultdict(list)
+    counts: dict[tuple[int, ...], list[tuple[int, int]]] = defaultdict(list)
     for kind, variables, constants in constraints:
         if store.failed:
             return store
         if kind == "member":
             members[variables[0]].append((variables[1], constants[0]))
+        elif kind == "count" and domains[variables[1]].single is not None:
+            counts[variables[0]].append(variables[1:])
         else:
             _poster(kind)(store, *variables, *constants)
     for variable, tests in members.items():
         _poster("members")(store, variable, tests)
+    for xs, pairs in counts.items():
+        _post_counts(store, xs, pairs)
     store.failed |= not store.propagate()
     store.compact()
     return store
+
+
+def _post_counts(store: Store, xs: tuple[int, ...], pairs: list[tuple[int, int]]) -> None:
+    """Each pair is a fixed variable and how often its value occurs. Together they need one watch on each of `xs`."""
+    if len(pairs) == 1:
+        _poster("count")(store, xs, *pairs[0])
+    else:
+        values, totals = zip(*pairs)
+        _poster("cardinality")(store, xs, totals, tuple(store.bounds(value)[0] for value in values), "value")

@@ -1,0 +1,1 @@
+from fzn_symm._propagators.matching import Matching as Matching
