@@ -174,6 +174,10 @@ def test_nvalue_bounds_its_total_on_both_sides():
     assert root_bounds({"a": "1..4", "b": "3..6", "c": "0..9"}, "symm_nvalue([a,b,c],1)")["c"] == (3, 4)
 
 
+def test_nvalue_sees_domains_that_interleave_without_meeting():
+    assert root_bounds({"a": "{1,3}", "b": "{2,4}", "c": "{0,3,5}"}, "symm_nvalue([a,b,c],2)")["c"] == (3, 3)
+
+
 def test_counts_of_fixed_values_on_one_array_share_a_propagator():
     names = [f"x{k}" for k in range(70)]
     counts = "".join(f"constraint symm_count({literal(names)},{k},{name});\n" for k, name in enumerate(names))
@@ -188,10 +192,21 @@ def queens(spacing, annotation):
     return "array[1..8] of var 1..8: q; constraint " + " /\\ ".join(rows) + ";"
 
 
-# Permutations that move nothing more than one place are counted by the Fibonacci numbers.
-NEAR_IDENTITY = "array[1..70] of var 1..70: x; constraint forall(i in 1..70)(x[i] in i - 1..i + 1);"
-FEW_FREE = NEAR_IDENTITY + "constraint forall(i in 6..60 where i mod 2 = 0)(x[i] = i);"
-FEW_FREE_COUNT = 8 * 89
+def near_identity(n, constraint):
+    """Permutations that move nothing more than one place. Those of 1..5 and 61..n are Fibonacci numbers."""
+    return (
+        f"int: n = {n}; array[1..n] of var 1..n: x; constraint forall(i in 1..n)(x[i] in i - 1..i + 1);"
+        f"constraint forall(i in 6..60 where i mod 2 = 0)(x[i] = i); constraint {constraint};"
+    )
+
+
+PERMUTATION_CONSTRAINTS = [
+    "all_different(x)",
+    "all_different(x) :: domain",
+    "global_cardinality(x, [i | i in 1..n], [1 | i in 1..n])",
+    "nvalue(n, x)",
+    "let { array[1..n] of var int: y } in inverse(x, y)",
+]
 
 
 @pytest.mark.parametrize(
@@ -200,10 +215,7 @@ FEW_FREE_COUNT = 8 * 89
         (queens(1, ""), 92),
         (queens(20, ":: bounds"), 92),
         (queens(20, ":: domain"), 92),
-        (FEW_FREE + "constraint all_different(x);", FEW_FREE_COUNT),
-        (FEW_FREE + "constraint global_cardinality(x, [i | i in 1..70], [1 | i in 1..70]);", FEW_FREE_COUNT),
-        (FEW_FREE + "constraint nvalue(70, x);", FEW_FREE_COUNT),
-        (FEW_FREE + "array[1..70] of var int: y; constraint inverse(x, y);", FEW_FREE_COUNT),
+        *[(near_identity(n, c), 8 * ways) for n, ways in [(63, 3), (64, 5), (70, 89)] for c in PERMUTATION_CONSTRAINTS],
         ("array[-2..3] of var int: f; array[5..10] of var int: g; constraint inverse(f, g);", factorial(6)),
         ("array[3..10] of var 3..10: f; constraint inverse(f, f);", 764),  # involutions
         ("array[0..6] of var 1..5: x; constraint nvalue(3, x);", comb(5, 3) * factorial(3) * 301),  # Stirling

@@ -11,6 +11,7 @@ from collections import Counter
 
 import cython
 from cython import address
+from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.fzn_symm._engine.domain import has, is_fixed, window
 from cython.cimports.fzn_symm._engine.store import CHEAP, COSTLY, Propagator, Store
 from cython.cimports.fzn_symm._engine.variable import (
@@ -61,6 +62,8 @@ class DistinctValues(Propagator):
         xs, size = self.xs.data(), self.size
         has_fixed: cython.bint = True
         while has_fixed:
+            if size > 256:
+                PyErr_CheckSignals()
             start: i64 = 0
             taken: u64 = 0
             for k in range(size - 1, -1, -1):
@@ -166,7 +169,7 @@ class WideMatching(Propagator):
     def propagate(self, s: Store) -> cython.bint:
         if skips_run(address(self.backoff)):
             return True
-        consistent = self.matching.count_unmatched(False) == 0 and self.matching.prune(s)
+        consistent: cython.bint = self.matching.count_unmatched(False) == 0 and self.matching.prune(s)
         edges: i64 = self.matching.flow.edges.size()
         s.effort += edges
         record_run(address(self.backoff), self.matching.pruned or not consistent, 1 + (edges >> 7))

@@ -183,6 +183,7 @@ class Tallies(Propagator):
     @cython.exceptval(-1)
     def propagate(self, s: Store) -> cython.bint:
         for number in range(0 if self.has_run else self.tallies.size()):
+            PyErr_CheckSignals()
             if not self._settle(s, number):
                 return False
         self.has_run = True
@@ -218,6 +219,7 @@ class Tallies(Propagator):
         for counted in self.counted:
             if not counted.straddles:
                 continue
+            PyErr_CheckSignals()
             if are_inside and not keep_listed(s, counted.x, address(self.cover)):
                 return False
             for k in range(counted.first, counted.first if are_inside else counted.end):

@@ -24,7 +24,7 @@ def keep_listed(s: Store, x: VarPtr, ascending: cython.pointer[vector[i64]]) -> 
     values = ascending.data()
     if not s.set_bounds(x, values[0], ascending.back()):
         return False
-    k = lower_bound(values, values + ascending.size(), x.lo + 1) - values
+    k: i64 = lower_bound(values, values + ascending.size(), x.lo + 1) - values
     while values[k - 1] < x.hi:
         if values[k - 1] + 1 < values[k] and not s.remove_range(x, values[k - 1] + 1, values[k] - 1):
             return False
@@ -79,7 +79,7 @@ class WordCardinalityFlow(CardinalityFlow):
         for k in range(size):
             x = rows[k].x
             values: u64 = window(x, start)
-            leaves_cover = values & ~self.covered != 0 or x.lo < start or x.hi > start + 63
+            leaves_cover: cython.bint = values & ~self.covered != 0 or x.lo < start or x.hi > start + 63
             rows[k].values = values & self.covered | (bit(OUTSIDE) if leaves_cover else 0)
         consistent = flow.solve(size, self.covered | bit(OUTSIDE))
         pruned: cython.bint = not consistent
@@ -131,7 +131,7 @@ class WideCardinalityFlow(CardinalityFlow):
         for k in range(self.xs.size()):
             x, hint = self.xs[k], self.hints[k]
             covered: i64 = 0
-            at = lower_bound(cover, cover + outside, x.lo) - cover
+            at: i64 = lower_bound(cover, cover + outside, x.lo) - cover
             while at < outside and cover[at] <= x.hi:
                 if has(x, cover[at]):
                     flow.edges.push_back(at)
@@ -139,7 +139,7 @@ class WideCardinalityFlow(CardinalityFlow):
                 at += 1
             if covered < x.size:
                 flow.edges.push_back(outside)
-            is_valid = covered < x.size if hint == outside else hint >= 0 and has(x, cover[hint])
+            is_valid: cython.bint = covered < x.size if hint == outside else hint >= 0 and has(x, cover[hint])
             flow.add_row(x, hint if is_valid else -1)
         return True
 
@@ -165,7 +165,7 @@ class WideCardinalityFlow(CardinalityFlow):
                 if flow.values[at].component == flow.values[row.match].component:
                     continue
                 self.pruned = True
-                is_outside = at == self.cover.size()
+                is_outside: cython.bint = at == self.cover.size()
                 if not (keep_listed(s, row.x, address(self.cover)) if is_outside else s.remove(row.x, self.cover[at])):
                     return False
         return True

@@ -88,7 +88,7 @@ class Count(Propagator):
             return False
         if equal < total.hi and total.lo < most:
             return True
-        is_taken = total.lo == most
+        is_taken: cython.bint = total.lo == most
         for place in range(self.undecided):
             x = self.xs[self.order[place]]
             if not (s.fix(x, value) if is_taken else s.remove(x, value)):

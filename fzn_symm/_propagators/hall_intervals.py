@@ -184,7 +184,7 @@ class HallIntervals(Propagator):
         count: cython.int = 0
         started = stopped = 0
         while stopped < size:
-            is_start = started < size and starts[started].value <= stops[stopped].value
+            is_start: cython.bint = started < size and starts[started].value <= stops[stopped].value
             value = starts[started].value if is_start else stops[stopped].value
             if value != bounds[count]:
                 count += 1

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import cython
 from cython import address, cast
+from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.fzn_symm._engine.domain import after, is_fixed
 from cython.cimports.fzn_symm._engine.store import Store
 from cython.cimports.fzn_symm._engine.variable import INFINITE, VarPtr, highest_bit, i64, u64
@@ -115,8 +116,9 @@ class Matching:
                     if not s.remove(row.x, self.values[flow.edges[edge]]):
                         return False
         # A matched value that cannot reach the sink is needed by every maximum matching.
-        for number in range(1, self.values.size()):
+        for number in range(1, 1 if self.wide.empty() else self.values.size()):
             if nodes[number].load and nodes[number].component != flow.values.back().component:
+                PyErr_CheckSignals()
                 for x in self.wide:
                     size = x.size
                     if not s.remove(x, self.values[number]):

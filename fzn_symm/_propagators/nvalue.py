@@ -3,6 +3,7 @@
 
 At most: the variables that cannot reuse a fixed value need as many new ones as it takes to pierce their ranges,
 after Beldiceanu, "Pruning for the Minimum Constraint Family and for the Number of Distinct Values Constraint Family".
+They also need one for each of a greedily chosen set with disjoint domains.
 At least: a maximum matching, as in Bessiere et al., "Filtering Algorithms for the NValue Constraint".
 """
 
@@ -10,22 +11,15 @@ from __future__ import annotations
 
 import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
-from cython.cimports.fzn_symm._engine.domain import has, is_fixed, window
+from cython.cimports.fzn_symm._engine.domain import after, has, is_fixed, overlap, window
 from cython.cimports.fzn_symm._engine.store import COSTLY, Propagator, Store
-from cython.cimports.fzn_symm._engine.variable import (
-    ALL_BITS,
-    INFINITE,
-    ON_BOUNDS,
-    ON_DOMAIN,
-    Gap,
-    VarPtr,
-    i64,
-    lowest_bit,
-    u64,
-)
+from cython.cimports.fzn_symm._engine.variable import INFINITE, ON_BOUNDS, ON_DOMAIN, Gap, VarPtr, bit, i64, u64
 from cython.cimports.fzn_symm._propagators.matching import Matching
 from cython.cimports.libcpp.algorithm import lower_bound, sort
 from cython.cimports.libcpp.vector import vector
+
+# Larger domains lose only whole ranges.
+MOST_FILTERED_VALUES = cython.declare(i64, 1024)
 
 
 @cython.cfunc
@@ -40,6 +34,19 @@ def _range_starts_lower(a: Gap, b: Gap) -> cython.bint:
     return a.lo < b.lo
 
 
+@cython.cfunc
+@cython.exceptval(check=False)
+def _is_smaller(a: VarPtr, b: VarPtr) -> cython.bint:
+    return a.size < b.size
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _meet(x: VarPtr, y: VarPtr) -> cython.bint:
+    return x.word & window(y, x.base) != 0 if x.width <= 64 else overlap(x, y, 0)
+
+
 @cython.final
 @cython.cclass
 class NValue(Propagator):
@@ -49,6 +56,7 @@ class NValue(Propagator):
     used: vector[i64]  # the values of the fixed variables, ascending
     needy: vector[VarPtr]  # the variables that have none of them, by their minima
     allowed: vector[Gap]
+    disjoint: vector[VarPtr]  # needy variables, no two of which share a value
 
     def __init__(self, s: Store, xs: tuple[int, ...], total: cython.int) -> None:
         self.xs, self.total, self.matching = s.vars(xs), s.var(total), Matching(s, xs)
@@ -67,6 +75,11 @@ class NValue(Propagator):
             return False
         if open_count and total.hi == least and not self._allow_no_more(s):
             return False
+        if not self.needy.empty() and used_count + cython.cast(i64, self.needy.size()) >= total.hi:
+            size = self._choose_disjoint()
+            least = max(least, used_count + size)
+            if not s.set_min(total, least) or (used_count + size == total.hi and not self._follow_disjoint(s)):
+                return False
         # While no assignment can have too few values, a matching could only lower the maximum of `total`.
         if total.lo == least and not s.levels.empty():
             return True
@@ -94,7 +107,7 @@ class NValue(Propagator):
         self.needy.clear()
         for x in self.xs:
             if not is_fixed(x):
-                at = lower_bound(used, used + size, x.lo) - used
+                at: i64 = lower_bound(used, used + size, x.lo) - used
                 while at < size and used[at] < x.hi and not has(x, used[at]):
                     at += 1
                 if at == size or used[at] > x.hi:
@@ -124,18 +137,6 @@ class NValue(Propagator):
     @cython.cfunc
     @cython.exceptval(-1)
     def _allow_no_more(self, s: Store) -> cython.bint:
-        if self.allowed.size() == 1 and self.allowed[0].hi - self.allowed[0].lo < 64:
-            # The one new value is common to all the needy variables.
-            start = self.allowed[0].lo
-            common: u64 = ALL_BITS
-            for x in self.needy:
-                common &= window(x, start)
-            self.allowed.clear()
-            if not common:
-                return False
-            while common:
-                self.allowed.push_back(Gap(start + lowest_bit(common), start + lowest_bit(common)))
-                common &= common - 1
         for value in self.used:
             self.allowed.push_back(Gap(value, value))
         sort(self.allowed.begin(), self.allowed.end(), _range_starts_lower)
@@ -145,6 +146,48 @@ class NValue(Propagator):
                 return False
             gap_start = max(gap_start, part.hi + 1)
         return self._remove_everywhere(s, gap_start, INFINITE)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _choose_disjoint(self) -> i64:
+        sort(self.needy.begin(), self.needy.end(), _is_smaller)
+        self.disjoint.clear()
+        for x in self.needy:
+            for y in self.disjoint:
+                if _meet(x, y):
+                    break
+            else:
+                PyErr_CheckSignals()
+                self.disjoint.push_back(x)
+        return self.disjoint.size()
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _follow_disjoint(self, s: Store) -> cython.bint:
+        """The only new values are those that the disjoint variables take."""
+        for x in self.needy:
+            met = 0
+            partner = x
+            for y in self.disjoint:
+                if _meet(x, y):
+                    met, partner = met + 1, y
+            if met == 0 or (met == 1 and not (s.keep_common(partner, x, 0) and s.keep_common(x, partner, 0))):
+                return False
+        used, used_count = self.used.data(), self.used.size()
+        for x in self.xs:
+            start = x.lo
+            while 1 < x.size <= MOST_FILTERED_VALUES and start <= x.hi:
+                kept: u64 = 0
+                for y in self.disjoint:
+                    kept |= window(y, start)
+                at: cython.size_t = lower_bound(used, used + used_count, start) - used
+                while at < used_count and used[at] < start + 64:
+                    kept |= bit(used[at] - start)
+                    at += 1
+                if not s.remove_window(x, start, ~kept):
+                    return False
+                start = after(x, start + 63)
+        return True
 
     @cython.cfunc
     @cython.exceptval(-1)
