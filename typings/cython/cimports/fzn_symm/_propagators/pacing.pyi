@@ -1,0 +1,1 @@
+from fzn_symm._propagators.pacing import Paced as Paced

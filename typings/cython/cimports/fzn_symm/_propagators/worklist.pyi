@@ -1,0 +1,3 @@
+from fzn_symm._propagators.worklist import Worklist as Worklist
+
+def mark(p: Worklist, part: int) -> None: ...
