@@ -5,17 +5,17 @@ from __future__ import annotations
 import gc
 from typing import TYPE_CHECKING
 
-from fzn_symm._strategy.strategy import Strategy
 from fzn_symm._collector import UNLIMITED, Collector
 from fzn_symm._errors import Interrupted
 from fzn_symm._flatzinc.reader import read_file
 from fzn_symm._loader.worker import Worker
 from fzn_symm._options import Options
-from fzn_symm._search.units import share_left
 from fzn_symm._problem.lowering import lower
 from fzn_symm._problem.problem import Problem
 from fzn_symm._report import Report
 from fzn_symm._search.plan import Plan
+from fzn_symm._search.units import share_left
+from fzn_symm._strategy.strategy import Strategy
 
 if TYPE_CHECKING:
     from fzn_symm._parallel.tasks import Pool

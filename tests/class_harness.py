@@ -216,9 +216,8 @@ class Instance:
         rng, kind = self.random, "set_search" if self.shape.sets else "int_search"
         if order == "input":
             return f":: {kind}({literal(names)},input_order,indomain_min,complete)"
-        phases = [
-            f"{kind}({literal(shuffled(rng, names))},{rng.choice(VARIABLE_CHOICES)},{rng.choice(VALUE_CHOICES)},complete)"
-        ]
+        choices = f"{rng.choice(VARIABLE_CHOICES)},{rng.choice(VALUE_CHOICES)}"
+        phases = [f"{kind}({literal(shuffled(rng, names))},{choices},complete)"]
         if order == "hidden":
             hidden = [f"p{k}" for k in rng.sample(range(len(self.pairs)), min(2, len(self.pairs)))]
             hidden += [f"b{i}_{v}" for i, v in rng.sample(self.shape.literals, 2)]
@@ -235,9 +234,7 @@ class Instance:
         lines += [f"var bool: b{i}_{v} :: var_is_introduced;" for i, v in shape.literals]
         lines += [f"var bool: p{k} :: var_is_introduced;" for k in range(len(self.pairs))]
         lines.append(f"var 0..{len(self.pairs)}: cost :: var_is_introduced;")
-        lines.append(
-            f"array [1..{shape.n}] of var {'set of ' * shape.sets}int: x :: output_array([1..{shape.n}]) = {literal(names)};"
-        )
+        lines.append(f"array [1..{shape.n}] of var {kind}: x :: output_array([1..{shape.n}]) = {literal(names)};")
         for i, v in shape.literals:
             lines.append(
                 f"constraint set_in_reif({v},{names[i]},b{i}_{v});"
@@ -250,9 +247,8 @@ class Instance:
 
         lines += [f"constraint bool_clause({booleans(yes)},{booleans(no)});" for yes, no in self.clauses]
         lines += [f"constraint array_bool_and({booleans(pair)},p{k});" for k, pair in enumerate(self.pairs)]
-        lines.append(
-            f"constraint bool_lin_eq({[1] * len(self.pairs)},{literal([f'p{k}' for k in range(len(self.pairs))])},cost);"
-        )
+        counted = [f"p{k}" for k in range(len(self.pairs))]
+        lines.append(f"constraint bool_lin_eq({[1] * len(counted)},{literal(counted)},cost);")
         annotations = "".join(f":: {annotation(names)} " for annotation in shape.annotations if declare)
         lines.append(f"solve {annotations}{self.search(names, order)} {more} {goal}{' cost' * (goal != 'satisfy')};")
         return "\n".join(lines) + "\n"

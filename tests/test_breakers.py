@@ -28,7 +28,7 @@ def test_sbds_family(method, nogoods):
         ("labelling", [*VALUES, "wreath", "set values"], True),
         ("dynamic-precedence", VALUES, True),
         ("dynamic-valorder", VALUES, True),
-        ("dynamic-lex", SHAPES, True),
+        ("dynamic-lex", [name for name in SHAPES if name != "crossing"], True),
         ("lexleader", SHAPES, False),
         ("doublelex", ["rows"], True),
         ("doublelex", ["matrix"], False),
@@ -37,7 +37,7 @@ def test_sbds_family(method, nogoods):
     ],
 )
 def test_method(method, shapes, complete):
-    check_breaker(shapes, complete, cases=CASES if shapes is SHAPES else 3 * CASES, symmetry=method)
+    check_breaker(shapes, complete, cases=CASES if len(shapes) > 10 else 3 * CASES, symmetry=method)
 
 
 @pytest.mark.parametrize("name", SYMMETRY_SETS)

@@ -30,6 +30,7 @@ def picks(index, array, value, first=1):
 
 def check_reifiable(name, arguments, truth, consistency=None):
     check_constraint(name, arguments, truth, consistency)
+    check_constraint(f"{name}_imp", lambda c: [*arguments(c), c.bool()], lambda *a: truth(*a[:-1]) >= a[-1], cases=20)
     check_constraint(f"{name}_reif", lambda c: [*arguments(c), c.bool()], lambda *a: truth(*a[:-1]) == a[-1])
 
 

@@ -16,7 +16,8 @@ from cython.cimports.fzn_symm._search.path import is_decision
 from cython.cimports.libcpp.deque import deque
 from cython.cimports.libcpp.vector import vector
 
-# Its literals end at `end`. Those before `unseen` are true, but for the two watched ones, whose places sum to `watched`.
+# Its literals end at `end`. Those before `unseen` are true, but for the two watched ones,
+# whose places sum to `watched`.
 Nogood: Any = cython.struct(end=i64, unseen=i64, watched=i64)
 
 

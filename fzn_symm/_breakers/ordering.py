@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._problem.problem import Problem
@@ -39,7 +39,8 @@ class Ordering:
         moving = {point for family in group.families for point in family.support}
         meanings = space.meanings()
         for x in sorted(space.carriers, key=lambda x: self.ranks.get(x, -1)):
-            for value in self.sorted_values(space.values[x]) or [None]:
+            values: Sequence[int | None] = self.sorted_values(space.values[x])
+            for value in values or [None]:
                 point = space.point(x, value)
                 if point in moving and point not in variables and meanings[point] == (x, value):
                     variables[point] = x if value is None else self._indicator(problem, x, value)

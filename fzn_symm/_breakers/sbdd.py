@@ -88,7 +88,7 @@ class Sbdd(Breaker):
         for at in range(self.absorbed, end if not self.asleep else 0):
             step = self.path.steps[at]
             point = self.points.point_of(step.literal)
-            known = 0 <= point < self.points.declared
+            known: cython.bint = 0 <= point < self.points.declared
             if not is_decision(address(step)):
                 if known:
                     self._add_refutation(s, step.literal, point)

@@ -3,6 +3,7 @@ from libcpp.deque cimport deque
 from libcpp.vector cimport vector
 from fzn_symm._engine.variable cimport *
 from fzn_symm._engine.domain cimport *
+from fzn_symm._engine.trail cimport *
 
 # Propagators run cheapest first. IMMEDIATE ones skip the queue and run as each event is delivered.
 cdef enum:
@@ -32,30 +33,9 @@ cdef enum:
     PUSH_MAX = 9
     ENFORCE = 10    # make the literal (`target`, `tag`, `value`) true
 
-ctypedef i64* CellPtr
 ctypedef vector[Gap]* GapsPtr
 
-cdef struct SavedCell:
-    i64* cell
-    i64 value
-
-cdef struct SavedVar:
-    Var* var
-    i64 lo
-    i64 hi
-    i64 size
-    u64 word
-
-cdef struct SavedGap:
-    Var* var
-    int index
-
-cdef struct Level:
-    size_t cells
-    size_t variables
-    size_t gaps
-
-cdef class Store
+cdef class Store(Trail)
 
 cdef class Propagator:
     cdef i64 state
@@ -73,15 +53,10 @@ cdef class Budget(Propagator):
     cdef i64 stamp
 
 @cython.final
-cdef class Store:
+cdef class Store(Trail):
     cdef deque[Var] variables
     cdef list propagators
     cdef vector[void*] blocks
-    cdef vector[SavedCell] saved_cells
-    cdef vector[SavedVar] saved_vars
-    cdef vector[SavedGap] saved_gaps
-    cdef vector[Level] levels
-    cdef i64 epoch
     cdef Var* first_changed
     cdef Var* last_changed
     cdef void* heads[PRIORITIES]
@@ -106,8 +81,6 @@ cdef class Store:
     cdef bint advise(self, VarPtr x, int event, Propagator p, int tag) except -1
     cdef bint schedule(self, Propagator p) noexcept
     cdef bint retire(self, Propagator p) except -1
-    cdef bint assign(self, CellPtr cell, i64 value) except -1
-    cdef bint assign_word(self, u64* cell, u64 value) except -1
 
     cdef bint set_min(self, VarPtr x, i64 value) except -1
     cdef bint set_max(self, VarPtr x, i64 value) except -1
@@ -120,7 +93,6 @@ cdef class Store:
     cdef bint enforce(self, Literal a) except -1
 
     cpdef bint propagate(self) except -1
-    cpdef bint push(self) except -1
     cpdef bint pop(self) except -1
     cdef bint discard_pending(self) noexcept
 

@@ -1,5 +1,5 @@
 # cython: language_level=3
-"""The store: variables, the trail that undoes changes to them, and the loop that runs to a fixpoint.
+"""The store: variables, updates to their domains, and the loop that runs to a fixpoint.
 
 Domain updates and event delivery share this module because the C compiler inlines only within one.
 An update returns False when it would empty the domain. It never calls a propagator: the variable
@@ -25,6 +25,7 @@ from cython.cimports.fzn_symm._engine.domain import (
     wide_before,
     window,
 )
+from cython.cimports.fzn_symm._engine.trail import CellPtr, SavedGap, Trail
 from cython.cimports.fzn_symm._engine.variable import (
     ALL_BITS,
     EQ,
@@ -75,11 +76,6 @@ if TYPE_CHECKING:
         SCHEDULE,
         SPEND,
         TERNARY,
-        CellPtr,
-        Level,
-        SavedCell,
-        SavedGap,
-        SavedVar,
         _new_gaps,
         packed_state,
         packed_var,
@@ -121,16 +117,11 @@ class Budget(Propagator):
         stamp: i64
 
 
-class Store:
+class Store(Trail):
     if TYPE_CHECKING:
         variables: vector[Var]
         propagators: list[Propagator]
         blocks: vector[cython.p_void]
-        saved_cells: vector[SavedCell]
-        saved_vars: vector[SavedVar]
-        saved_gaps: vector[SavedGap]
-        levels: vector[Level]
-        epoch: i64  # changes with every push and pop
         first_changed: VarPtr
         last_changed: VarPtr
         heads: list[cython.p_void]
@@ -268,52 +259,12 @@ class Store:
 
     def retire(self, p: Propagator) -> cython.bint:
         """Put an entailed propagator to sleep for this subtree. Always True, so that it can be returned."""
-        self.saved_cells.push_back(SavedCell(address(p.state), IDLE))
-        p.state = ASLEEP
-        return True
-
-    def assign(self, cell: CellPtr, value: i64) -> cython.bint:
-        """Write a cell until backtracking. Its address must stay valid as long as the store is searched."""
-        self.saved_cells.push_back(SavedCell(cell, cell[0]))
-        cell[0] = value
-        return True
-
-    def assign_word(self, cell: cython.pointer[u64], value: u64) -> cython.bint:
-        return self.assign(cast(CellPtr, cell), cast(i64, value))
-
-    def push(self) -> cython.bint:
-        """Open a level. The store must be at a fixpoint."""
-        if self.levels.empty():
-            self.saved_cells.clear()
-            self.saved_vars.clear()
-            self.saved_gaps.clear()
-        self.levels.push_back(Level(self.saved_cells.size(), self.saved_vars.size(), self.saved_gaps.size()))
-        self.epoch += 1
-        return True
+        p.state = IDLE
+        return self.assign(address(p.state), ASLEEP)
 
     def pop(self) -> cython.bint:
         self.discard_pending()
-        level = self.levels.back()
-        self.levels.pop_back()
-        self.epoch += 1
-        cells = self.saved_cells.data()
-        at: cython.size_t = self.saved_cells.size()
-        while at > level.cells:
-            at -= 1
-            cells[at].cell[0] = cells[at].value
-        self.saved_cells.resize(at)
-        at = self.saved_vars.size()
-        while at > level.variables:
-            at -= 1
-            saved = address(self.saved_vars[at])
-            x = saved.var
-            x.lo, x.hi, x.size, x.word = saved.lo, saved.hi, saved.size, saved.word
-        self.saved_vars.resize(at)
-        while self.saved_gaps.size() > level.gaps:
-            gaps = self.saved_gaps.back().var.gaps
-            gaps.erase(gaps.begin() + self.saved_gaps.back().index)
-            self.saved_gaps.pop_back()
-        return True
+        return self.undo()
 
     # Domain updates
 
@@ -323,8 +274,7 @@ class Store:
                 x.cause = NULL
             return True
         if x.stamp != self.epoch:
-            x.stamp = self.epoch
-            self.saved_vars.push_back(SavedVar(x, x.lo, x.hi, x.size, x.word))
+            self.save_var(x)
         x.queued, x.old_lo, x.old_hi, x.cause = True, x.lo, x.hi, self.cause
         x.next = NULL
         if self.first_changed:
@@ -518,7 +468,8 @@ class Store:
                 self.events += 1
                 if self.events & 255 == 0:
                     PyErr_CheckSignals()
-                raised, lowered, fixed, cause = x.lo - x.old_lo, x.old_hi - x.hi, x.lo == x.hi, x.cause
+                raised, lowered, cause = x.lo - x.old_lo, x.old_hi - x.hi, x.cause
+                fixed: cython.bint = x.lo == x.hi
                 if raised and not self._deliver(x, address(x.watches[ON_MIN]), raised, cause):
                     return self.discard_pending()
                 if lowered and not self._deliver(x, address(x.watches[ON_MAX]), lowered, cause):
@@ -585,7 +536,7 @@ class Store:
                     slack = address(cast(Budget, target).slack)
                     if cast(Budget, target).stamp != self.epoch:
                         cast(Budget, target).stamp = self.epoch
-                        self.saved_cells.push_back(SavedCell(slack, slack[0]))
+                        self.assign(slack, slack[0])
                     slack[0] -= watch.value * move
                     if slack[0] < cast(Budget, target).threshold:
                         consistent = slack[0] >= cast(Budget, target).floor and self.schedule(cast(Propagator, target))

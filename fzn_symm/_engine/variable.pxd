@@ -95,6 +95,10 @@ cdef inline u64 shifted(u64 word, i64 left) noexcept:
         return 0
     return word << left if left >= 0 else word >> -left
 
+# Cython would call Python for `abs` on this type.
+cdef inline i64 absolute(i64 value) noexcept:
+    return -value if value < 0 else value
+
 cdef inline i64 floor_div(i64 a, i64 b) noexcept:
     cdef i64 quotient = a / b
     return quotient - 1 if a % b != 0 and (a < 0) != (b < 0) else quotient

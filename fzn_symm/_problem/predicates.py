@@ -172,6 +172,22 @@ _define("set_intersect", "s s s", sets.intersection)
 _define("set_diff", "s s s", sets.difference)
 _define("set_symdiff", "s s s", sets.symmetric_difference)
 
+
+def _implied(reified: Lowering) -> Lowering:
+    def lowering(b: Builder, *arguments: Any) -> None:
+        holds = b.problem.new_variable()
+        reified(b, *arguments[:-1], holds)
+        b.clause([holds], arguments[-1:])
+
+    return lowering
+
+
+# The library declares no half-reified predicate, but a model may.
+for _name, _forms in list(PREDICATES.items()):
+    if _name.endswith("_reif") or _name in ("array_bool_and", "array_bool_or", "bool_and", "bool_or", "bool_xor"):
+        _words, _lowering = _forms[max(_forms)]
+        _define(f"{_name.removesuffix('_reif')}_imp", " ".join(_words), _implied(_lowering))
+
 # The solver library in share/minizinc declares these. An `I` after an array of indices is its first index.
 _define_native("symm_all_different all_different_int fzn_all_different_int", "all_different", "[i] !")
 _define_native("symm_all_different_except", "all_different_except", "[i] S")

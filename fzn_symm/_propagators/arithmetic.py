@@ -15,6 +15,7 @@ from cython.cimports.fzn_symm._engine.variable import (
     ON_BOUNDS,
     ON_DOMAIN,
     VarPtr,
+    absolute,
     bit,
     ceil_div,
     floor_div,
@@ -38,7 +39,7 @@ def _times(a: i64, b: i64) -> i64:
 @cython.inline
 @cython.exceptval(check=False)
 def _truncated(a: i64, positive: i64) -> i64:
-    return a if abs(a) == INFINITE else a // positive
+    return a if absolute(a) == INFINITE else a // positive
 
 
 @cython.cfunc
@@ -66,7 +67,7 @@ def _power(base: i64, exponent: i64) -> i64:
         return 0
     magnitude: i64 = 1
     for _ in range(min(exponent, 63)):
-        magnitude = _times(magnitude, abs(base))
+        magnitude = _times(magnitude, absolute(base))
     return -magnitude if base < 0 and exponent & 1 else magnitude
 
 
@@ -129,7 +130,9 @@ class Product(Operation):
             return True
         if other.lo < 0 < other.hi:
             return s.set_bounds(factor, -_most(z), _most(z))
-        sign = 1 if other.hi > 0 else -1
+        low: i64
+        high: i64
+        sign: i64 = 1 if other.hi > 0 else -1
         near, far = max(_least(other), 1), max(_most(other), 1)
         low, high = (z.lo, z.hi) if sign > 0 else (-z.hi, -z.lo)
         low = low if low == -INFINITE else ceil_div(low, far if low > 0 else near)
@@ -146,16 +149,19 @@ class Quotient(Operation):
         x, y, z = self.x, self.y, self.z
         if not s.remove(y, 0):
             return False
-        x_lo = z_lo = INFINITE
-        x_hi = z_hi = -INFINITE
+        x_lo: i64 = INFINITE
+        z_lo: i64 = INFINITE
+        x_hi: i64 = -INFINITE
+        z_hi: i64 = -INFINITE
         for side in range(2):
             # The divisors of one sign, made positive; the quotient's sign flips with them.
-            near, far = (max(y.lo, 1), y.hi) if side else (max(-y.hi, 1), -y.lo)
+            near: i64 = max(y.lo if side else -y.hi, 1)
+            far: i64 = y.hi if side else -y.lo
             if near > far:
                 continue
             low = _truncated(x.lo, far if x.lo > 0 else near)
             high = _truncated(x.hi, near if x.hi > 0 else far)
-            z_lo, z_hi = (min(z_lo, low), max(z_hi, high)) if side else (min(z_lo, -high), max(z_hi, -low))
+            z_lo, z_hi = min(z_lo, low if side else -high), max(z_hi, high if side else -low)
             low, high = (z.lo, z.hi) if side else (-z.hi, -z.lo)
             x_lo = min(x_lo, _times(low, near) if low > 0 else saturated(cast(i128, low - 1) * far + 1))
             x_hi = max(x_hi, _times(high, near) if high < 0 else saturated(cast(i128, high + 1) * far - 1))
@@ -184,7 +190,7 @@ class Remainder(Operation):
             return False
         if not is_fixed(y):
             return True
-        divisor = abs(y.lo)
+        divisor = absolute(y.lo)
         if x.size <= 256 and _most(x) < INFINITE:
             return self._filter_values(s, divisor)
         if not is_fixed(z):
@@ -198,7 +204,8 @@ class Remainder(Operation):
     @cython.exceptval(-1)
     def _filter_values(self, s: Store, divisor: i64) -> cython.bint:
         x, z = self.x, self.z
-        start, narrow = z.lo, z.hi - z.lo < 64
+        start = z.lo
+        narrow: cython.bint = z.hi - z.lo < 64
         seen: u64 = 0
         lo, hi = INFINITE, -INFINITE
         value = x.lo

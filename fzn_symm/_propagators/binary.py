@@ -42,7 +42,7 @@ class Equality(Binary):
         x, y, offset = self.x, self.y, self.offset
         if self.result and not is_fixed(self.result):
             if x.width <= 64:
-                possible = x.word & window(y, x.base - offset) != 0
+                possible: cython.bint = x.word & window(y, x.base - offset) != 0
             else:
                 possible = has(y, x.lo - offset) or overlap(x, y, offset)
             if not possible:

@@ -11,13 +11,13 @@ from cython.cimports.fzn_symm._engine.store import (
     CLAUSE,
     IMPLY,
     TERNARY,
-    CellPtr,
     Propagator,
     Store,
     packed,
     packed_state,
     packed_var,
 )
+from cython.cimports.fzn_symm._engine.trail import CellPtr
 from cython.cimports.fzn_symm._engine.variable import ON_FIX, ON_MAX, ON_MIN, VarPtr, count_bits, i64
 from cython.cimports.libcpp.vector import vector
 

@@ -15,6 +15,7 @@ from cython.cimports.fzn_symm._engine.variable import (
     ON_BOUNDS,
     ON_FIX,
     VarPtr,
+    absolute,
     i64,
     i128,
     saturated,
@@ -77,7 +78,7 @@ class ExactSum(Propagator):
     @cython.exceptval(-1)
     def propagate(self, s: Store) -> cython.bint:
         self._measure()
-        too_large = not self.unbounded_below and self.least > self.total
+        too_large: cython.bint = not self.unbounded_below and self.least > self.total
         truth = 1 if not self.result else self.result.lo if is_fixed(self.result) else -1
         if self.is_order:
             if too_large or (not self.unbounded_above and self.greatest <= self.total):
@@ -109,11 +110,11 @@ class ExactSum(Propagator):
             if low != high:
                 self.open_count += 1
                 self.open_term = term
-            if abs(low) == INFINITE:
+            if absolute(low) == INFINITE:
                 self.unbounded_below += 1
             else:
                 least += term.weight * low
-            if abs(high) == INFINITE:
+            if absolute(high) == INFINITE:
                 self.unbounded_above += 1
             else:
                 greatest += term.weight * high
@@ -126,14 +127,14 @@ class ExactSum(Propagator):
         """Decide equality, given that one variable is open."""
         x, weight = self.open_term.x, self.open_term.weight
         low = x.lo if weight > 0 else x.hi
-        rest: i128 = self.total - self.least + (0 if abs(low) == INFINITE else weight * low)
+        rest: i128 = self.total - self.least + (0 if absolute(low) == INFINITE else weight * low)
         wanted: i128 = rest * weight if -1 <= weight <= 1 else rest // weight
         value = saturated(wanted)
         if wanted * weight != rest or not has(x, value):
             return self._decide(s, 1 - self.when_equal)
         if truth == self.when_equal:
             return s.fix(x, value) and s.retire(self)
-        return truth == -1 or ((abs(value) > MAX_INT or s.remove(x, value)) and s.retire(self))
+        return truth == -1 or ((absolute(value) > MAX_INT or s.remove(x, value)) and s.retire(self))
 
     @cython.cfunc
     @cython.exceptval(-1)
@@ -145,11 +146,11 @@ class ExactSum(Propagator):
         slack: i128 = total - self.least if sign > 0 else self.greatest - total
         for term in self.terms:
             x = term.x
-            rising = (term.weight > 0) == (sign > 0)
+            rising: cython.bint = (term.weight > 0) == (sign > 0)
             weight: i128 = term.weight if term.weight > 0 else -term.weight
             start = x.lo if rising else x.hi
             if infinite:
-                if abs(start) != INFINITE:
+                if absolute(start) != INFINITE:
                     continue
                 start = 0
             elif x.lo > -INFINITE and x.hi < INFINITE and weight * (x.hi - x.lo) <= slack:

@@ -56,7 +56,7 @@ class Lex(Propagator):
         while horizon < count and xs[horizon].lo == ys[horizon].hi:
             horizon += 1
         # If the rest cannot be in order, the front pair must decide.
-        margin = self.strict if horizon == count else xs[horizon].lo > ys[horizon].hi
+        margin: i64 = self.strict if horizon == count else xs[horizon].lo > ys[horizon].hi
         if not (s.set_max(x, y.hi - margin) and s.set_min(y, x.lo + margin)):
             return False
         if margin and (is_fixed(x) or is_fixed(y)):

@@ -17,6 +17,7 @@ from cython.cimports.fzn_symm._engine.variable import (
     ON_MAX,
     ON_MIN,
     VarPtr,
+    absolute,
     bit,
     i64,
     u64,
@@ -80,7 +81,7 @@ class AtMost(Budget):
                 self.slack -= weight * (x.old_lo if x.queued else x.lo)
             else:
                 self.slack -= weight * (x.old_hi if x.queued else x.hi)
-            s.react(x, ON_MIN if weight > 0 else ON_MAX, SPEND, cast(cython.p_void, self), 0, abs(weight))
+            s.react(x, ON_MIN if weight > 0 else ON_MAX, SPEND, cast(cython.p_void, self), 0, absolute(weight))
             self.scope.push_back(x)
         return not guard or s.advise(guard, ON_FIX, self, 0)
 
@@ -107,7 +108,7 @@ class AtMost(Budget):
             first += 1
         widest: i64 = 0
         for k in range(first, count):
-            x, weight = terms[k].x, abs(terms[k].weight)
+            x, weight = terms[k].x, absolute(terms[k].weight)
             if is_fixed(x):
                 continue
             if terms[k].reach <= slack:
@@ -159,7 +160,7 @@ class ShortEquation(Propagator):
                 return False
             exact: cython.bint = True
             for k in range(count):
-                x, weight = terms[k].x, abs(terms[k].weight)
+                x, weight = terms[k].x, absolute(terms[k].weight)
                 if weight * (x.hi - x.lo) > min(room_above, room_below):
                     rise, fall = (room_above, room_below) if terms[k].weight > 0 else (room_below, room_above)
                     lo, hi = max(x.lo, x.hi - _steps(fall, weight)), min(x.hi, x.lo + _steps(rise, weight))
@@ -231,7 +232,7 @@ class DomainEquation(Propagator):
         for k in range(last):
             rest -= terms[k].weight * chosen[k]
         while True:
-            chosen[last] = rest * weight if abs(weight) == 1 else rest // weight
+            chosen[last] = rest * weight if absolute(weight) == 1 else rest // weight
             if chosen[last] * weight == rest and has(terms[last].x, chosen[last]):
                 for k in range(last + 1):
                     offset = chosen[k] - terms[k].x.lo
@@ -255,7 +256,7 @@ def _fits_64_bits(s: Store, numbers: tuple[int, ...], weights: tuple[int, ...], 
         if not is_bounded(x):
             return False
         # Slacks start from bounds that may be older, and so wider, than these.
-        extent = max(abs(x.old_lo), abs(x.old_hi)) if x.queued else max(abs(x.lo), abs(x.hi))
+        extent = max(absolute(x.old_lo), absolute(x.old_hi)) if x.queued else max(absolute(x.lo), absolute(x.hi))
         magnitude += abs(cast(cython.double, weights[k])) * max(extent, 1)
     return magnitude < 1e18
 
@@ -277,8 +278,8 @@ def post_linear(
     for k in range(len(numbers)):
         x = s.var(numbers[k])
         weight: i64 = weights[k]
-        terms.push_back(Term(x, weight, abs(weight) * (x.hi - x.lo)))
-    if terms.size() == 2 and abs(terms[0].weight) == 1 and terms[0].weight == -terms[1].weight:
+        terms.push_back(Term(x, weight, absolute(weight) * (x.hi - x.lo)))
+    if terms.size() == 2 and absolute(terms[0].weight) == 1 and terms[0].weight == -terms[1].weight:
         plus: cython.int = terms[1].weight > 0
         post_binary(s, numbers[plus], numbers[1 - plus], relation, total, results)
     elif relation == "le":

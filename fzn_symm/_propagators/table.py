@@ -80,7 +80,7 @@ class SmallTable(Propagator):
             live &= allowed
         if not live:
             return False
-        open_count = 0
+        open_count: cython.int = 0
         for k in range(self.columns.size()):
             column = address(columns[k])
             if is_fixed(column.x):
@@ -132,9 +132,9 @@ class CompactTable(Propagator):
                 changed_count += 1
                 changed = k
         # A column loses no support through its own changes.
-        skip_changed = changed_count == 1 and self.filtered
+        skip_changed: cython.bint = changed_count == 1 and self.filtered
         self.filtered = True
-        open_count = 0
+        open_count: cython.int = 0
         for k in range(self.columns.size()):
             column = address(self.columns[k])
             if column.size > 1 and not (skip_changed and k == changed):
@@ -151,7 +151,7 @@ class CompactTable(Propagator):
             if not has(column.x, entries[k].value):
                 size -= 1
                 entries[k], entries[size] = entries[size], entries[k]
-        by_removed = column.size - size < size
+        by_removed: cython.bint = column.size - size < size
         first, last = size if by_removed else 0, column.size if by_removed else size
         s.assign(address(column.size), size)
         limit, nonzero, mask = self.limit, self.nonzero.data(), self.mask.data()

@@ -209,7 +209,7 @@ class ImpactPhase(Phase):
         for x in self.xs:
             log_space += log(x.size)
         if self.last_chosen >= 0:
-            failed = self.failures_seen != brancher.failures
+            failed: cython.bint = self.failures_seen != brancher.failures
             impact = 1 if failed else 1 - exp(min(0, log_space - self.log_space_before))
             self.impacts[self.last_chosen] += (impact - self.impacts[self.last_chosen]) / 8
         self.last_chosen, self.log_space_before, self.failures_seen = -1, log_space, brancher.failures
@@ -391,7 +391,9 @@ class Brancher:
             return literal(x, EQ, below if x.hi - below - (below - x.lo) <= above - x.lo - (x.hi - above) else above)
         if choice == INDOMAIN_INTERVAL and run_end(x, x.lo) < x.hi:
             return literal(x, LE, run_end(x, x.lo))
-        upper = choice == INDOMAIN_REVERSE_SPLIT or (choice == INDOMAIN_SPLIT_RANDOM and self.random_below(2))
+        upper: cython.bint = choice == INDOMAIN_REVERSE_SPLIT or (
+            choice == INDOMAIN_SPLIT_RANDOM and self.random_below(2)
+        )
         if x.size == 2:
             return literal(x, EQ, x.hi if upper else x.lo)
         return literal(x, GE, middle + 1) if upper else literal(x, LE, middle)

@@ -162,7 +162,7 @@ class Search:
         """Whether the solution went out in bulk."""
         self.must_backtrack = self.brancher.has_solution = True
         if self.objective:
-            self.require_better_than(self.objective.lo)
+            self.bound = (-self.objective.lo if self.maximize else self.objective.lo) - 1
         # Other ways to complete the same outputs are not wanted.
         for k in range(cast(i64, self.open_steps.size()) - 1, -1, -1):
             if self.path.steps[self.open_steps[k]].kind != COMPLETING:

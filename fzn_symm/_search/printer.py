@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import cython
 from cython import cast
 from cython.cimports.fzn_symm._engine.store import Store
-from cython.cimports.fzn_symm._engine.variable import VarPtr, i64, u64
+from cython.cimports.fzn_symm._engine.variable import VarPtr, absolute, i64, u64
 from cython.cimports.libc.string import memcpy
 from cython.cimports.libcpp.vector import vector
 
@@ -109,7 +109,7 @@ def _write_integer(out: cython.p_char, value: i64) -> cython.p_char:
     """Writes a comma after it."""
     out[0] = ord("-")
     out += value < 0
-    rest: u64 = abs(value)
+    rest: u64 = absolute(value)
     digits = 1
     limit: u64 = 10
     while rest >= limit:

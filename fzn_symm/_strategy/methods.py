@@ -80,7 +80,7 @@ def _make_nogoods(method: str, filter_name: str, symmetries: tuple[Any, ...], st
 
     if method == "ldsb":
         return [ldsb.Ldsb(store, path, *symmetries)]
-    filters = {
+    filters: dict[str, Any] = {
         "gwic": lazy_filters.Gwic,
         "wnc": lazy_filters.Wnc,
         "gac": eager_filters.Gac,

@@ -29,7 +29,8 @@ class Situation:
     @cached_property
     def early_undeclared(self) -> list[int]:
         """The undeclared variables that search may decide before the declared ones are all fixed."""
-        waiting, early = set(self.declared), []
+        waiting = set(self.declared)
+        early: list[int] = []
         for variables in [phase.variables for phase in self.problem.phases] + [self.problem.modelled]:
             if not waiting:
                 break

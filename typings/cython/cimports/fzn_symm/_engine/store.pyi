@@ -1,6 +1,6 @@
-from typing import Any, TypeAlias
+from typing import Any
 
-from cython.cimports.fzn_symm._engine.variable import NamedFields, Var
+from cython.cimports.fzn_symm._engine.variable import Var
 
 from fzn_symm._engine.store import Budget as Budget
 from fzn_symm._engine.store import Propagator as Propagator
@@ -26,28 +26,6 @@ DIFFER: int
 PUSH_MIN: int
 PUSH_MAX: int
 ENFORCE: int
-
-CellPtr: TypeAlias = Any
-
-class SavedCell(NamedFields):
-    cell: Any
-    value: int
-
-class SavedVar(NamedFields):
-    var: Var
-    lo: int
-    hi: int
-    size: int
-    word: int
-
-class SavedGap(NamedFields):
-    var: Var
-    index: int
-
-class Level(NamedFields):
-    cells: int
-    variables: int
-    gaps: int
 
 def packed(x: Var, value: int) -> int: ...
 def packed_var(lit: int) -> Var: ...

@@ -1,0 +1,76 @@
+# cython: language_level=3
+"""The trail: old values of whatever search changes, so that backtracking can put them back."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import cython
+from cython.cimports.fzn_symm._engine.variable import VarPtr, i64
+from cython.cimports.libcpp.vector import vector
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from cython.cimports.fzn_symm._engine.trail import Mark, SavedCell, SavedGap, SavedVar
+
+
+class Trail:
+    """The two busy stacks are filled through bare pointers, by inline methods in `trail.pxd`."""
+
+    if TYPE_CHECKING:
+        saved_cells: vector[SavedCell]
+        next_cell: Any
+        cells_end: Any
+        saved_vars: vector[SavedVar]
+        next_var: Any
+        vars_end: Any
+        saved_gaps: vector[SavedGap]
+        levels: vector[Mark]
+        epoch: i64  # changes with every push and pop
+        assign: Callable[[Any, int], bool]
+        assign_word: Callable[[Any, int], bool]
+        save_var: Callable[[VarPtr], bool]
+
+    def make_room(self) -> cython.bint:
+        """Nothing at the root is ever undone, so its entries make way."""
+        cells: cython.size_t = 0 if self.levels.empty() else self.next_cell - self.saved_cells.data()
+        variables: cython.size_t = 0 if self.levels.empty() else self.next_var - self.saved_vars.data()
+        self.saved_cells.resize(max(self.saved_cells.size(), cells + cells // 2 + 1024))
+        self.next_cell = self.saved_cells.data() + cells
+        self.cells_end = self.saved_cells.data() + self.saved_cells.size()
+        self.saved_vars.resize(max(self.saved_vars.size(), variables + variables // 2 + 1024))
+        self.next_var = self.saved_vars.data() + variables
+        self.vars_end = self.saved_vars.data() + self.saved_vars.size()
+        return True
+
+    def push(self) -> cython.bint:
+        """Open a level. The store must be at a fixpoint."""
+        self.levels.push_back(
+            Mark(
+                self.next_cell - self.saved_cells.data(), self.next_var - self.saved_vars.data(), self.saved_gaps.size()
+            )
+        )
+        self.epoch += 1
+        return True
+
+    def undo(self) -> cython.bint:
+        mark = self.levels.back()
+        self.levels.pop_back()
+        self.epoch += 1
+        cell, first_cell = self.next_cell, self.saved_cells.data() + mark.cells
+        while cell != first_cell:
+            cell -= 1
+            cell.cell[0] = cell.value
+        self.next_cell = cell
+        saved, first_saved = self.next_var, self.saved_vars.data() + mark.variables
+        while saved != first_saved:
+            saved -= 1
+            x = saved.var
+            x.lo, x.hi, x.size, x.word = saved.lo, saved.hi, saved.size, saved.word
+        self.next_var = saved
+        while self.saved_gaps.size() > mark.gaps:
+            gaps = self.saved_gaps.back().var.gaps
+            gaps.erase(gaps.begin() + self.saved_gaps.back().index)
+            self.saved_gaps.pop_back()
+        return True
