@@ -27,11 +27,11 @@ cdef enum:
     SCHEDULE = 3
     RUN = 4
     NOTIFY = 5
-    CLAUSE = 6      # the watched-literal clause `target`; `value` is a literal that may satisfy it
-    DIFFER = 7      # remove this variable's value plus `value` from `target`
-    PUSH_MIN = 8    # `target` is at least this variable's minimum plus `value`
-    PUSH_MAX = 9
-    ENFORCE = 10    # make the literal (`target`, `tag`, `value`) true
+    DIFFER = 6      # remove this variable's value plus `value` from `target`
+    PUSH_MIN = 7    # `target` is at least this variable's minimum plus `value`
+    PUSH_MAX = 8
+    ENFORCE = 9     # make the literal (`target`, `tag`, `value`) true
+    CLAUSE = 10     # the watched-literal clause `target`; `value` is a literal that may satisfy it
 
 ctypedef vector[Gap]* GapsPtr
 
@@ -101,7 +101,9 @@ cdef class Store(Trail):
     cdef inline bint _set_boolean(self, VarPtr x, i64 value) except -1
     cdef bint _cut(self, VarPtr x, i64 lo, i64 hi) except -1
     cdef inline bint _deliver(self, VarPtr x, WatchList* watches, i64 move, void* cause) except -1
-    cdef int _revisit_clause(self, VarPtr x, Watch* watch) except -1
+    cdef inline bint _spend(self, Budget budget, i64 amount) except -1
+    cdef inline bint _run_watch(self, VarPtr x, Watch* watch, void* cause) except -1
+    cdef inline int _revisit_clause(self, VarPtr x, Watch* watch) except -1
     cdef bint _blame(self, VarPtr x, Watch* watch) noexcept
     cdef bint _blame_scope(self, Propagator p) noexcept
 

@@ -19,6 +19,7 @@ from cython.cimports.fzn_symm._engine.domain import (
     count_between,
     gap_index,
     has,
+    is_true,
     literal,
     run_end,
     wide_after,
@@ -54,6 +55,7 @@ from cython.cimports.fzn_symm._engine.variable import (
 )
 from cython.cimports.libc.stdlib import calloc, free, realloc
 from cython.cimports.libc.string import memset
+from cython.cimports.libcpp.algorithm import stable_sort
 from cython.cimports.libcpp.vector import vector
 
 if TYPE_CHECKING:
@@ -69,7 +71,6 @@ if TYPE_CHECKING:
         IMMEDIATE,
         IMPLY,
         NOTIFY,
-        PUSH_MAX,
         PUSH_MIN,
         QUEUED,
         RUN,
@@ -175,11 +176,14 @@ class Store(Trail):
         self.failed |= not self.remove_range(x, previous + 1, INFINITE)
 
     def compact(self) -> None:
-        """Give wide domains that propagation has narrowed a smaller representation."""
+        """After the root's propagation: repack the domains that it narrowed, and sort the watches."""
         for number in range(self.variables.size()):
             x = address(self.variables[number])
             if not x.bits and not x.gaps:
                 _choose_representation(x)
+            for event in range(4):
+                watches = address(x.watches[event])
+                stable_sort(watches.items, watches.items + watches.size, _reacts_sooner)
 
     def bounds(self, number: cython.int) -> tuple[int, int]:
         return self.var(number).lo, self.var(number).hi
@@ -517,59 +521,81 @@ class Store(Trail):
         return False
 
     def _deliver(self, x: VarPtr, watches: cython.pointer[WatchList], move: i64, cause: cython.p_void) -> cython.bint:
-        at: cython.int = 0
-        while at < watches.size:
-            watch = address(watches.items[at])
-            at += 1
-            target = watch.target
-            consistent: cython.bint = True
-            if watch.reaction == IMPLY:
-                consistent = self._set_boolean(cast(VarPtr, target), watch.tag)
-            elif watch.reaction == TERNARY:
-                first = cast(i64, target)
-                state = packed_state(first)
-                if state + packed_state(watch.value) <= 1:
-                    unit = first if state else watch.value
-                    consistent = self._set_boolean(packed_var(unit), unit & 1)
-            elif watch.reaction == SPEND:
-                if cast(Budget, target).state != ASLEEP:
-                    slack = address(cast(Budget, target).slack)
-                    if cast(Budget, target).stamp != self.epoch:
-                        cast(Budget, target).stamp = self.epoch
-                        self.assign(slack, slack[0])
-                    slack[0] -= watch.value * move
-                    if slack[0] < cast(Budget, target).threshold:
-                        consistent = slack[0] >= cast(Budget, target).floor and self.schedule(cast(Propagator, target))
-            elif watch.reaction == SCHEDULE:
-                if target != cause:
-                    self.schedule(cast(Propagator, target))
-            elif watch.reaction == RUN:
-                if cast(Propagator, target).state == IDLE:
-                    self.propagations += 1
-                    consistent = cast(Propagator, target).propagate(self)
-            elif watch.reaction == NOTIFY:
-                if cast(Propagator, target).state != ASLEEP and target != cause:
-                    consistent = cast(Propagator, target).notify(self, watch.tag)
-            elif watch.reaction == CLAUSE:
-                if packed_state(watch.value) != 2:
-                    outcome = self._revisit_clause(x, watch)
-                    consistent = outcome != 0
+        """Watches are sorted by reaction, and each run of one kind has a loop of its own for the processor to learn."""
+        watch, end = watches.items, watches.items + watches.size
+        while watch != end:
+            reaction = watch.reaction
+            if reaction == IMPLY:
+                while watch != end and watch.reaction == IMPLY:
+                    if not self._set_boolean(cast(VarPtr, watch.target), watch.tag):
+                        return self._blame(x, watch)
+                    watch += 1
+            elif reaction == TERNARY:
+                while watch != end and watch.reaction == TERNARY:
+                    first = cast(i64, watch.target)
+                    state = packed_state(first)
+                    if state + packed_state(watch.value) <= 1:
+                        unit = first if state else watch.value
+                        if not self._set_boolean(packed_var(unit), unit & 1):
+                            return self._blame(x, watch)
+                    watch += 1
+            elif reaction == SPEND:
+                while watch != end and watch.reaction == SPEND:
+                    if not self._spend(cast(Budget, watch.target), watch.value * move):
+                        return self._blame(x, watch)
+                    watch += 1
+            elif reaction == SCHEDULE:
+                while watch != end and watch.reaction == SCHEDULE:
+                    if watch.target != cause:
+                        self.schedule(cast(Propagator, watch.target))
+                    watch += 1
+            elif reaction == CLAUSE:
+                while watch != end and watch.reaction == CLAUSE:
+                    outcome = 1 if packed_state(watch.value) == 2 else self._revisit_clause(x, watch)
+                    if outcome == 0:
+                        return self._blame(x, watch)
                     if outcome == 2:
-                        at -= 1
+                        end -= 1
                         watches.size -= 1
-                        watches.items[at] = watches.items[watches.size]
-            elif watch.reaction == ENFORCE:
-                consistent = self.enforce(literal(cast(VarPtr, target), watch.tag, watch.value))
-            elif watch.reaction == DIFFER:
-                if has(cast(VarPtr, target), x.lo + watch.value):
-                    consistent = self.remove(cast(VarPtr, target), x.lo + watch.value)
-            elif watch.reaction == PUSH_MIN:
-                consistent = self.set_min(cast(VarPtr, target), x.lo + watch.value)
-            elif watch.reaction == PUSH_MAX:
-                consistent = self.set_max(cast(VarPtr, target), x.hi + watch.value)
-            if not consistent:
-                return self.weighing and self._blame(x, watch)
+                        watch[0] = end[0]
+                    else:
+                        watch += 1
+            elif self._run_watch(x, watch, cause):
+                watch += 1
+            else:
+                return self._blame(x, watch)
         return True
+
+    def _spend(self, budget: Budget, amount: i64) -> cython.bint:
+        if budget.state == ASLEEP:
+            return True
+        if budget.stamp != self.epoch:
+            budget.stamp = self.epoch
+            self.assign(address(budget.slack), budget.slack)
+        budget.slack -= amount
+        return budget.slack >= budget.threshold or (budget.slack >= budget.floor and self.schedule(budget))
+
+    def _run_watch(self, x: VarPtr, watch: cython.pointer[Watch], cause: cython.p_void) -> cython.bint:
+        target = watch.target
+        if watch.reaction == NOTIFY:
+            if cast(Propagator, target).state == ASLEEP or target == cause:
+                return True
+            return cast(Propagator, target).notify(self, watch.tag)
+        if watch.reaction == RUN:
+            if cast(Propagator, target).state != IDLE:
+                return True
+            self.propagations += 1
+            return cast(Propagator, target).propagate(self)
+        if watch.reaction == ENFORCE:
+            a = literal(cast(VarPtr, target), watch.tag, watch.value)
+            return is_true(a) or self.enforce(a)
+        if watch.reaction == DIFFER:
+            return not has(cast(VarPtr, target), x.lo + watch.value) or self.remove(
+                cast(VarPtr, target), x.lo + watch.value
+            )
+        if watch.reaction == PUSH_MIN:
+            return self.set_min(cast(VarPtr, target), x.lo + watch.value)
+        return self.set_max(cast(VarPtr, target), x.hi + watch.value)
 
     def _revisit_clause(self, x: VarPtr, watch: cython.pointer[Watch]) -> cython.int:
         """A watched literal on `x` is false. Returns 0 on failure, 2 if the watch moved away, else 1."""
@@ -589,6 +615,8 @@ class Store(Trail):
 
     def _blame(self, x: VarPtr, watch: cython.pointer[Watch]) -> cython.bint:
         """Add to the weights of the failed constraint's variables. Always False."""
+        if not self.weighing:
+            return False
         if SPEND <= watch.reaction <= NOTIFY:
             return self._blame_scope(cast(Propagator, watch.target))
         if watch.reaction == CLAUSE:
@@ -635,3 +663,9 @@ def _append(watches: cython.pointer[WatchList], watch: Watch) -> cython.bint:
     watches.items[watches.size] = watch
     watches.size += 1
     return True
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _reacts_sooner(a: Watch, b: Watch) -> cython.bint:
+    return a.reaction < b.reaction
