@@ -184,24 +184,23 @@ def test_set_membership_and_cardinality():
     check_constraint("set_card", lambda c: [c.set(), c.int(-1, 3)], lambda s, n: len(s) == n)
 
 
-@pytest.mark.parametrize("rows", [0, 9, 200])
-def test_table(rows):
+def is_row(x, cells):
+    return any(cells[k : k + len(x)] == x for k in range(0, len(cells), len(x)))
+
+
+@pytest.mark.parametrize(("rows", "outlier"), [(9, 4), (9, 40), (9, 10**6), (200, 4)])
+def test_table(rows, outlier):
     def arguments(c):
         n = c.between(1, 4)
-        return [
-            c.ints(n),
-            [c.random.choice([c.between(-3, 4)] * 9 + [4 + c.far]) for _ in range(n * rows)],
-        ]
+        return [c.ints(n), [c.random.choice([*range(-3, 5), outlier]) for _ in range(n * rows)]]
 
-    def truth(x, cells):
-        return any(cells[k : k + len(x)] == x for k in range(0, len(cells), len(x)))
+    check_constraint("symm_table_int", arguments, is_row, "domain")
 
-    if rows:
-        check_constraint("symm_table_int", arguments, truth, "domain")
-    else:
-        check_constraint(
-            "symm_table_bool", lambda c: [c.bools(2), [c.between(0, 1) > 0 for _ in range(c.between(0, 3) * 2)]], truth
-        )
+
+def test_boolean_table():
+    check_constraint(
+        "symm_table_bool", lambda c: [c.bools(2), [v > 0 for v in c.constants(2 * c.between(0, 3))]], is_row
+    )
 
 
 def test_lexicographic_order():

@@ -24,7 +24,9 @@ class Engine:
         self.store = store = build_store(problem)
         self.printer = Printer(store, problem.shown)
         distinguishing = problem.shown_variables() if settings.distinguishing is None else settings.distinguishing
-        phases = _phases(store, problem, [settings.first, distinguishing if settings.listing else ()])
+        leading = [settings.first, distinguishing if settings.listing else ()]
+        # Each solution checks that every variable is fixed. That is worth shortening when there are many.
+        phases = _phases(store, problem, leading, _determined(problem) if settings.listing else set())
         path = Path()
         self.brancher = branching.Brancher(store, path, phases, _degrees(problem), settings.seed)
         self.search = Search(store, path, self.brancher, self.printer if settings.printing else None)
@@ -64,7 +66,9 @@ def _restart_schedule(problem: Problem, settings: Settings) -> Restarts | None:
     return DEFAULT_RESTARTS if settings.default_restarts and not problem.phases and not settings.listing else None
 
 
-def _phases(store: Store, problem: Problem, leading: Sequence[Sequence[int]]) -> list[branching.Phase]:
+def _phases(
+    store: Store, problem: Problem, leading: Sequence[Sequence[int]], determined: set[int]
+) -> list[branching.Phase]:
     """The model's phases, then default ones that leave no variable unfixed."""
     phases: list[branching.Phase] = [branching.WarmStart(store, problem.warm_start)] if problem.warm_start else []
     phases += [_annotated(store, phase) for phase in problem.phases]
@@ -73,7 +77,7 @@ def _phases(store: Store, problem: Problem, leading: Sequence[Sequence[int]]) ->
     objective = [] if problem.objective is None else [problem.objective]
     covered.update(objective)
     store.weighing = any(phase.variable_choice == "dom_w_deg" for phase in problem.phases)
-    for candidates in [*leading, problem.modelled, range(len(problem.domains))]:
+    for candidates in [*leading, problem.modelled, [v for v in range(len(problem.domains)) if v not in determined]]:
         variables = store.unfixed([v for v in candidates if v not in covered])
         if variables:
             covered.update(variables)
@@ -84,6 +88,12 @@ def _phases(store: Store, problem: Problem, leading: Sequence[Sequence[int]]) ->
             toward = "indomain_reverse_split" if problem.maximize else "indomain_split"
             phases.append(branching.Phase(store, objective, "input_order", toward))
     return phases
+
+
+def _determined(problem: Problem) -> set[int]:
+    """Booleans that propagation fixes once the variables before them are."""
+    results = [(scopes[-1], scopes[:-1]) for kind, scopes, _ in problem.constraints if kind in ("and", "or", "member")]
+    return {result for result, inputs in results if all(x < result for x in scope_of(("", inputs, ())))}
 
 
 def _annotated(store: Store, phase: Phase) -> branching.Phase:

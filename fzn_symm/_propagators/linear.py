@@ -61,6 +61,7 @@ class AtMost(Budget):
 
     terms: vector[Term]
     first: i64  # the terms before it are fixed
+    gathered: vector[cython.int]
     guard: VarPtr
     guard_value: i64
 
@@ -72,6 +73,7 @@ class AtMost(Budget):
         self.terms, self.guard, self.guard_value, self.slack = terms, guard, guard_value, sign * total
         self.floor = -INFINITE if guard else 0
         stable_sort(self.terms.begin(), self.terms.end(), _reaches_further)
+        self.gathered.resize(terms.size())
         s.add(self, CHEAP)
         for k in range(self.terms.size()):
             self.terms[k].weight *= sign
@@ -104,6 +106,8 @@ class AtMost(Budget):
         terms = self.terms.data()
         count: i64 = self.terms.size()
         first = self.first
+        if slack == 0:
+            return self._fix_all(s)
         while first < count and is_fixed(terms[first].x):
             first += 1
         widest: i64 = 0
@@ -125,6 +129,20 @@ class AtMost(Budget):
         if first != self.first:
             s.assign(address(self.first), first)
         return widest == self.threshold or s.assign(address(self.threshold), widest)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _fix_all(self, s: Store) -> cython.bint:
+        """No term may rise. The open ones are gathered first, without a branch that could be mispredicted."""
+        terms, gathered = self.terms.data(), self.gathered.data()
+        count: cython.int = 0
+        for k in range(self.first, cast(i64, self.terms.size())):
+            gathered[count] = k
+            count += not is_fixed(terms[k].x)
+        for k in range(count):
+            x = terms[gathered[k]].x
+            s.fix(x, x.lo if terms[gathered[k]].weight > 0 else x.hi)
+        return s.retire(self)
 
 
 @cython.final

@@ -7,10 +7,7 @@ from typing import TYPE_CHECKING
 
 import cython
 from cython.cimports.fzn_symm._engine.store import Propagator, Store
-from cython.cimports.fzn_symm._engine.variable import i64
-
-MISSES_PER_REST = cython.declare(i64, 16)
-LONGEST_REST = cython.declare(i64, 63)
+from cython.cimports.fzn_symm._propagators.backoff import Backoff, record_run, skips_run
 
 
 class Paced(Propagator):
@@ -18,20 +15,15 @@ class Paced(Propagator):
 
     if TYPE_CHECKING:
         essential: bool  # nothing else checks the constraint, so no run is skipped
-        misses: i64
-        rest: i64
+        backoff: Backoff
 
     def propagate(self, s: Store) -> cython.bint:
-        if self.rest and not s.levels.empty():
-            self.rest -= 1
+        self.backoff.enabled = not self.essential and not s.levels.empty()
+        if self.backoff.enabled and skips_run(cython.address(self.backoff)):
             return True
         consistent = self.filter(s)
         # A queued propagator starts with no change pending.
-        if self.essential or not consistent or s.first_changed:
-            self.misses = 0
-        else:
-            self.misses += 1
-        self.rest = min(self.misses // MISSES_PER_REST, LONGEST_REST)
+        record_run(cython.address(self.backoff), not consistent or s.first_changed != cython.NULL, 1)
         return consistent
 
     def filter(self, s: Store) -> cython.bint:

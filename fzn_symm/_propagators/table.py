@@ -22,6 +22,9 @@ Column: Any = cython.struct(x=VarPtr, first=cython.int, size=i64)
 # `rows` has a bit for each row that holds the value; word `residue` met the live rows last time.
 Entry: Any = cython.struct(value=i64, rows=cython.pointer[u64], residue=cython.int)
 SmallColumn: Any = cython.struct(x=VarPtr, start=i64, rows=cython.pointer[u64], values=u64)
+TinyColumn: Any = cython.struct(x=VarPtr, start=i64, unions=cython.pointer[u64], span=cython.int, values=u64)
+
+TINY_SPAN = cython.declare(cython.size_t, 9)
 
 
 @cython.final
@@ -33,6 +36,7 @@ class Rows:
     words: cython.int
     values: list[list[int]]
     bits: vector[vector[u64]]
+    unions: vector[vector[u64]]  # if every column is tiny: the rows of each set of values
     is_small: cython.bint  # then a column has a word for each value in its range, else `words` for each that occurs
 
     def __init__(self, cells: tuple[int, ...], arity: cython.int) -> None:
@@ -49,6 +53,12 @@ class Rows:
             for row in range(self.count):
                 place: i64 = places[cells[row * arity + k]]
                 self.bits[k][place * self.words + (row >> 6)] |= bit(row & 63)
+        if self.is_small and all([self.bits[k].size() <= TINY_SPAN for k in range(arity)]):
+            self.unions.resize(arity)
+            for k in range(arity):
+                self.unions[k].push_back(0)
+                for subset in range(1, bit(self.bits[k].size())):
+                    self.unions[k].push_back(self.unions[k][subset & (subset - 1)] | self.bits[k][lowest_bit(subset)])
 
 
 @cython.final
@@ -94,6 +104,42 @@ class SmallTable(Propagator):
                 s.remove_window(column.x, column.start, unsupported)
             open_count += not is_fixed(column.x)
         return open_count > 1 or s.retire(self)
+
+
+@cython.final
+@cython.cclass
+class TinyTable(Propagator):
+    """A small table whose columns each span few values. It looks up the rows of a whole domain, and never branches
+    on a single value, since the processor cannot predict those branches."""
+
+    rows: Rows
+    columns: vector[TinyColumn]
+
+    def __init__(self, s: Store, xs: tuple[int, ...], rows: Rows) -> None:
+        self.rows = rows
+        for k in range(len(xs)):
+            span: cython.int = rows.bits[k].size()
+            self.columns.push_back(TinyColumn(s.var(xs[k]), rows.values[k][0], rows.unions[k].data(), span, 0))
+        s.add(self, CHEAP)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def propagate(self, s: Store) -> cython.bint:
+        columns = self.columns.data()
+        live: u64 = ALL_BITS
+        for k in range(self.columns.size()):
+            columns[k].values = window(columns[k].x, columns[k].start)
+            live &= columns[k].unions[columns[k].values]
+        if not live:
+            return False
+        for k in range(self.columns.size()):
+            column = address(columns[k])
+            unsupported: u64 = 0
+            for offset in range(column.span):
+                unsupported |= cython.cast(u64, column.unions[bit(offset)] & live == 0) << offset
+            if unsupported & column.values:
+                s.remove_window(column.x, column.start, unsupported)
+        return True
 
 
 @cython.final
@@ -213,6 +259,9 @@ def post_table(s: Store, xs: tuple[int, ...], cells: tuple[int, ...]) -> None:
     rows: Rows = _shared_rows(cells, len(xs))
     for k in range(len(xs)):
         s.keep_only(xs[k], rows.values[k])
-    table: Propagator = SmallTable(s, xs, rows) if rows.is_small else CompactTable(s, xs, rows)
+    if s.failed:
+        return
+    kind: Any = CompactTable if not rows.is_small else SmallTable if rows.unions.empty() else TinyTable
+    table: Propagator = kind(s, xs, rows)
     table.idempotent = True
     s.watch_all(s.vars(xs), ON_DOMAIN, table)
