@@ -1,7 +1,8 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
-SOURCES := $(shell find fzn_symm -name '*.py' -o -name '*.pxd') setup.py
+# The folders are listed too: deleting a file changes only them.
+SOURCES := $(shell find fzn_symm -name __pycache__ -prune -o \( -type d -o -name '*.py' -o -name '*.pxd' \) -print) setup.py
 
 .PHONY: demo test lint build minizinc sanitize clean
 
@@ -36,7 +37,7 @@ clean:
 $(VENV)/.tools: pyproject.toml
 	@test -x $(BIN)/pip || sh scripts/make-venv.sh "$(PYTHON)" $(VENV)
 	$(BIN)/pip install -q "setuptools>=77" "Cython>=3.3,<4"
-	@echo "Compiling the engine; the first time takes about two minutes."
+	@echo "Compiling the engine; the first time takes a few minutes."
 	$(BIN)/pip install -q --no-build-isolation -e ".[dev]"
 	@touch $@
 

@@ -10,18 +10,48 @@ from setuptools.command.build_ext import build_ext
 SANITIZE = os.environ.get("SYMM_SANITIZE") == "1"
 JOBS = os.cpu_count() or 1
 MARKER = "# cython: language_level=3"
+GENERATED = Path("build/cython")
+DIRECTIVES = {
+    "infer_types": True,
+    "cdivision": True,
+    "binding": False,
+    "auto_pickle": False,
+    "always_allow_keywords": False,
+}
 
 # What MiniZinc and modellers read ships inside the package.
 DATA_PACKAGES = {"fzn_symm._mzn": "mzn", "fzn_symm._share": "share/minizinc"}
 
 
-class ParallelBuild(build_ext):
+class CythonBuild(build_ext):
+    """Runs Cython only when building, so that an sdist is quick to make and holds no C++."""
+
     def finalize_options(self) -> None:
         super().finalize_options()
         self.parallel = JOBS
         # An editable install would otherwise build in a temporary folder, and `make` would compile it all again.
         if self.editable_mode:
             self.build_lib = self.get_finalized_command("build").build_platlib
+
+    def run(self) -> None:
+        self.remove_stale_files()
+        translated = cythonize(self.extensions, build_dir=str(GENERATED), nthreads=JOBS, compiler_directives=DIRECTIVES)
+        sources = {module.name: module.sources for module in translated}
+        for module in self.extensions:
+            module.sources = sources[module.name]
+        super().run()
+
+    def remove_stale_files(self) -> None:
+        # Python would go on importing a compiled module whose source is gone, or is no longer hot.
+        names = {module.name for module in self.extensions}
+        for root in [Path(self.build_lib), Path()] if self.inplace else [Path(self.build_lib)]:
+            for library in root.glob("fzn_symm/**/*.so"):
+                if ".".join(library.relative_to(root).with_name(library.name.partition(".")[0]).parts) not in names:
+                    library.unlink()
+        # Cython does not notice a change to the directives and flags in this file.
+        for generated in GENERATED.rglob("*.cpp"):
+            if generated.stat().st_mtime < Path("setup.py").stat().st_mtime:
+                generated.unlink()
 
 
 def extension(source: Path) -> Extension:
@@ -47,17 +77,6 @@ if __name__ == "__main__":
             **{package: ["**/*.mzn", "*.msc.in"] for package in DATA_PACKAGES},
         },
         include_package_data=False,
-        cmdclass={"build_ext": ParallelBuild},
-        ext_modules=cythonize(
-            [extension(source) for source in hot_sources],
-            build_dir="build/cython",
-            nthreads=JOBS,
-            compiler_directives={
-                "infer_types": True,
-                "cdivision": True,
-                "binding": False,
-                "auto_pickle": False,
-                "always_allow_keywords": False,
-            },
-        ),
+        cmdclass={"build_ext": CythonBuild},
+        ext_modules=[extension(source) for source in hot_sources],
     )
