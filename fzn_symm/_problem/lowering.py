@@ -54,8 +54,13 @@ def _lower_constraint(terms: Terms, name: str, arguments: tuple[Expression, ...]
     lowering(terms.builder, *converted)
 
 
-def _lower_annotation(terms: Terms, annotation: Call) -> None:
-    if annotation.name.startswith("symm_"):
+def _lower_annotation(terms: Terms, annotation: Expression) -> None:
+    name, arguments = annotation if type(annotation) is Call else ("", ())
+    if name.startswith("symm_"):
         terms.problem.declarations.append(read_declaration(terms, annotation))
+    elif name == "seq_search" and len(arguments) == 1 and type(arguments[0]) is list:
+        # It is MiniZinc's only way to write a number of declarations that depends on the data.
+        for part in arguments[0]:
+            _lower_annotation(terms, part)
     else:
         read_search_annotation(terms, annotation)

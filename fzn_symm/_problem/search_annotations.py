@@ -45,7 +45,7 @@ def read_search_annotation(terms: Terms, annotation: Expression) -> None:
         raise ItemError(f"expected a search annotation, found type {kind_of(annotation)}")
     name, arguments = annotation
     problem = terms.problem
-    if name in ("seq_search", "warm_start_array") and len(arguments) == 1 and type(arguments[0]) is list:
+    if name == "warm_start_array" and len(arguments) == 1 and type(arguments[0]) is list:
         for part in arguments[0]:
             read_search_annotation(terms, part)
         return
