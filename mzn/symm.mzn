@@ -9,87 +9,88 @@
 % keep those and ignore the annotations; give them this folder with -I "$(symm include-dir)".
 %
 % Arrays may hold integer, enum, Boolean or set variables. The values of a set are its elements.
+% Enums coerce to the `int` below; a shared `$$E` would crash MiniZinc 2.6 on arrays of unequal dimension.
 
 % The variables of x may be permuted in any way.
-annotation symm_variables(array[$X] of var $$E: x) =
+annotation symm_variables(array[$X] of var int: x) =
   symm_only(symm_flat_variables(array1d(x)));
 annotation symm_variables(array[$X] of var bool: x) =
   symm_only(symm_flat_variables(array1d(x)));
-annotation symm_variables(array[$X] of var set of $$E: x) =
+annotation symm_variables(array[$X] of var set of int: x) =
   symm_only(symm_flat_variables(array1d(x)));
 
 % The values may be permuted in any way, in all of x at once.
-annotation symm_values(array[$X] of var $$E: x, set of $$E: values) =
+annotation symm_values(array[$X] of var int: x, set of int: values) =
   symm_only(symm_flat_values(array1d(x), values));
 annotation symm_values(array[$X] of var bool: x, set of bool: values) =
   symm_only(symm_flat_values(array1d(x), 0..card(values) - 1));
-annotation symm_values(array[$X] of var set of $$E: x, set of $$E: values) =
+annotation symm_values(array[$X] of var set of int: x, set of int: values) =
   symm_only(symm_flat_values(array1d(x), values));
 
 % The rows of x may be permuted.
-annotation symm_rows(array[$$R, $$C] of var $$E: x) =
+annotation symm_rows(array[$$R, $$C] of var int: x) =
   symm_only(symm_flat_rows(array1d(x), card(index_set_2of2(x))));
 annotation symm_rows(array[$$R, $$C] of var bool: x) =
   symm_only(symm_flat_rows(array1d(x), card(index_set_2of2(x))));
-annotation symm_rows(array[$$R, $$C] of var set of $$E: x) =
+annotation symm_rows(array[$$R, $$C] of var set of int: x) =
   symm_only(symm_flat_rows(array1d(x), card(index_set_2of2(x))));
 
 % The columns of x may be permuted.
-annotation symm_columns(array[$$R, $$C] of var $$E: x) =
+annotation symm_columns(array[$$R, $$C] of var int: x) =
   symm_only(symm_flat_columns(array1d(x), card(index_set_2of2(x))));
 annotation symm_columns(array[$$R, $$C] of var bool: x) =
   symm_only(symm_flat_columns(array1d(x), card(index_set_2of2(x))));
-annotation symm_columns(array[$$R, $$C] of var set of $$E: x) =
+annotation symm_columns(array[$$R, $$C] of var set of int: x) =
   symm_only(symm_flat_columns(array1d(x), card(index_set_2of2(x))));
 
 % The rows and the columns of x may be permuted.
-annotation symm_matrix(array[$$R, $$C] of var $$E: x) =
+annotation symm_matrix(array[$$R, $$C] of var int: x) =
   symm_only(symm_flat_matrix(array1d(x), card(index_set_2of2(x))));
 annotation symm_matrix(array[$$R, $$C] of var bool: x) =
   symm_only(symm_flat_matrix(array1d(x), card(index_set_2of2(x))));
-annotation symm_matrix(array[$$R, $$C] of var set of $$E: x) =
+annotation symm_matrix(array[$$R, $$C] of var set of int: x) =
   symm_only(symm_flat_matrix(array1d(x), card(index_set_2of2(x))));
 
 % The square array x may be rotated and reflected.
-annotation symm_square(array[$$R, $$C] of var $$E: x) =
+annotation symm_square(array[$$R, $$C] of var int: x) =
   symm_only(symm_flat_square(array1d(x), card(index_set_2of2(x))));
 annotation symm_square(array[$$R, $$C] of var bool: x) =
   symm_only(symm_flat_square(array1d(x), card(index_set_2of2(x))));
-annotation symm_square(array[$$R, $$C] of var set of $$E: x) =
+annotation symm_square(array[$$R, $$C] of var set of int: x) =
   symm_only(symm_flat_square(array1d(x), card(index_set_2of2(x))));
 
 % The rows of values may be permuted as wholes, position by position.
-annotation symm_value_sequences(array[$X] of var $$E: x, array[$$R, $$C] of $$E: values) =
+annotation symm_value_sequences(array[$X] of var int: x, array[$$R, $$C] of int: values) =
   symm_only(symm_flat_value_sequences(array1d(x), array1d(values), card(index_set_2of2(values))));
 annotation symm_value_sequences(array[$X] of var bool: x, array[$$R, $$C] of bool: values) =
   symm_only(symm_flat_value_sequences(array1d(x), [bool2int(v) | v in values], card(index_set_2of2(values))));
-annotation symm_value_sequences(array[$X] of var set of $$E: x, array[$$R, $$C] of $$E: values) =
+annotation symm_value_sequences(array[$X] of var set of int: x, array[$$R, $$C] of int: values) =
   symm_only(symm_flat_value_sequences(array1d(x), array1d(values), card(index_set_2of2(values))));
 
 % The rows of values may be permuted, and so may the values inside each row.
-annotation symm_value_blocks(array[$X] of var $$E: x, array[$$R, $$C] of $$E: values) =
+annotation symm_value_blocks(array[$X] of var int: x, array[$$R, $$C] of int: values) =
   symm_only(symm_flat_value_blocks(array1d(x), array1d(values), card(index_set_2of2(values))));
 annotation symm_value_blocks(array[$X] of var bool: x, array[$$R, $$C] of bool: values) =
   symm_only(symm_flat_value_blocks(array1d(x), [bool2int(v) | v in values], card(index_set_2of2(values))));
-annotation symm_value_blocks(array[$X] of var set of $$E: x, array[$$R, $$C] of $$E: values) =
+annotation symm_value_blocks(array[$X] of var set of int: x, array[$$R, $$C] of int: values) =
   symm_only(symm_flat_value_blocks(array1d(x), array1d(values), card(index_set_2of2(values))));
 
 % One generator: y lists the variables of x in another order, and each x[i] takes the value of y[i].
-annotation symm_permutation(array[$X] of var $$E: x, array[$Y] of var $$E: y) =
+annotation symm_permutation(array[$X] of var int: x, array[$Y] of var int: y) =
   symm_only(symm_flat_permutation(array1d(x), array1d(y)));
 annotation symm_permutation(array[$X] of var bool: x, array[$Y] of var bool: y) =
   symm_only(symm_flat_permutation(array1d(x), array1d(y)));
-annotation symm_permutation(array[$X] of var set of $$E: x, array[$Y] of var set of $$E: y) =
+annotation symm_permutation(array[$X] of var set of int: x, array[$Y] of var set of int: y) =
   symm_only(symm_flat_permutation(array1d(x), array1d(y)));
 
 % One generator: a row i, v, j, w turns x[i] = v into x[j] = w. Assignments that are not listed stay.
-annotation symm_literals(array[$$I] of var $$E: x, array[$$R, $$C] of int: images) =
+annotation symm_literals(array[$$I] of var int: x, array[$$R, $$C] of int: images) =
   symm_only(symm_flat_literals(
     array1d(x), min(index_set(x) union {1 | i in 1..1 where length(x) = 0}), array1d(images), card(index_set_2of2(images))));
 annotation symm_literals(array[$$I] of var bool: x, array[$$R, $$C] of int: images) =
   symm_only(symm_flat_literals(
     array1d(x), min(index_set(x) union {1 | i in 1..1 where length(x) = 0}), array1d(images), card(index_set_2of2(images))));
-annotation symm_literals(array[$$I] of var set of $$E: x, array[$$R, $$C] of int: images) =
+annotation symm_literals(array[$$I] of var set of int: x, array[$$R, $$C] of int: images) =
   symm_only(symm_flat_literals(
     array1d(x), min(index_set(x) union {1 | i in 1..1 where length(x) = 0}), array1d(images), card(index_set_2of2(images))));
 
