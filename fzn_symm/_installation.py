@@ -31,7 +31,8 @@ def solver_command() -> list[str]:
     if script.is_file():
         return [str(script)]
     # MiniZinc resolves a link to the interpreter, which would leave its virtual environment.
-    return ["/usr/bin/env", sys.executable, "-m", "fzn_symm"]
+    # -P keeps the user's own files, in the current folder, from being imported.
+    return ["/usr/bin/env", sys.executable, "-P", "-m", "fzn_symm"]
 
 
 def find_minizinc() -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -27,9 +28,10 @@ def _unregister(arguments: Namespace) -> None:
 
 
 def _explain(arguments: Namespace) -> None:
-    from fzn_symm._explain import explain
+    from fzn_symm._explain.explaining import explain_source
+    from fzn_symm._source import Source
 
-    explanation = explain(arguments.model, *arguments.data, assignments=arguments.assignments)
+    explanation = explain_source(Source(arguments.model, arguments.data, assignments=arguments.assignments))
     print(explanation.to_json() if arguments.json else explanation)
 
 
@@ -47,17 +49,26 @@ def main() -> int:
     command = commands.add_parser("include-dir", help="print the folder that other solvers need with -I")
     command.set_defaults(action=lambda _: print(_installation.include_folder()))
     command = commands.add_parser("explain", help="report a model's symmetries, declared and detected")
-    command.add_argument("model", metavar="MODEL.mzn")
+    command.add_argument("model", type=Path, metavar="MODEL", help="a .mzn or .fzn file")
     command.add_argument("data", metavar="DATA", nargs="*", help="data files, or more model files")
-    command.add_argument("-D", dest="assignments", action="append", default=[], help='data such as "n=8"')
+    command.add_argument("-D", dest="assignments", action="append", default=[], metavar="TEXT", help="data such as n=8")
     command.add_argument("--json", action="store_true", help="print JSON for programs")
     command.set_defaults(action=_explain)
-    arguments = parser.parse_args()
+    arguments, rest = parser.parse_known_args()
+    # argparse does not resume a list of files after a flag, as in `explain model.mzn -D n=8 data.dzn`.
+    if rest and (arguments.action is not _explain or any(word.startswith("-") for word in rest)):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if rest:
+        arguments.data += rest
     try:
         arguments.action(arguments)
+        sys.stdout.flush()
     except SymmError as error:
         print(f"symm: error: {error}", file=sys.stderr)
         return 1
+    except BrokenPipeError:
+        # The reader has what it wanted, as `head` does. Python would complain when it flushes at exit.
+        os._exit(0)
     except KeyboardInterrupt:
         return 130
     return 0

@@ -8,12 +8,16 @@ from typing import Any, NamedTuple
 
 from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._problem.declarations import term_key
-from fzn_symm._problem.problem import Problem, Shown
+from fzn_symm._problem.problem import Members, Problem, Shown
 
 
 class Enum(NamedTuple):
     name: str
     members: Sequence[str]
+    first: int = 1
+
+
+BOOLEANS = Enum("{false, true}", ("false", "true"), 0)
 
 
 class Selection(NamedTuple):
@@ -44,7 +48,7 @@ class Names:
         self.problem = problem
         self.index_enums, self.value_enums = index_enums or {}, value_enums or {}
         self._places: dict[Hashable, tuple[Shown, tuple[int, ...]]] = {}
-        self._members: dict[int, tuple[Any, int]] = {}
+        self._members: dict[int, tuple[Members, int]] = {}
         for shown in sorted(problem.shown, key=lambda shown: -len(shown.terms)):
             ranges = [range(lo, hi + 1) for lo, hi in shown.index_sets or ()]
             for index, term in zip(product(*ranges), shown.terms):
@@ -53,22 +57,40 @@ class Names:
                     self._members.update({boolean: (term, element) for element, boolean in term.items()})
 
     def value_enum(self, cells: Sequence[Any]) -> Enum | None:
-        arrays = [self._places[key][0].name for key in map(term_key, cells) if key in self._places]
-        return self.value_enums.get(arrays[0]) if arrays else None
+        """The type of the values in `array(cells)`. A list of mixed types is one of integers."""
+        if selection := self.selection(cells):
+            return self._array_enum(selection.array)
+        places = [None if self._fixed(cell) is not None else self._places.get(term_key(cell)) for cell in cells]
+        enums = [place and self._array_enum(place[0]) for place in places]
+        return enums[0] if enums and enums[0] and all(enum is enums[0] for enum in enums) else None
+
+    def _array_enum(self, array: Shown) -> Enum | None:
+        return BOOLEANS if array.kind == "bool" else self.value_enums.get(array.name)
+
+    def _fixed(self, term: Any) -> int | None:
+        return self.problem.domains[term].single if isinstance(term, int) else None
+
+    def member(self, variable: int) -> tuple[Members, int] | None:
+        """The set and the element that a Boolean stands for."""
+        return self._members.get(variable)
+
+    def can_write(self, cells: Sequence[Any]) -> bool:
+        """Whether `array(cells)` is MiniZinc for just these cells."""
+        return all(term_key(cell) in self._places or self._fixed(cell) is not None for cell in cells)
 
     def index_enum(self, array: Shown, axis: int) -> Enum | None:
         enums = self.index_enums.get(array.name)
         return enums[axis] if enums and axis < len(enums) else None
 
     def cell(self, term: Any) -> str:
-        fixed = self.problem.domains[term].single if isinstance(term, int) else None
+        fixed = self._fixed(term)
         if fixed is not None:
             return str(fixed)
         if term_key(term) in self._places:
             shown, index = self._places[term_key(term)]
             subscripts = [value_text(i, self.index_enum(shown, axis)) for axis, i in enumerate(index)]
             return f"{shown.name}[{', '.join(subscripts)}]" if index else shown.name
-        if term_key(term) in self._members:
+        if isinstance(term, int) and term in self._members:
             owner, element = self._members[term]
             return f"{value_text(element, self.value_enum([owner]))} in {self.cell(owner)}"
         return "_"
@@ -97,21 +119,26 @@ class Names:
             return f"[{', '.join(map(self.cell, cells))}]"
         if selection.is_whole:
             return selection.array.name
-        letters = [f"i{axis + 1}" if len(selection.axes) > 1 else "i" for axis in range(len(selection.axes))]
-        ranges = [f"{letters[axis]} in {self.index_set(selection, axis)}" for axis in selection.axes]
-        return f"[{selection.array.name}[{', '.join(letters)}] | {', '.join(ranges)}]"
+        array, indices = selection.array, selection.indices
+        walked = [axis for axis in selection.axes if len(indices[axis]) > 1]
+        letter = "j" if array.name.startswith("i") else "i"
+        subscripts = [value_text(on_axis[0], self.index_enum(array, axis)) for axis, on_axis in enumerate(indices)]
+        for axis in walked:
+            subscripts[axis] = f"{letter}{axis + 1}" if len(walked) > 1 else letter
+        ranges = ", ".join(f"{subscripts[axis]} in {self.index_set(selection, axis)}" for axis in walked)
+        return f"[{array.name}[{', '.join(subscripts)}]{ranges and ' | ' + ranges}]"
 
     def index_set(self, selection: Selection, axis: int) -> str:
         return set_text(selection.indices[axis], self.index_enum(selection.array, axis))
 
 
 def value_text(value: int, enum: Enum | None) -> str:
-    return enum.members[value - 1] if enum and 1 <= value <= len(enum.members) else str(value)
+    return enum.members[value - enum.first] if enum and 0 <= value - enum.first < len(enum.members) else str(value)
 
 
 def set_text(values: Sequence[int], enum: Enum | None) -> str:
     if enum is None:
         return repr(IntSet.of(values))
-    if sorted(values) == list(range(1, len(enum.members) + 1)):
+    if sorted(values) == list(range(enum.first, enum.first + len(enum.members))):
         return enum.name
     return "{" + ", ".join(value_text(value, enum) for value in values) + "}"

@@ -1,0 +1,1 @@
+"""`symm explain`: what is known of a model's symmetries, in the model's own words."""

@@ -1,0 +1,120 @@
+"""Compiles a model so that its names, index sets and enum members survive.
+
+FlatZinc keeps none of these reliably. A second model file therefore passes them to made-up
+predicates, whose calls are taken out again before the problem is built.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+import subprocess
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from fzn_symm._errors import SymmError
+from fzn_symm._flatzinc.model import Output
+from fzn_symm._flatzinc.reader import read_bytes, read_file
+from fzn_symm._problem.lowering import lower
+from fzn_symm._problem.problem import Problem, variables_of
+from fzn_symm._source import Source
+from fzn_symm._symmetry.group import declared_variables
+from fzn_symm._symmetry.naming import Enum, Names
+
+_PREFIX = "symm_explain_"
+_PREDICATES = f"""
+predicate {_PREFIX}int(int: name, array[int] of int: bounds, array[int] of var int: x);
+predicate {_PREFIX}bool(int: name, array[int] of int: bounds, array[int] of var bool: x);
+predicate {_PREFIX}set(int: name, array[int] of int: bounds, array[int] of var set of int: x);
+predicate {_PREFIX}enum(int: name, int: value, string: member);
+function array[int] of int: {_PREFIX}bounds(set of int: s) = if card(s) = 0 then [1, 0] else [min(s), max(s)] endif;
+"""
+_MAX_DIMENSIONS = 6  # MiniZinc has no `index_set_1of7`
+
+Types = dict[str, dict[str, Any]]  # by name, as `minizinc --model-types-only` gives them
+
+
+def named_problem(source: Source) -> Names:
+    if flatzinc := source.flatzinc_file():
+        return Names(lower(read_file(flatzinc)))
+    with TemporaryDirectory(prefix="symm-") as name:
+        folder = Path(name)
+        command = source.minizinc_command(folder)
+        types = _answer([*command, "--model-types-only"])["var_types"]["vars"]
+        decisions = _answer([*command, "--model-interface-only", "--output-mode", "dzn"])["output"]
+        names = _compile(command, folder, types, set(decisions))
+        # Naming a defined variable keeps it from being compiled away, which can hide symmetry. So that comes second.
+        return names if _names_enough(names.problem) else _compile(command, folder, types, set(types))
+
+
+def _names_enough(problem: Problem) -> bool:
+    needed = {*problem.modelled, *declared_variables(problem.declarations)}
+    unnamed = needed.difference(*(variables_of(shown.terms) for shown in problem.shown))
+    return all(problem.domains[x].single is not None for x in unnamed)
+
+
+def _run(command: list[str]) -> str:
+    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8", errors="replace")
+    if done.returncode:
+        complaint = done.stderr.strip().removeprefix("Error: ")
+        raise SymmError(complaint.partition("\nminizinc: MiniZinc driver")[0] or "MiniZinc failed without a message")
+    return done.stdout
+
+
+def _answer(command: list[str]) -> Any:
+    return json.loads(_run(command))
+
+
+def _compile(command: list[str], folder: Path, types: Types, wanted: set[str]) -> Names:
+    probe, compiled = folder / "symm_explain.mzn", folder / "compiled.fzn"
+    probe.write_text(_probe(types, wanted), "utf-8")
+    _run([*command, str(probe), "--compile", "--no-output-ozn", "--fzn", str(compiled)])
+    # The solver's grammar has no string parameters.
+    text = re.sub(rf"predicate {_PREFIX}enum[^;]*;".encode(), b"", compiled.read_bytes())
+    model, order = read_bytes(text, "the compiled model"), list(types)
+    calls = sorted((c for c in model.constraints if c[0].startswith(_PREFIX)), key=lambda call: call[1][0])
+    model.constraints = [c for c in model.constraints if not c[0].startswith(_PREFIX)]
+    model.outputs = []
+    members: dict[str, dict[int, str]] = {}
+    for predicate, (number, *arguments), _, _ in calls:
+        kind, name = predicate.removeprefix(_PREFIX), order[number]
+        if kind == "enum":
+            # The reader takes strings as Latin-1.
+            value, text = arguments[0], arguments[1].encode("latin-1").decode()
+            members.setdefault(name, {})[value] = text if text.endswith(")") else _identifier(text)
+        else:
+            bounds, values = arguments
+            model.outputs.append(Output(_identifier(name), kind, tuple(zip(bounds[::2], bounds[1::2])) or None, values))
+    enums = {name: Enum(_identifier(name), [texts[v] for v in sorted(texts)]) for name, texts in members.items()}
+    return Names(
+        lower(model),
+        {_identifier(name): [enums.get(axis) for axis in type_.get("dims", ())] for name, type_ in types.items()},
+        {_identifier(name): enums[e] for name, type_ in types.items() if (e := type_.get("enum_type")) in enums},
+    )
+
+
+def _probe(types: Types, wanted: set[str]) -> str:
+    lines = [_PREDICATES]
+    for number, (name, type_) in enumerate(types.items()):
+        x, axes = f"'{name}'", type_.get("dim", 0)
+        if type_.get("enum_type") == name:
+            member = f"{_PREFIX}member"
+            lines.append(f"constraint forall({member} in {x})({_PREFIX}enum({number}, {member}, show({member})));")
+        elif name in wanted and _is_plain(type_):
+            index_sets = [f"index_set_{k + 1}of{axes}" for k in range(axes)] if axes != 1 else ["index_set"]
+            bounds = " ++ ".join(f"{_PREFIX}bounds({index_set}({x}))" for index_set in index_sets) or "[]"
+            kind, cells = "set" if type_.get("set") else type_["type"], f"array1d({x})" if axes else f"[{x}]"
+            lines.append(
+                f"constraint if is_fixed({x}) then true else {_PREFIX}{kind}({number}, {bounds}, {cells}) endif;"
+            )
+    return "\n".join(lines)
+
+
+def _is_plain(type_: dict[str, Any]) -> bool:
+    elements = ("int",) if type_.get("set") else ("int", "bool")
+    return type_["type"] in elements and not type_.get("optional") and 0 <= type_.get("dim", 0) <= _MAX_DIMENSIONS
+
+
+def _identifier(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z]\w*|'.*'", name, re.ASCII) else f"'{name}'"

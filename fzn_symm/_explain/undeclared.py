@@ -1,0 +1,76 @@
+"""Finds the symmetries that could be declared beside those that a model has."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from fzn_symm._problem.problem import Phase, Problem, Shown, variables_of
+from fzn_symm._strategy.analysis import detected_symmetries
+from fzn_symm._strategy.strategy import DETECTION_SECONDS
+from fzn_symm._symmetry.bliss import OutOfTime, cpu_budget
+from fzn_symm._symmetry.chain import chain_of
+from fzn_symm._symmetry.graph import ConstraintGraph
+from fzn_symm._symmetry.group import Group, Symmetry, declared_variables, symmetry_of
+from fzn_symm._symmetry.proof import prove
+
+
+def undeclared_symmetries(problem: Problem, declared: list[Symmetry]) -> list[Symmetry]:
+    view = problem.copy()
+    view.shown = _own_arrays(problem)
+    if declared:
+        # Detection starts from the arrays that search decides first, and had best agree with the declarations.
+        view.phases = [Phase(tuple(_variables(declared)), "input_order", "indomain_min"), *problem.phases]
+    candidates = detected_symmetries(view, DETECTION_SECONDS)
+    graph = ConstraintGraph(problem) if declared and candidates else None
+    added: list[Symmetry] = []
+    with suppress(OutOfTime), cpu_budget(DETECTION_SECONDS):
+        for candidate in candidates:
+            known = declared + added
+            if not _follows(problem, known, candidate) and (graph is None or _can_join(graph, known, candidate)):
+                added.append(candidate)
+    return _with_matrices(problem, added)
+
+
+def _own_arrays(problem: Problem) -> list[Shown]:
+    """Without those that only repeat, or are computed from, other arrays."""
+    unseen = {*problem.modelled, *declared_variables(problem.declarations)}
+    arrays = []
+    for shown in problem.shown:
+        if not unseen.isdisjoint(variables_of(shown.terms)):
+            arrays.append(shown)
+            unseen.difference_update(variables_of(shown.terms))
+    return arrays
+
+
+def _variables(symmetries: list[Symmetry]) -> list[int]:
+    return declared_variables([symmetry.declaration for symmetry in symmetries])
+
+
+def _follows(problem: Problem, known: list[Symmetry], candidate: Symmetry) -> bool:
+    space = Group(problem, [*known, candidate]).space
+    generators = [space.permutation(m) for symmetry in known for mappings in symmetry.generators for m in mappings]
+    new = [space.permutation(m) for mappings in candidate.generators for m in mappings]
+    new = [permutation for permutation in new if permutation not in generators]
+    chain = chain_of(space.size, generators) if new else None
+    return not new or (chain is not None and all(map(chain.contains, new)))
+
+
+def _can_join(graph: ConstraintGraph, known: list[Symmetry], candidate: Symmetry) -> bool:
+    """Each annotation promises to leave the other declared variables alone, so a new one can break old promises."""
+    variables = _variables([*known, candidate])
+    to_prove = [candidate] if len(variables) == len(_variables(known)) else [candidate, *known]
+    return all(prove(graph, symmetry, variables).extensions is not None for symmetry in to_prove)
+
+
+def _with_matrices(problem: Problem, symmetries: list[Symmetry]) -> list[Symmetry]:
+    """The rows and the columns of one array become one symm_matrix."""
+    joined = list(symmetries)
+    for rows in [symmetry for symmetry in symmetries if symmetry.declaration.kind == "rows"]:
+        wanted = rows.declaration._replace(kind="columns", name="symm_columns")
+        if columns := next((symmetry for symmetry in joined if symmetry.declaration == wanted), None):
+            matrix = symmetry_of(wanted._replace(kind="matrix", name="symm_matrix"), problem)
+            joined[joined.index(rows)] = matrix._replace(
+                extensions=(rows.extensions or []) + (columns.extensions or [])
+            )
+            joined.remove(columns)
+    return joined

@@ -1,0 +1,232 @@
+import enum
+import gc
+import os
+import signal
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import numpy
+import pytest
+
+import fzn_symm
+from fzn_symm import SymmError, solve
+from fzn_symm._api.flags import SolveOptions
+from fzn_symm._options import Options
+
+PAIRS = "int: n; array[1..2] of var 1..n: x; constraint x[1] < x[2];"
+ENDLESS = "array[1..40] of var 1..9: x;"
+# One solution at once, then a proof that takes longer than any test.
+STUCK = """
+var bool: hard; array[1..30] of var 1..29: x;
+constraint forall(i, j in 1..30 where i < j)(hard -> x[i] != x[j]);
+solve :: bool_search([hard], input_order, indomain_min) maximize bool2int(hard);
+"""
+FLATZINC = """
+var 1..2: a :: output_var; var bool: b :: output_var = true; var set of 1..2: s :: output_var;
+array[1..4] of var int: m :: output_array([0..1, -1..0]) = [a, -2, 3, 4];
+array[1..2] of var set of int: t :: output_array([1..2]) = [s, {}];
+array[1..0] of var int: e :: output_array([1..0]) = [];
+constraint set_card(s, 2);
+solve satisfy;
+"""
+
+
+def processes_of(run):
+    """The ids of MiniZinc and of the solver that it started."""
+    driver = run._child._process.pid
+    children = Path(f"/proc/{driver}/task/{driver}/children").read_text().split()
+    assert children
+    return [driver, *map(int, children)]
+
+
+def is_alive(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    except OSError:
+        return False
+
+
+def test_values_of_each_type():
+    model = """
+    enum C = {R, G}; enum P = anon_enum(1); enum Q = F(C);
+    array[0..1, C] of var 7..7: m; array[1..2] of var bool: b; array[1..1, 1..2] of var C: c;
+    array[1..2] of var set of 1..3: s; var set of C: t; var P: p; var Q: q; var opt 1..2: o;
+    constraint b = [true, false] /\\ c[1, 1] > c[1, 2] /\\ s = [1..3, {}] /\\ t = {G} /\\ q = F(G) /\\ absent(o);
+    output ["ignored"];
+    """
+    (found,) = solve(model)
+    assert (found["m"].dtype, found["m"].tolist()) == (numpy.int64, [[7, 7], [7, 7]])
+    assert (found["b"].dtype, found["b"].tolist()) == (bool, [True, False])
+    assert found["c"].tolist() == [["G", "R"]]
+    assert found["s"].tolist() == [{1, 2, 3}, set()]
+    assert [found[name] for name in "tpqo"] == [{"G"}, "to_enum(P,1)", "F(G)", None]
+
+
+def test_data_of_each_type():
+    model = """
+    enum C; enum D; C: c; D: d; array[0..1, 1..2] of int: m; set of int: r; set of int: s; string: text; int: k;
+    var C: x; var D: y; var int: total; var set of 1..9: u;
+    constraint x = c /\\ y = d /\\ total = m[1, 1] + k /\\ u = r union s /\\ text = "é\\"; int: z = \\\\(1)";
+    """
+    days = enum.Enum("Day", "Mon Tue")
+    data = {"C": ["R", "G"], "c": "G", "D": days, "d": days.Tue, "m": numpy.array([[1, 2], [3, 4]])}
+    data |= {"r": range(1, 3), "s": {5, 7}, "text": 'é"; int: z = \\(1)', "k": numpy.int32(10)}
+    assert list(solve(model, data=data)) == [{"x": "G", "y": "Tue", "total": 13, "u": {1, 2, 5, 7}}]
+
+
+def test_files_with_awkward_names(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("-a é'.mzn").write_text(PAIRS)
+    Path("-$(n).dzn").write_text("n = 3;")
+    run = solve("-a é'.mzn", "-$(n).dzn", all_solutions=True, symmetry="none")
+    assert sorted(found["x"].tolist() for found in run) == [[1, 2], [1, 3], [2, 3]]
+    assert (run.status, run.statistics["solutions"]) == ("complete", 3)
+
+
+def test_flatzinc_needs_no_minizinc(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    (tmp_path / "model.fzn").write_text(FLATZINC)
+    run = solve(tmp_path / "model.fzn", all_solutions=True)
+    first, second = sorted(run, key=lambda found: found["a"])
+    assert (first["b"], first["s"], first["t"].tolist(), first["e"].shape) == (True, {1, 2}, [{1, 2}, set()], (0,))
+    assert second["m"].tolist() == [[2, -2], [3, 4]]
+    assert (run.status, run.statistics["symmetryMethod"]) == ("complete", "none")
+    with pytest.raises(SymmError, match="MiniZinc is missing"):
+        solve(PAIRS)
+    with pytest.raises(SymmError, match="takes no data"):
+        solve(tmp_path / "model.fzn", data={"n": 1})
+
+
+@pytest.mark.parametrize(
+    ("options", "printed", "status"),
+    [
+        ({}, 1, "satisfied"),
+        ({"all_solutions": True, "solution_limit": 1}, 1, "satisfied"),
+        ({"solution_limit": 4, "seed": -1, "free_search": True}, 4, "satisfied"),
+        ({"count": True, "processes": 2}, 0, "complete"),
+    ],
+)
+def test_options(options, printed, status):
+    run = solve(PAIRS, data={"n": 4}, **options)
+    assert (len(list(run)), run.status, run.statistics["solutions"]) == (printed, status, printed or 6)
+
+
+def test_every_solver_option_is_a_keyword():
+    assert set(SolveOptions.__annotations__) == set(Options._fields) - {"statistics", "count_only"} | {"count"}
+
+
+def test_improving_solutions():
+    model = "var 1..3: x; solve :: int_search([x], input_order, indomain_min) maximize x;"
+    assert [found["_objective"] for found in solve(model)] == [1, 2, 3]
+    assert [found["x"] for found in solve(model, intermediate=False)] == [3]
+
+
+def test_unsatisfiable():
+    run = solve(PAIRS, data={"n": 1})
+    assert (list(run), run.status) == ([], "unsatisfiable")
+
+
+def test_time_limit():
+    run = solve(STUCK, symmetry="none", time_limit=1)
+    assert len(list(run)) <= 1
+    assert run.status in ("satisfied", "unknown")
+
+
+def test_comments_become_messages():
+    run = solve('include "symm.mzn"; array[1..2] of var 1..2: x; solve :: symm_variables(x) satisfy;', count=True)
+    assert list(run) == []
+    assert run.messages[0].startswith("symm left out symmetric solutions")
+
+
+@pytest.mark.parametrize(
+    ("model", "options", "message"),
+    [
+        ("absent.mzn", {}, "cannot read absent.mzn"),
+        ("var 1..3: x; constraint y;", {}, r"model.mzn:1.25: type error: undefined identifier `y'"),
+        ("var 0.0..1.0: x;", {}, "float variable"),
+        (PAIRS, {}, "`n'"),
+        (ENDLESS, {"symmetry": "best"}, "--symmetry: invalid choice"),
+        (ENDLESS, {"time_limit": 0}, "time_limit"),
+        (ENDLESS, {"model_restarts": True}, "^--model-restarts needs --symmetry static-ssb"),
+    ],
+)
+def test_errors(model, options, message):
+    with pytest.raises(SymmError, match=message):
+        list(solve(model, **options))
+
+
+def test_unknown_keyword():
+    with pytest.raises(TypeError, match="'threads'"):
+        solve(ENDLESS, threads=2)
+
+
+def test_stopping_one_run_leaves_another_alone():
+    with solve(ENDLESS, all_solutions=True) as first, solve(ENDLESS, all_solutions=True) as second:
+        next(first), next(second)
+        stopped, running = processes_of(first), processes_of(second)
+        first.stop()
+        assert (list(first), first.status) == ([], "satisfied")
+        assert not any(map(is_alive, stopped))
+        assert (next(second)["x"].shape, second.status) == ((40,), "running")
+    assert not any(map(is_alive, running))
+
+
+def test_a_run_whose_solutions_were_dropped_is_not_complete():
+    with solve(PAIRS, data={"n": 3}, all_solutions=True) as run:
+        next(run)
+        run._child._process.wait()
+    assert run.status == "satisfied"
+
+
+def test_stop_before_the_solver_starts():
+    run = solve(STUCK, symmetry="none")
+    run.stop()
+    assert run.status in ("unknown", "satisfied")
+
+
+def test_stop_from_another_thread():
+    run = solve(STUCK, symmetry="none")
+    next(run)
+    threading.Timer(0.1, run.stop).start()
+    assert (list(run), run.status) == ([], "satisfied")
+    assert run.statistics["objective"] == 0
+
+
+def test_keyboard_interrupt_ends_the_run():
+    run = solve(STUCK, symmetry="none")
+    next(run)
+    processes = processes_of(run)
+    with pytest.raises(KeyboardInterrupt):
+        threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
+        next(run)
+    assert run.status == "satisfied"
+    assert not any(map(is_alive, processes))
+
+
+@pytest.mark.parametrize("model", [ENDLESS, STUCK], ids=["printing", "silent"])
+def test_a_forgotten_run_ends(model):
+    run = solve(model, all_solutions=True, symmetry="none")
+    next(run)
+    processes = processes_of(run)
+    del run
+    gc.collect()
+    assert not any(map(is_alive, processes))
+
+
+def test_a_killed_solver_is_an_error():
+    run = solve(STUCK, symmetry="none")
+    next(run)
+    os.kill(processes_of(run)[1], signal.SIGKILL)
+    with pytest.raises(SymmError):
+        next(run)
+    assert run.status == "error"
+
+
+def test_importing_loads_next_to_nothing():
+    code = "import sys; before = set(sys.modules); import fzn_symm; print(*set(sys.modules) - before)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert {name for name in loaded if name.startswith("fzn_symm.")} == {"fzn_symm._errors", "fzn_symm._version"}
+    assert not {"numpy", "subprocess", "json"}.intersection(loaded)
+    assert all(hasattr(fzn_symm, name) for name in fzn_symm.__all__)
