@@ -41,7 +41,9 @@ class Source(NamedTuple):
             text = json.dumps(dict(self.data), default=_as_json, ensure_ascii=False, allow_nan=False)
             files.append(_written(folder / "data.json", text))
         assignments = [word for assignment in self.assignments for word in ("-D", assignment)]
-        return [find_minizinc(), "--solver", str(write_configuration(folder)), *files, *assignments]
+        # Text has no folder of its own, so it includes files from the current one.
+        includes = ["-I", os.getcwd()] if self.is_text else []
+        return [find_minizinc(), "--solver", str(write_configuration(folder)), *includes, *files, *assignments]
 
 
 def _existing(path: AnyPath) -> str:

@@ -85,6 +85,12 @@ def test_files_with_awkward_names(tmp_path, monkeypatch):
     assert (run.status, run.statistics["solutions"]) == ("complete", 3)
 
 
+def test_text_includes_from_the_current_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("part.mzn").write_text("var 2..2: x;")
+    assert list(solve('include "part.mzn";')) == [{"x": 2}]
+
+
 def test_flatzinc_needs_no_minizinc(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
     (tmp_path / "model.fzn").write_text(FLATZINC)

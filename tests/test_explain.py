@@ -51,10 +51,17 @@ MODELS = {
     "ring of values": (
         "array[0..1] of var 1..3: x; constraint forall(v in 1..3)(x[0] = v <-> x[1] = v mod 3 + 1);",
         "",
-        6,
+        12,
         1,
     ),
     "hidden by add_to_output": (PIGEONS + "var 1..1: shown :: add_to_output;", "", 144, 1),
+    "one set": ("var set of 1..4: s; constraint card(s) = 2;", "", 24, 1),
+    "values in each row": (
+        """enum E = {A, B}; array[1..2, 1..2] of var E: m; constraint forall(r in 1..2)(m[r, 1] != m[r, 2]);""",
+        ":: symm_values(m, E)",
+        32,
+        1,
+    ),
     "half declared": (PIGEONS, ":: symm_values(x, 1..4)", 144, 1),
     "declared on loads": (
         """array[1..3] of var 1..2: bin; array[1..2] of var 0..6: load;
@@ -108,7 +115,8 @@ def test_the_models_own_words(either_compiler):
 
 def test_a_sentence_for_each_annotation():
     body = "array[1..2, 1..2] of var 1..4: m; array[1..2] of var 1..2: x;"
-    declared = """:: symm_square(m) :: symm_value_blocks(m, [| 1, 2 | 3, 4 |]) :: symm_value_sequences(m, [| 1, 2 | 3, 4 |])
+    declared = """:: symm_square(m) :: symm_value_blocks(m, [| 1, 2 | 3, 4 |])
+    :: symm_value_sequences(m, [| 1, 2 | 3, 4 |])
     :: symm_together([symm_rows(m), symm_variables(x)]) :: symm_permutation(x, reverse(x))
     :: seq_search([symm_variables(m[i, ..]) | i in 1..1]) :: symm_literals(x, [| 1, 1, 1, 2 | 1, 2, 1, 1 |])"""
     assert [s.sentence for s in explain(model_of(body, declared)).symmetries if s.declared] == [

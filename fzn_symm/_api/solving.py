@@ -109,7 +109,8 @@ class Solutions:
         if self._errors or (code and not self._stopped):
             self.status = "error"
             raise SymmError("\n".join(self._errors or log) or f"the solver ended with exit code {code}")
-        self.messages += log
+        # A solver that is stopped while Python is still starting leaves a traceback.
+        self.messages += [line for line in log if not self._stopped or line.startswith("fzn-symm: warning")]
         if self._verdict and not self._has_dropped:
             self.status = self._verdict
         else:

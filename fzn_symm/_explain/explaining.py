@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from fzn_symm._explain.annotations import annotation
 from fzn_symm._explain.compiling import named_problem
 from fzn_symm._explain.explanation import Explanation, Symmetry
+from fzn_symm._explain.restating import restated
 from fzn_symm._explain.sentences import sentence
 from fzn_symm._explain.undeclared import undeclared_symmetries
 from fzn_symm._options import Options
@@ -34,15 +35,11 @@ def explain_source(source: Source) -> Explanation:
     declared.sort(key=lambda symmetry: (symmetry.declaration.name, sentence(names, symmetry.declaration)))
     detected = undeclared_symmetries(problem, declared)
     symmetries = [
-        Symmetry(
-            kind=symmetry.declaration.name,
-            sentence=sentence(names, symmetry.declaration),
-            declared=is_declared,
-            proved=symmetry.extensions is not None,
-            annotation=None if is_declared else annotation(names, symmetry.declaration),
-        )
-        for is_declared, found in ((True, declared), (False, detected))
-        for symmetry in found
+        Symmetry(s.declaration.name, sentence(names, s.declaration), True, s.extensions is not None, None)
+        for s in declared
+    ] + [
+        Symmetry(found.name, sentence(names, found), False, True, annotation(names, found))
+        for found in restated([s.declaration for s in detected])
     ]
     if not all(symmetry.proved for symmetry in symmetries):
         notes.append("A trusted symmetry was neither proved nor refuted. If it is false, solutions can be lost.")

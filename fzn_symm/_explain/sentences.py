@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from fzn_symm._explain.restating import uniform_renaming
 from fzn_symm._problem.problem import Declaration
 from fzn_symm._symmetry.naming import Names, set_text, value_text
 
@@ -78,10 +79,10 @@ def _permutation(names: Names, declaration: Declaration) -> str:
 
 def _literals(names: Names, declaration: Declaration) -> str:
     cells, rows = declaration.cells, [row for row in declaration.values if row[:2] != row[2:]]
-    places, changes = sorted({i for i, _, _, _ in rows}), sorted({(v, w) for _, v, _, w in rows})
     if not rows:
         return "nothing changes"
-    if all(i == j for i, _, j, _ in rows) and len(rows) == len(places) * len(changes):
+    if renaming := uniform_renaming(declaration):
+        places, changes = renaming
         changed = [cells[place] for place in places]
         enum = names.value_enum(changed)
         listed = _listed([f"{value_text(v, enum)} becomes {value_text(w, enum)}" for v, w in changes])

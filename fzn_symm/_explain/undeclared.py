@@ -10,7 +10,7 @@ from fzn_symm._strategy.strategy import DETECTION_SECONDS
 from fzn_symm._symmetry.bliss import OutOfTime, cpu_budget
 from fzn_symm._symmetry.chain import chain_of
 from fzn_symm._symmetry.graph import ConstraintGraph
-from fzn_symm._symmetry.group import Group, Symmetry, declared_variables, symmetry_of
+from fzn_symm._symmetry.group import Group, Symmetry, declared_variables
 from fzn_symm._symmetry.proof import prove
 
 
@@ -28,7 +28,7 @@ def undeclared_symmetries(problem: Problem, declared: list[Symmetry]) -> list[Sy
             known = declared + added
             if not _follows(problem, known, candidate) and (graph is None or _can_join(graph, known, candidate)):
                 added.append(candidate)
-    return _with_matrices(problem, added)
+    return added
 
 
 def _own_arrays(problem: Problem) -> list[Shown]:
@@ -37,7 +37,10 @@ def _own_arrays(problem: Problem) -> list[Shown]:
     arrays = []
     for shown in problem.shown:
         if not unseen.isdisjoint(variables_of(shown.terms)):
-            arrays.append(shown)
+            # Detection looks for interchangeable elements only in arrays of sets.
+            arrays.append(
+                shown._replace(index_sets=((1, 1),)) if shown.kind == "set" and not shown.index_sets else shown
+            )
             unseen.difference_update(variables_of(shown.terms))
     return arrays
 
@@ -60,17 +63,3 @@ def _can_join(graph: ConstraintGraph, known: list[Symmetry], candidate: Symmetry
     variables = _variables([*known, candidate])
     to_prove = [candidate] if len(variables) == len(_variables(known)) else [candidate, *known]
     return all(prove(graph, symmetry, variables).extensions is not None for symmetry in to_prove)
-
-
-def _with_matrices(problem: Problem, symmetries: list[Symmetry]) -> list[Symmetry]:
-    """The rows and the columns of one array become one symm_matrix."""
-    joined = list(symmetries)
-    for rows in [symmetry for symmetry in symmetries if symmetry.declaration.kind == "rows"]:
-        wanted = rows.declaration._replace(kind="columns", name="symm_columns")
-        if columns := next((symmetry for symmetry in joined if symmetry.declaration == wanted), None):
-            matrix = symmetry_of(wanted._replace(kind="matrix", name="symm_matrix"), problem)
-            joined[joined.index(rows)] = matrix._replace(
-                extensions=(rows.extensions or []) + (columns.extensions or [])
-            )
-            joined.remove(columns)
-    return joined
