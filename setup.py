@@ -30,8 +30,8 @@ class CythonBuild(build_ext):
         super().finalize_options()
         self.parallel = JOBS
         # An editable install would otherwise build in a temporary folder, and `make` would compile it all again.
-        if self.editable_mode:
-            self.build_lib = self.get_finalized_command("build").build_platlib
+        if self.inplace:
+            self.build_lib = "build/inplace"
 
     def run(self) -> None:
         self.remove_stale_files()
