@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import cache
 from importlib import import_module
 
@@ -12,6 +12,8 @@ from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._problem.problem import MAX_INT, Constraint, Problem, scope_of
 
 INFINITE = (1 << 62) - 1  # as in the engine
+# From this width on, a cycle of differences takes noticeably long to empty a domain.
+WIDE = 1 << 20
 
 # The module in `_propagators` that has `post_<kind>`, where it is not named after the kind.
 _MODULES = {
@@ -48,13 +50,16 @@ def build_store(problem: Problem) -> Store:
     return _post(domains, problem.constraints, problem.unsatisfiable)
 
 
-def _post(domains: list[IntSet], constraints: Iterable[Constraint], failed: bool) -> Store:
+def _post(domains: list[IntSet], constraints: list[Constraint], failed: bool) -> Store:
     store = Store()
     store.failed = failed
+    wide = set()
     for domain in domains:
         ranges = domain.ranges
         lo, hi = ranges[0][0], ranges[-1][1]
         number = store.new_var(lo if lo >= -MAX_INT else -INFINITE, hi if hi <= MAX_INT else INFINITE)
+        if hi - lo >= WIDE:
+            wide.add(number)
         if len(ranges) > 1:
             for below, above in zip(ranges, ranges[1:]):  # noqa: RUF007
                 store.exclude(number, max(below[1] + 1, -MAX_INT), min(above[0] - 1, MAX_INT))
@@ -73,6 +78,8 @@ def _post(domains: list[IntSet], constraints: Iterable[Constraint], failed: bool
         _poster("members")(store, variable, tests)
     for xs, pairs in counts.items():
         _post_counts(store, xs, pairs)
+    if len(wide) > 1:
+        _poster("difference_cycles")(store, constraints, wide)
     store.failed |= not store.propagate()
     store.compact()
     return store
