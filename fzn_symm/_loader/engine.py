@@ -16,6 +16,7 @@ from fzn_symm._search.printer import Printer
 
 DEFAULT_RESTARTS = Restarts("geometric", 100, 1.3)
 NEIGHBOURHOOD_RESTARTS = Restarts("luby", 100)
+VAST = 1 << 24
 
 
 class Engine:
@@ -73,17 +74,29 @@ def _phases(store: Store, problem: Problem, leading: Sequence[Sequence[int]]) ->
     objective = [] if problem.objective is None else [problem.objective]
     covered.update(objective)
     store.weighing = any(phase.variable_choice == "dom_w_deg" for phase in problem.phases)
+    # A vast domain goes last: a failure below it that it did not cause would be met again for each of its values.
+    vast = _vast_variables(store, problem).difference(leading[0])
+    toward = "indomain_reverse_split" if problem.maximize else "indomain_split"
+    improving = branching.Phase(store, objective, "input_order", toward)
     for candidates in [*leading, problem.modelled, range(len(problem.domains))]:
-        variables = store.unfixed([v for v in candidates if v not in covered])
+        variables = store.unfixed([v for v in candidates if v not in covered and v not in vast])
         if variables:
             covered.update(variables)
             phases.append(branching.DefaultPhase(store, variables, "dom_w_deg", "guided"))
         if candidates is problem.modelled:
             # Weights cost time at every failure, and matter little if only the compiler's variables are left.
             store.weighing |= not problem.phases or len(phases) > annotated
-            toward = "indomain_reverse_split" if problem.maximize else "indomain_split"
-            phases.append(branching.Phase(store, objective, "input_order", toward))
-    return phases
+            if problem.objective not in vast:
+                phases.append(improving)
+    if vast - covered:
+        store.weighing = True
+        phases.append(branching.DefaultPhase(store, sorted(vast - covered), "dom_w_deg", "guided"))
+    return [*phases, improving]
+
+
+def _vast_variables(store: Store, problem: Problem) -> set[int]:
+    declared = [v for v, domain in enumerate(problem.domains) if domain.ranges[-1][1] - domain.ranges[0][0] > VAST]
+    return {v for v in declared if store.bounds(v)[1] - store.bounds(v)[0] > VAST}
 
 
 def _annotated(store: Store, phase: Phase) -> branching.Phase:
