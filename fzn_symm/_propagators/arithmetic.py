@@ -188,6 +188,8 @@ class Remainder(Operation):
             and (z.hi >= 0 or s.set_max(x, z.hi))
         ):
             return False
+        if _least(y) > _most(x):
+            return s.set_bounds(z, x.lo, x.hi) and s.set_bounds(x, z.lo, z.hi)
         if not is_fixed(y):
             return True
         divisor = absolute(y.lo)
