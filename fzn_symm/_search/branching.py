@@ -72,6 +72,8 @@ if TYPE_CHECKING:
 NO_GUIDE = cython.declare(i64, INFINITE)
 # The default search tries values one by one up to this domain size, and splits larger domains.
 ENUMERATED_SIZE = cython.declare(i64, 256)
+# An `outdomain` selector takes a level of the tree for each value, so it splits domains larger than this.
+REMOVED_SINGLY = cython.declare(i64, 1 << 16)
 WARM_START_FAILURES = cython.declare(i64, 1000)
 # A dive that has scanned this many variables without failing looks at just a few from then on.
 EASY_DIVE = cython.declare(i64, 20_000_000)
@@ -99,11 +101,13 @@ class Phase:
         best = xs[self.first]
         refuted = _just_refuted(brancher.path) if self.value_choice == INDOMAIN else cython.NULL
         if choice != INPUT_ORDER:
+            k: i64 = self.first
             for k in range(self.first + 1, cast(i64, self.xs.size())):
                 if best == refuted or (choice == FIRST_FAIL and best.size == 2 and not refuted):
                     break
                 if not is_fixed(xs[k]) and (xs[k] == refuted or _is_better(brancher, choice, xs[k], best)):
                     best = xs[k]
+            s.effort += (k - self.first) >> 2
         decision[0] = brancher.split(best, self.value_choice)
         return True
 
@@ -205,6 +209,7 @@ class ImpactPhase(Phase):
     @cython.cfunc
     @cython.exceptval(-1)
     def choose(self, s: Store, brancher: Brancher, decision: cython.pointer[Literal]) -> cython.bint:
+        s.effort += self.xs.size()
         log_space: cython.double = 0
         for x in self.xs:
             log_space += log(x.size)
@@ -249,12 +254,17 @@ class SetPhase(Phase):
     def choose(self, s: Store, brancher: Brancher, decision: cython.pointer[Literal]) -> cython.bint:
         if not _skip_fixed(self, s):
             return False
+        choice = self.value_choice
+        if self.variable_choice == INPUT_ORDER and choice in (INDOMAIN_MIN, OUTDOMAIN_MIN):
+            decision[0] = literal(self.xs[self.first], EQ, choice == INDOMAIN_MIN)
+            return True
         best_score: cython.double = 0
         best_start = best_count = start = self.first
         for end in self.ends:
             count = 0
             for k in range(start, end):
                 count += not is_fixed(self.xs[k])
+            s.effort += max(end - start, 4) >> 2
             if count:
                 score = self._score(brancher, start, count)
                 if start == self.first or score > best_score:
@@ -262,7 +272,6 @@ class SetPhase(Phase):
                 if self.variable_choice == INPUT_ORDER:
                     break
             start = max(start, end)
-        choice = self.value_choice
         rank: i64 = 0
         if choice in (INDOMAIN_MAX, OUTDOMAIN_MAX, INDOMAIN_REVERSE_SPLIT):
             rank = best_count - 1
@@ -374,6 +383,8 @@ class Brancher:
             if self.guide[x.id] != NO_GUIDE and has(x, self.guide[x.id]):
                 return literal(x, EQ, self.guide[x.id])
             choice = INDOMAIN_MIN if x.size <= ENUMERATED_SIZE else INDOMAIN_SPLIT
+        elif choice >= OUTDOMAIN_MIN and x.size > REMOVED_SINGLY:
+            choice = INDOMAIN_REVERSE_SPLIT if choice == OUTDOMAIN_MIN else INDOMAIN_SPLIT
         if not is_bounded(x):
             return _split_unbounded(x, choice)
         op = EQ if choice < OUTDOMAIN_MIN else NE
