@@ -42,6 +42,13 @@ class Collector:
     def satisfied(self) -> bool:
         return self.solutions >= self._limit
 
+    def reopen_doubtful_optimum(self) -> bool:
+        """Whether to prove the optimum again. Under its bound, search may never come near the end of the range."""
+        if not (self.complete and self._range_exceeded and self.best is not None):
+            return False
+        self.complete = self._range_exceeded = False
+        return True
+
     def request(self, seconds: float, work: int = UNLIMITED // 2) -> Request:
         self._search_started = self._search_started or monotonic()
         witnesses = WITNESSES - self.solutions if self.check_solution else 0

@@ -60,6 +60,8 @@ class Run:
             self._search_alone(plan)
         else:
             self._search_together(plan)
+        if self.collector.reopen_doubtful_optimum():
+            self._search_alone(plan)
 
     def finish(self) -> None:
         prunings = self.collector.tally.prunings

@@ -15,6 +15,8 @@ from fzn_symm._search.nogoods import RestartNogoods
 EQ, NE, LE, GE = range(4)  # as in the engine
 # Exhausting a neighbourhood proves nothing, so every so often a run searches the whole problem.
 NEIGHBOURHOODS_PER_FULL_RUN = 7
+# Boxes up to the second size are tried before any run without one; after that, runs take turns.
+FIRST_BOX, LAST_SMALL_BOX = 16, 1 << 16
 
 
 def luby(index: int) -> int:
@@ -58,6 +60,10 @@ class Restarter:
         self._best: int | None = None
         self._improved = False
         self._streak = 0
+        self._unbounded = [v for v in problem.modelled if free and not self._is_bounded(v)]
+        self._box, self._in_box = FIRST_BOX, False
+        if self._unbounded:
+            search.fail_limit = 0
 
     def note_solution(self) -> None:
         if self.problem.objective is None:
@@ -71,15 +77,20 @@ class Restarter:
             self.search.fail_limit = 0
 
     def restart(self) -> None:
-        # Values fixed by a neighbourhood are decisions, not facts; the nogoods under them are dropped.
+        # Values fixed by a neighbourhood or a box are decisions, not facts; the nogoods under them are dropped.
         finished = [] if self.in_neighbourhood else self.search.steps()
+        box_exhausted = self._in_box and self.search.failures < self.search.fail_limit
+        if box_exhausted:
+            self._box = min(self._box * 16, MAX_INT)
         self.search.rewind()
         self.nogoods.learn(self.store, finished)
         self.count += 1
         self.search.start([])
-        self.in_neighbourhood = False
+        self.in_neighbourhood = self._in_box = False
         if self._best_values and self.count % (NEIGHBOURHOODS_PER_FULL_RUN + 1):
             self._fix_neighbourhood()
+        elif not self._improved and (self.count % 2 or (box_exhausted and self._box <= LAST_SMALL_BOX)):
+            self._assume_box()
         if not self._improved:
             self._limit = next(self._limits)
         self.search.fail_limit = self.search.failures + self._limit
@@ -96,6 +107,20 @@ class Restarter:
                 self.in_neighbourhood = True
                 if not self.search.assume(variable, EQ, self._best_values[variable]):
                     break
+
+    def _is_bounded(self, variable: int) -> bool:
+        lo, hi = self.store.bounds(variable)
+        return -MAX_INT <= lo and hi <= MAX_INT
+
+    def _assume_box(self) -> None:
+        """Keep unbounded variables near zero for one run. Depth-first search alone never returns from infinity."""
+        for variable in self._unbounded:
+            if not self._is_bounded(variable):
+                lo, hi = self.store.bounds(variable)
+                self.in_neighbourhood = self._in_box = True
+                start = max(lo, min(0, hi))
+                self.search.assume(variable, GE, max(start - self._box, -MAX_INT))
+                self.search.assume(variable, LE, min(start + self._box, MAX_INT))
 
     def _probe(self) -> None:
         """While runs keep improving, ask each for twice the gain, so that a wide objective is not walked by ones."""
