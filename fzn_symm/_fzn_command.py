@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError, HelpFormatter
 from collections.abc import Callable, Sequence
 from time import monotonic
 from typing import NoReturn
@@ -41,6 +41,8 @@ def parse_arguments(arguments: Sequence[str]) -> tuple[str, Options]:
         description="Solves a FlatZinc file, breaking symmetry during search. "
         "For a MiniZinc model, use `minizinc --solver symm`.",
         allow_abbrev=False,
+        # With no width given, argparse imports shutil, which takes a tenth of a short run.
+        formatter_class=lambda prog: HelpFormatter(prog, width=100),
     )
     add = parser.add_argument
     add("file", metavar="FILE.fzn")
@@ -82,9 +84,11 @@ def main() -> NoReturn:
             run.solve_file(path)
         except Interrupted:
             report.line(UNKNOWN)
+        finally:
+            report.ignore_signals()
     except BrokenPipeError:
         pass
-    except (SymmError, MemoryError, OSError) as error:
+    except (SymmError, MemoryError, OSError, ImportError) as error:
         cause = "out of memory" if isinstance(error, MemoryError) else " ".join(str(error).splitlines())
         print(f"fzn-symm: error: {cause}", file=sys.stderr, flush=True)
         status = 1

@@ -29,6 +29,7 @@ class Report:
         """From now on a signal, or the end of these seconds, raises Interrupted once."""
         for number in STOP_SIGNALS:
             signal.signal(number, self._on_signal)
+        sys.unraisablehook = self._on_unraisable
         if seconds is not None:
             signal.setitimer(signal.ITIMER_REAL, min(max(seconds, 1e-6), 1e9))
 
@@ -54,6 +55,14 @@ class Report:
         if not self._shielded:
             self._shielded = True
             raise Interrupted
+
+    def _on_unraisable(self, unraisable: sys.UnraisableHookArgs) -> None:
+        """Python drops an exception that is raised in a finaliser, so the interruption must come again."""
+        if unraisable.exc_type is Interrupted:
+            signal.setitimer(signal.ITIMER_REAL, 0.001, 0.01)
+            self._shielded = False
+        else:
+            sys.__unraisablehook__(unraisable)
 
     def write(self, text: bytes) -> None:
         with self.uninterrupted():
