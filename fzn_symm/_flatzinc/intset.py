@@ -30,6 +30,13 @@ class IntSet:
                 ranges.append((value, value))
         return IntSet(tuple(ranges))
 
+    @staticmethod
+    def intersection(sets: list[IntSet]) -> IntSet:
+        """By halves, since taking them in turn is quadratic when each makes one more hole."""
+        if len(sets) == 1:
+            return sets[0]
+        return IntSet.intersection(sets[::2]) & IntSet.intersection(sets[1::2])
+
     @property
     def lo(self) -> int:
         return self.ranges[0][0]
@@ -86,7 +93,13 @@ class IntSet:
         return IntSet(tuple(common))
 
     def __or__(self, other: IntSet) -> IntSet:
-        return ~(~self & ~other)
+        ranges: list[tuple[int, int]] = []
+        for lo, hi in sorted(self.ranges + other.ranges):
+            if ranges and lo <= ranges[-1][1] + 1:
+                ranges[-1] = (ranges[-1][0], max(hi, ranges[-1][1]))
+            else:
+                ranges.append((lo, hi))
+        return IntSet(tuple(ranges))
 
     def __sub__(self, other: IntSet) -> IntSet:
         return self & ~other

@@ -21,6 +21,8 @@ def read_file(path: str) -> Model:
 
 def read_bytes(content: bytes, source: str, use_scanner: bool = True) -> Model:
     model = Model(source, _ascii_compatible(content, source))
+    if b"".join(model.text[:100].split()).startswith(b'{"'):
+        raise SymmError(f"{source} is JSON; symm reads FlatZinc as text (compile with `minizinc -c --solver symm`)")
     scanner = Scanner(model)
     try:
         while not model.goal:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from math import gcd
 
@@ -10,6 +11,7 @@ from fzn_symm._flatzinc.model import ItemError
 from fzn_symm._problem.problem import MAX_INT, Problem
 
 _OPPOSITE = {"eq": "ne", "ne": "eq"}
+_TRUTHS = (IntSet.between(0, 0), IntSet.between(1, 1))
 _SMALL = 1 << 32  # no sum with such weights that fits in memory can overflow
 
 
@@ -24,11 +26,11 @@ class Builder:
         self.problem = problem
         self.false, self.true = problem.constant(0), problem.constant(1)
         self.fixed = {v: value for v, domain in enumerate(problem.domains) if (value := domain.single) is not None}
-        self._restrictions: list[tuple[int, IntSet]] = []
+        self._restrictions: dict[int, list[IntSet]] = defaultdict(list)
 
     def finish(self) -> None:
-        for variable, allowed in self._restrictions:
-            self.problem.restrict(variable, allowed)
+        for variable, allowed in self._restrictions.items():
+            self.problem.restrict(variable, IntSet.intersection(allowed))
 
     def constant(self, value: int) -> int:
         variable = self.problem.constant(value)
@@ -86,7 +88,7 @@ class Builder:
                 # Only the engine can tell "too large for us" from "impossible".
                 self.problem.add("member", (variable, self.true), (allowed,))
             else:
-                self._restrictions.append((variable, allowed))
+                self._restrictions[variable].append(allowed)
 
     def linear(
         self,
@@ -171,7 +173,7 @@ class Builder:
         return tuple(ones), tuple(zeros)
 
     def _settle(self, result: int | None, truth: bool) -> None:
-        self._restrictions.append((self.true if result is None else result, IntSet.between(int(truth), int(truth))))
+        self._restrictions[self.true if result is None else result].append(_TRUTHS[truth])
 
 
 def _unary_values(sign: int, relation: str, total: int) -> IntSet:

@@ -11,9 +11,12 @@ from fzn_symm._problem.terms import Terms
 
 
 def lower(model: Model) -> Problem:
+    """Takes the constraints out of the model one by one, so that memory never holds both forms of them."""
     problem = Problem()
     terms = Terms(model, problem)
-    for name, arguments, strength, offset in terms.unmerged:
+    model.constraints.reverse()
+    while model.constraints:
+        name, arguments, strength, offset = model.constraints.pop()
         try:
             _lower_constraint(terms, name, arguments, strength)
         except ItemError as error:

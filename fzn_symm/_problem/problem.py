@@ -11,6 +11,7 @@ from fzn_symm._flatzinc.model import ItemError
 
 MAX_INT = 4 * 10**18  # as in the engine
 MAX_UNIVERSE = 1_000_000
+MAX_SET_ELEMENTS = 20_000_000
 
 # kind, variable arguments (each a variable or a tuple of them), constant arguments
 Constraint = tuple[str, tuple[Any, ...], tuple[Any, ...]]

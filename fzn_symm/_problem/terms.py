@@ -8,9 +8,10 @@ from typing import Any
 from fzn_symm._flatzinc.intset import ALL_INTEGERS, BOOLEAN, IntSet
 from fzn_symm._flatzinc.model import Call, Expression, ItemError, Model, Variable, kind_of
 from fzn_symm._problem.builder import Builder
-from fzn_symm._problem.problem import Members, Problem, Term
+from fzn_symm._problem.problem import MAX_SET_ELEMENTS, MAX_UNIVERSE, Members, Problem, Term, variables_of
 from fzn_symm._problem.sets import SetTerm, listed
 
+_SHORT = 32
 _EQUALITIES = {"bool2int": ("bool", "int"), "int_eq": ("int", "int"), "bool_eq": ("bool", "bool")}
 
 
@@ -20,8 +21,9 @@ class Terms:
     def __init__(self, model: Model, problem: Problem) -> None:
         self.problem = problem
         self.lowered: list[Any] = []
-        leaders, self.unmerged = _merge_equal_variables(model)
-        modelled: dict[int, None] = {}
+        _check_set_universes(model)
+        leaders = _merge_equal_variables(model)
+        modelled = []
         for variable in model.variables:
             try:
                 term = self._lower(variable, leaders[variable.number])
@@ -29,8 +31,8 @@ class Terms:
                 raise model.error(variable.offset, f"`{variable.name}`: {error}") from None
             self.lowered.append(term)
             if not variable.auxiliary:
-                modelled.update(dict.fromkeys([term] if type(term) is int else term.values()))
-        problem.modelled = list(modelled)
+                modelled.append(term)
+        problem.modelled = list(dict.fromkeys(variables_of(modelled)))
         self.builder = Builder(problem)
         self._constant_arrays: dict[int, tuple[Expression, tuple[int, ...]]] = {}
         self.converters: dict[str, Callable[[Expression], Any]] = {
@@ -43,6 +45,7 @@ class Terms:
         }
         for word, convert in list(self.converters.items()):
             self.converters[f"[{word}]"] = _array_of(convert)
+        self._each_constant = self.converters["[I]"]
         self.converters["[I]"] = self._integers
 
     def _lower(self, variable: Variable, leader: int) -> Any:
@@ -92,15 +95,17 @@ class Terms:
         return _array_of(self.members if is_sets else self.scalar)(value)
 
     def _integers(self, value: Expression) -> tuple[int, ...]:
+        if type(value) is not list or len(value) <= _SHORT:
+            return self._each_constant(value)
         # Thousands of constraints can name one table; they then share one tuple.
         known = self._constant_arrays.get(id(value))
         if known is None:
-            known = self._constant_arrays[id(value)] = (value, _array_of(self.converters["I"])(value))
+            known = self._constant_arrays[id(value)] = (value, self._each_constant(value))
         return known[1]
 
 
-def _merge_equal_variables(model: Model) -> tuple[list[int], list[tuple[str, tuple[Expression, ...], str, int]]]:
-    """For each variable the first one equal to it, and the constraints that this does not account for."""
+def _merge_equal_variables(model: Model) -> list[int]:
+    """For each variable the first one equal to it. The constraints that this accounts for leave the model."""
     leaders = list(range(len(model.variables)))
 
     def leader(number: int) -> int:
@@ -121,7 +126,18 @@ def _merge_equal_variables(model: Model) -> tuple[list[int], list[tuple[str, tup
         others.append(constraint)
     for number, parent in enumerate(leaders):
         leaders[number] = leaders[parent]
-    return leaders, others
+    model.constraints = others
+    return leaders
+
+
+def _check_set_universes(model: Model) -> None:
+    total = 0
+    for variable in model.variables:
+        if variable.kind == "set" and variable.domain is not None:
+            total += min(variable.domain.size, MAX_UNIVERSE)
+            if total > MAX_SET_ELEMENTS:
+                cause = f"all set variables together may have {MAX_SET_ELEMENTS:,} possible elements at most"
+                raise model.error(variable.offset, f"`{variable.name}`: {cause}")
 
 
 def _mismatch(wanted: str, value: Expression) -> ItemError:
@@ -144,6 +160,6 @@ def _array_of(convert: Callable[[Expression], Any]) -> Callable[[Expression], tu
     def convert_all(values: Expression) -> tuple[Any, ...]:
         if type(values) is not list:
             raise _mismatch("an array", values)
-        return tuple(map(convert, values))
+        return tuple([convert(value) for value in values])
 
     return convert_all
