@@ -71,9 +71,25 @@ symm_flat_literals([v,h],1,[1,1,2,2,2,2,1,1],4) symm_together([symm_flat_variabl
 
 GOALS = ["satisfy", "satisfy", "minimize u", "maximize z", "minimize two", "maximize p"]
 
-TOKEN = re.compile(r'"[^"]*"|-?\d+\.\d+|-?\w+|::|\.\.|\S')
+TOKEN = re.compile(r'"[^"]*"|-?\d+\.\d+|-?\w+|::|\.\.|\[\||\|\]|\S')
 EXTREMES = [0, -1, 1, 2, 63, 64, 65, 1000, 40000, 2**31, -(2**31), 2**62, 4 * 10**18, -4 * 10**18, 2**63 - 1, -(2**63)]
-STRAYS = ["[]", "{}", "1..0", "1.5", '"s"', "infinity", "-infinity", "int", "float", "0o17", "%", "\0", "é", "[|", "1e9"]
+STRAYS = [
+    "[]",
+    "{}",
+    "1..0",
+    "1.5",
+    '"s"',
+    "infinity",
+    "-infinity",
+    "int",
+    "float",
+    "0o17",
+    "%",
+    "\0",
+    "é",
+    "[|",
+    "1e9",
+]
 
 
 def valid_model(rng, symmetries=False):

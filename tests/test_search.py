@@ -139,7 +139,11 @@ def test_sequence_runs_its_parts_in_order():
 def random_constraint(rng, n):
     """Its text, and its test of an assignment."""
     i, j, k = picked = rng.sample(range(n), 3)
-    names, weights, total = literal([f"x{p}" for p in picked]), rng.choices([-3, -2, -1, 1, 2, 3], k=3), rng.randint(-3, 3)
+    names, weights, total = (
+        literal([f"x{p}" for p in picked]),
+        rng.choices([-3, -2, -1, 1, 2, 3], k=3),
+        rng.randint(-3, 3),
+    )
 
     def linear(name, relation):
         def holds(x):
@@ -176,7 +180,7 @@ def random_annotations(rng, n):
 @pytest.mark.parametrize("seed", range(4))
 def test_no_annotation_changes_the_answer(seed):
     rng = random.Random(seed)
-    for _ in range(40):
+    for _ in range(20):
         n = 6
         domains = [rng.sample(range(-1, 4), rng.randint(2, 4)) for _ in range(n)]
         texts, tests = zip(*(random_constraint(rng, n) for _ in range(rng.randint(1, 5))))

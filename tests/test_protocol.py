@@ -1,0 +1,132 @@
+"""The executable as MiniZinc's driver uses it: flags, status lines, statistics, time limits and signals."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+
+import pytest
+from running import run_file, written
+from solving import Answer
+
+
+END, COMPLETE = "----------\n", "==========\n"
+X = "var 1..3: x :: output_var; solve :: int_search([x],input_order,indomain_min,complete) "
+ONE, TWO, THREE = (f"x = {value};\n{END}" for value in (1, 2, 3))
+
+
+def pigeons(goal):
+    """With `spare` at 0 this is far too hard to refute; at 1 it is easy."""
+    names = [f"p{k}" for k in range(20)]
+    text = "var 0..1: spare :: output_var;" + "".join(f"var 1..20: {p};" for p in names)
+    text += "".join(f"constraint int_lin_le([1,-1],[{p},spare],19);" for p in names)
+    text += "".join(f"constraint int_ne({p},{q});" for p in names for q in names if p < q)
+    return text + goal
+
+
+HARD_OPTIMUM = pigeons("solve :: int_search([spare],input_order,indomain_max,complete) minimize spare;")
+HARD_REFUTATION = pigeons("constraint int_eq(spare,0); solve satisfy;")
+# Bounds creep for years without leaving the root.
+CREEPING = """var 1..4000000000000000000: x; var 1..4000000000000000000: y; var 1..4000000000000000000: z;
+constraint int_max(x,x,y); constraint int_abs(y,z); constraint int_lt(z,x); solve satisfy;"""
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "output"),
+    [
+        ("solve satisfy;", "", END),
+        (X + "satisfy;", "", ONE),
+        (X + "satisfy;", "-a", ONE + TWO + THREE + COMPLETE),
+        (X + "satisfy;", "-n 0", ONE + TWO + THREE + COMPLETE),
+        (X + "satisfy;", "-a -n 2", ONE + TWO),
+        (X + "satisfy;", "-n 9 -f -r 18446744073709551615 -t 100000 -p 1", ONE + TWO + THREE + COMPLETE),
+        (X + "satisfy;", "--count", COMPLETE + "%%%mzn-stat: solutions=3\n%%%mzn-stat-end\n"),
+        (X + "satisfy;", "-t -5", "=====UNKNOWN=====\n"),
+        (X + "maximize x;", "", THREE + COMPLETE),
+        (X + "maximize x;", "-i", ONE + TWO + THREE + COMPLETE),
+        (X + "maximize x;", "-a", ONE + TWO + THREE + COMPLETE),
+        (X + "maximize 7;", "-a", ONE + COMPLETE),
+        ("var 1..0: y;" + X + "satisfy;", "", "=====UNSATISFIABLE=====\n"),
+        (
+            "var 1..4: h; var 1..4: x :: output_var; constraint int_lt(x,h);"
+            "solve :: int_search([h],input_order,indomain_min,complete) satisfy;",
+            "-a",
+            ONE + TWO + THREE + COMPLETE,
+        ),
+    ],
+    ids=range(14),
+)
+def test_flags_and_status_lines(tmp_path, text, flags, output):
+    result = run_file(written(tmp_path, text), *flags.split())
+    assert (result.stdout, result.stderr, result.returncode) == (output, "", 0)
+
+
+def test_values_and_index_sets_are_echoed(tmp_path):
+    text = """var bool: b :: output_var = true; var set of 1..3: s :: output_var = {1,3}; var -9..-9: hidden;
+    array [1..2] of var int: m :: output_array([0..0,-1..0]) = [hidden,4000000000000000000];
+    array [1..0] of var bool: e :: output_array([1..3,1..0]) = []; solve satisfy;"""
+    folder = tmp_path / 'it\'s "à" folder'
+    folder.mkdir()
+    assert run_file(written(folder, text)).stdout.replace(" ", "").splitlines() == [
+        "b=true;",
+        "s={1,3};",
+        "m=array2d(0..0,-1..0,[-9,4000000000000000000]);",
+        "e=array2d(1..3,1..0,[]);",
+        "----------",
+    ]
+
+
+def test_statistics_parse_as_minizinc(tmp_path):
+    result = run_file(written(tmp_path, X + "maximize x;"), "-s", "-v")
+    *lines, last = result.stdout.removeprefix(THREE + COMPLETE).splitlines()
+    assert last == "%%%mzn-stat-end"
+    assert all(re.fullmatch(r'%%%mzn-stat: [A-Za-z]+=(-?\d+(\.\d+)?|"[^"]*")', line) for line in lines)
+    statistics = Answer(result.stdout, []).statistics
+    assert (statistics["objective"], statistics["solutions"]) == (3, 3)
+    assert {"nodes", "failures", "initTime", "solveTime"} <= set(statistics)
+
+
+@pytest.mark.parametrize("text", [HARD_REFUTATION, CREEPING], ids=["searching", "propagating"])
+def test_the_time_limit_with_no_solution(tmp_path, text):
+    result = run_file(written(tmp_path, text), "-t", "700", "--symmetry", "none")
+    assert (result.stdout, result.stderr, result.returncode) == ("=====UNKNOWN=====\n", "", 0)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGALRM], ids=["INT", "TERM", "time limit"])
+def test_a_stopped_run_prints_its_best_solution(tmp_path, number):
+    command = ["fzn-symm", "-v", "--symmetry", "none", written(tmp_path, HARD_OPTIMUM)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            next(line for line in process.stderr if "best 1" in line)
+            process.send_signal(number)
+            output, errors = process.communicate(timeout=60)
+        finally:
+            process.kill()
+    assert (output, process.returncode) == ("spare = 1;\n" + END, 0)
+    assert ("interrupted" in errors) == (number != signal.SIGALRM)
+
+
+def test_an_interruption_inside_a_finaliser_is_not_lost():
+    script = """
+import signal, time
+from fzn_symm._errors import Interrupted
+from fzn_symm._report import Report
+class Doomed:
+    def __del__(self):
+        signal.raise_signal(signal.SIGALRM)
+Report().stop_on_signals(None)
+try:
+    Doomed()
+    time.sleep(30)
+except Interrupted:
+    print("stopped")
+"""
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (result.stdout, result.stderr) == ("stopped\n", "")
+
+
+def test_a_plain_run_imports_nothing_heavy(tmp_path):
+    result = run_file(written(tmp_path, X + "satisfy;"), env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
+    imported = set(re.findall(r"(?m)\| +(\w+)$", result.stderr))
+    assert "argparse" in imported and not imported & {"lark", "numpy", "igraph", "multiprocessing", "shutil"}
