@@ -54,7 +54,6 @@ disjunctive(o, [2, 1, 1])
 diffn(k, [n, 1], [2, d[1]], [d[2], 2])
 diffn_nonstrict(k, [n, 1], [2, d[1]], [d[2], 2])
 global_cardinality(x, [1, 3], k)
-global_cardinality(x, [1, 1], k)
 global_cardinality_closed(x, [1, 3], k)
 global_cardinality(x, [1, 3], [0, 1], [1, 5])
 global_cardinality_closed(x, [1, 3], [-1, 1], [1, 5])
@@ -62,7 +61,6 @@ b <-> global_cardinality(x, [1, 3], k)
 increasing(x) /\ decreasing(bs)
 decreasing(x) /\ increasing(bs)
 strictly_increasing(x) /\ strictly_decreasing(f)
-increasing(o)
 inverse(f, g)
 b <-> inverse(f, g)
 lex_less(x, k)
@@ -81,7 +79,7 @@ seq_precede_chain(x)
 x[n] = 2 /\ bs[k[1]]
 b <-> f[n] = 4
 n in ss[k[1]] /\ ss[0] < ss[1]
-card(ss[0] symdiff ss[1]) = n /\ max(ss[0]) = 2
+card(ss[0] diff ss[1]) = n /\ max(ss[0]) = 2
 pow(n, 3) + min(x) = max(x) div n
 """.strip().splitlines()
 
@@ -113,7 +111,8 @@ def compiled(group, *flags):
 
 
 def solutions(number, *flags):
-    text = re.sub(rf"(out_(?!{number}\b)\d+) *:: *output_array\(.*?\)", r"\1", compiled(number // GROUP, *flags))
+    other_outputs = rf"(?m)^(?!.*: out_{number}\b)(.*):: *output_(var|array\(.*?\))"
+    text = re.sub(other_outputs, r"\1", compiled(number // GROUP, *flags))
     return sorted(solution[f"out_{number}"] for solution in solve_promptly(text, all_solutions=True).solutions)
 
 

@@ -10,7 +10,6 @@ import pytest
 from running import run_file, written
 from solving import Answer
 
-
 END, COMPLETE = "----------\n", "==========\n"
 X = "var 1..3: x :: output_var; solve :: int_search([x],input_order,indomain_min,complete) "
 ONE, TWO, THREE = (f"x = {value};\n{END}" for value in (1, 2, 3))
