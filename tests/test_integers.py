@@ -150,6 +150,13 @@ def test_differences_over_wide_domains_against_brute_force():
         assert sorted(tuple(solution.values()) for solution in answer.solutions) == sorted(expected), text
 
 
+def test_listing_unbounded_variables_under_restarts_repeats_nothing():
+    constraints = "int_eq_reif(x,5,p) int_eq_reif(x,900,q) bool_xor(p,q)"
+    text = "var bool: p; var bool: q;" + model("x", constraints, ":: restart_luby(1) satisfy")
+    answer = solve_promptly(text, all_solutions=True)
+    assert (answer.status, sorted(solution["x"] for solution in answer.solutions)) == ("complete", [5, 900])
+
+
 def test_a_failure_is_not_met_again_for_each_value_of_an_unbounded_variable():
     text = "var bool: p :: output_var; var bool: q; var bool: r;"
     text += model("x", "bool_clause_reif([p],[q],r) bool_or(p,q,r)")

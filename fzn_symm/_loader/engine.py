@@ -38,7 +38,7 @@ class Engine:
         if schedule and schedule.schedule != "none":
             from fzn_symm._search.restarts import Restarter
 
-            free = not problem.phases
+            free = not problem.phases and not settings.listing
             self.restarter = Restarter(store, self.search, self.brancher, problem, schedule, free, settings.seed)
 
     def run(self, deadline: float = float("inf"), work_limit: int = 1 << 62) -> int:

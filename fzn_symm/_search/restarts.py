@@ -37,7 +37,10 @@ def fail_limits(restarts: Restarts) -> Iterator[int]:
 
 
 class Restarter:
-    """`free` is for the solver's own search, which also follows the best solution and probes the objective."""
+    """`free` is for the solver's own search, which follows the best solution, probes the objective and uses boxes.
+
+    It can meet a solution twice, so it is not for listing.
+    """
 
     def __init__(
         self,
