@@ -12,6 +12,7 @@ from typing import Any
 
 import cython
 from cython import cast
+from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.fzn_symm._engine.store import CHEAP, Propagator, Store
 from cython.cimports.fzn_symm._engine.variable import INFINITE, MAX_INT, ON_BOUNDS, VarPtr, absolute, i64, i128
 from cython.cimports.libcpp.vector import vector
@@ -111,6 +112,7 @@ def _has_negative_cycle(edges: vector[Edge], count: cython.int, rounds: i64) -> 
     distance.assign(count, 0)
     parent.assign(count, -1)
     for _ in range(min(rounds, count + 1)):
+        PyErr_CheckSignals()
         for edge in edges:
             if distance[edge.source] + edge.length < distance[edge.target]:
                 distance[edge.target], parent[edge.target] = distance[edge.source] + edge.length, edge.source
