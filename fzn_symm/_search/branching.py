@@ -73,7 +73,7 @@ NO_GUIDE = cython.declare(i64, INFINITE)
 # The default search tries values one by one up to this domain size, and splits larger domains.
 ENUMERATED_SIZE = cython.declare(i64, 256)
 # An `outdomain` selector takes a level of the tree for each value, so it splits domains larger than this.
-REMOVED_SINGLY = cython.declare(i64, 1 << 16)
+REMOVED_SINGLY = cython.declare(i64, 4096)
 WARM_START_FAILURES = cython.declare(i64, 1000)
 # A dive that has scanned this many variables without failing looks at just a few from then on.
 EASY_DIVE = cython.declare(i64, 20_000_000)
@@ -384,7 +384,10 @@ class Brancher:
                 return literal(x, EQ, self.guide[x.id])
             choice = INDOMAIN_MIN if x.size <= ENUMERATED_SIZE else INDOMAIN_SPLIT
         elif choice >= OUTDOMAIN_MIN and x.size > REMOVED_SINGLY:
-            choice = INDOMAIN_REVERSE_SPLIT if choice == OUTDOMAIN_MIN else INDOMAIN_SPLIT
+            if choice == OUTDOMAIN_RANDOM:
+                choice = INDOMAIN_SPLIT_RANDOM
+            else:
+                choice = INDOMAIN_REVERSE_SPLIT if choice == OUTDOMAIN_MIN else INDOMAIN_SPLIT
         if not is_bounded(x):
             return _split_unbounded(x, choice)
         op = EQ if choice < OUTDOMAIN_MIN else NE
