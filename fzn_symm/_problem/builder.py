@@ -107,11 +107,14 @@ class Builder:
         for coefficient, variable in zip(coefficients, variables):
             if variable in fixed:
                 total -= coefficient * fixed[variable]
+            elif variable in terms:
+                terms[variable] += coefficient
             else:
-                terms[variable] = terms.get(variable, 0) + coefficient
-        if 0 in terms.values():
-            terms = {variable: coefficient for variable, coefficient in terms.items() if coefficient}
+                terms[variable] = coefficient
         weights = tuple(terms.values())
+        if 0 in weights:
+            terms = {variable: coefficient for variable, coefficient in terms.items() if coefficient}
+            weights = tuple(terms.values())
         divisor = gcd(*weights)
         if not terms or (relation != "le" and total % divisor):
             self._settle(result, total >= 0 if relation == "le" else (relation == "eq") == (not terms and total == 0))

@@ -100,9 +100,11 @@ class Problem:
         return twin
 
     def new_variable(self, domain: IntSet = BOOLEAN) -> int:
-        self.domains.append(ALL_INTEGERS)
-        self.restrict(len(self.domains) - 1, domain)
-        return len(self.domains) - 1
+        number = len(self.domains)
+        self.domains.append(BOOLEAN if domain is BOOLEAN else ALL_INTEGERS)
+        if domain is not BOOLEAN:
+            self.restrict(number, domain)
+        return number
 
     def constant(self, value: int) -> int:
         number = self._constants.get(value)

@@ -45,8 +45,10 @@ class Terms:
         }
         for word, convert in list(self.converters.items()):
             self.converters[f"[{word}]"] = _array_of(convert)
-        self._each_constant = self.converters["[I]"]
+        # Most arguments of a large model are of these three kinds, so they avoid a call for each element.
         self.converters["[I]"] = self._integers
+        self.converters["[i]"] = self._variables("int", self.integer)
+        self.converters["[b]"] = self._variables("bool", self.boolean)
 
     def _lower(self, variable: Variable, leader: int) -> Any:
         domain = variable.domain
@@ -94,14 +96,34 @@ class Terms:
         is_sets = type(value) is list and bool(value) and kind_of(value[0]) == "set"
         return _array_of(self.members if is_sets else self.scalar)(value)
 
-    def _integers(self, value: Expression) -> tuple[int, ...]:
-        if type(value) is not list or len(value) <= _SHORT:
-            return self._each_constant(value)
+    def _variables(self, kind: str, convert: Callable[[Expression], int]) -> Callable[[Expression], tuple[int, ...]]:
+        lowered = self.lowered
+
+        def convert_all(values: Expression) -> tuple[int, ...]:
+            if type(values) is not list:
+                raise _mismatch("an array", values)
+            found = []
+            for value in values:
+                found.append(
+                    lowered[value.number] if type(value) is Variable and value.kind == kind else convert(value)
+                )
+            return tuple(found)
+
+        return convert_all
+
+    def _integers(self, values: Expression) -> tuple[int, ...]:
+        if type(values) is not list:
+            raise _mismatch("an array", values)
         # Thousands of constraints can name one table; they then share one tuple.
-        known = self._constant_arrays.get(id(value))
-        if known is None:
-            known = self._constant_arrays[id(value)] = (value, self._each_constant(value))
-        return known[1]
+        if len(values) > _SHORT and id(values) in self._constant_arrays:
+            return self._constant_arrays[id(values)][1]
+        for value in values:
+            if type(value) is not int:
+                raise _mismatch("an integer that is fixed", value)
+        found = tuple(values)
+        if len(values) > _SHORT:
+            self._constant_arrays[id(values)] = (values, found)
+        return found
 
 
 def _merge_equal_variables(model: Model) -> list[int]:
