@@ -11,6 +11,7 @@ from fzn_symm._flatzinc.model import ItemError
 
 MAX_INT = 4 * 10**18  # as in the engine
 MAX_UNIVERSE = 1_000_000
+MAX_SET_ELEMENTS = 20_000_000
 
 # kind, variable arguments (each a variable or a tuple of them), constant arguments
 Constraint = tuple[str, tuple[Any, ...], tuple[Any, ...]]
@@ -99,9 +100,11 @@ class Problem:
         return twin
 
     def new_variable(self, domain: IntSet = BOOLEAN) -> int:
-        self.domains.append(ALL_INTEGERS)
-        self.restrict(len(self.domains) - 1, domain)
-        return len(self.domains) - 1
+        number = len(self.domains)
+        self.domains.append(BOOLEAN if domain is BOOLEAN else ALL_INTEGERS)
+        if domain is not BOOLEAN:
+            self.restrict(number, domain)
+        return number
 
     def constant(self, value: int) -> int:
         number = self._constants.get(value)
