@@ -99,6 +99,25 @@ class Shape:
 
         return self.add(annotation, swaps([[i] for i in range(self.n)]), swaps([[v + 1] for v in range(self.n)]))
 
+    def rows_with_a_column(self, width):
+        """The compiler has merged a second array, which moves with the rows, into their first column."""
+
+        def annotation(x):
+            parts = [f"symm_flat_rows({literal(x)},{width})", f"symm_flat_variables({literal(x[::width])})"]
+            return f"symm_flat_together({literal(parts)})"
+
+        return self.add(annotation, swaps([range(start, start + width) for start in range(0, self.n, width)]))
+
+    def indices_and_labels(self, k):
+        """The first k cells are permuted as the values of the others are."""
+
+        def annotation(x):
+            parts = [f"symm_flat_variables({literal(x[:k])})", f"symm_flat_values({literal(x[k:])},1..{k})"]
+            return f"symm_flat_together({literal(parts)})"
+
+        self.unnamed.clear()
+        return self.add(annotation, swaps([[i] for i in range(k)]), swaps([[v + 1] for v in range(k)]), range(k, self.n))
+
     def with_disjoint_sets(self):
         self.disjoint = True
         return self
@@ -139,6 +158,9 @@ SHAPES = {
     "literals": lambda r: twisted(r, Shape(4, 3)),
     "adjacency": lambda r: Shape(9, 2).adjacency(3),
     "relabelling": lambda r: Shape(4, 4).relabelling(),
+    "overlapping parts": lambda r: Shape(6, 3).rows_with_a_column(r.choice([2, 3])),
+    "indices and labels": lambda r: Shape(5, 4).indices_and_labels(3),
+    "set rows": lambda r: Shape(4, 3, sets=True).lines("rows", 2).values([1, 2]),
     "set variables": lambda r: Shape(3, 3, sets=True).variables(some(r, range(3))),
     "set values": lambda r: r.choice([Shape(3, 3, sets=True), Shape(2, 5, sets=True)]).values(some(r, range(1, 4))),
     "set wreath": lambda r: Shape(2, 4, sets=True).value_rows("blocks", [[1, 2], [3, 4]]),
@@ -191,7 +213,7 @@ class Instance:
     def _random_clauses(self):
         rng, shape, clauses = self.random, self.shape, set()
         for _ in range(rng.randint(0, 3)):
-            chosen = rng.sample(shape.literals, rng.choice([2, 3, 3, 4]))
+            chosen = rng.sample(shape.literals, rng.choice([1, 2, 2, 3, 3, 3, 4]))
             cut = rng.choice([0, 0, 1, len(chosen)])
             clause = (frozenset(chosen[:cut]), frozenset(chosen[cut:]))
             clauses |= orbit(clause, shape.generators, lambda g, c: (image(g, c[0]), image(g, c[1])))
@@ -206,10 +228,19 @@ class Instance:
         """As a compiler might give them: some cells that never vary as constants, some that are always equal merged."""
         names = [f"x{i}" for i in range(self.shape.n)]
         columns = [[sorted(v for j, v in s if j == i) for s in self.solutions] for i in range(self.shape.n)]
-        for i, column in enumerate(columns if simplify and self.solutions and not self.shape.sets else ()):
+        for i, column in enumerate(columns if simplify and self.solutions else ()):
             if self.random.random() < 0.6:
-                names[i] = column[0][0] if column.count(column[0]) == len(column) else names[columns.index(column)]
+                constant = frozenset(column[0]) if self.shape.sets else column[0][0]
+                names[i] = constant if column.count(column[0]) == len(column) else names[columns.index(column)]
         return names
+
+    def variable_lines(self, names, simplify):
+        """A compiler may also drop values that no solution has, from some domains and not from others."""
+        for name in [name for name in dict.fromkeys(names) if isinstance(name, str)]:
+            values = set(range(1, self.shape.d + 1))
+            if simplify and self.solutions and self.random.random() < 0.5:
+                values = {v for solution in self.solutions for i, v in solution if i == names.index(name)}
+            yield f"var {'set of ' * self.shape.sets}{literal(values)}: {name};"
 
     def search(self, names, order):
         """`order` is "input", "random" (on the declared cells) or "hidden" (on undeclared Booleans too)."""
@@ -228,16 +259,17 @@ class Instance:
         return "" if rng.random() < 0.1 and order == "hidden" else f":: seq_search([{','.join(phases)}])"
 
     def text(self, order="random", goal="satisfy", declare=True, more=""):
-        shape, names = self.shape, self.cell_names(simplify=order != "input" and declare)
+        shape, simplify = self.shape, order != "input" and declare
+        names = self.cell_names(simplify)
         kind = f"set of 1..{shape.d}" if shape.sets else f"1..{shape.d}"
-        lines = [f"var {kind}: {name};" for name in dict.fromkeys(names) if isinstance(name, str)]
+        lines = list(self.variable_lines(names, simplify))
         lines += [f"var bool: b{i}_{v} :: var_is_introduced;" for i, v in shape.literals]
         lines += [f"var bool: p{k} :: var_is_introduced;" for k in range(len(self.pairs))]
         lines.append(f"var 0..{len(self.pairs)}: cost :: var_is_introduced;")
         lines.append(f"array [1..{shape.n}] of var {kind}: x :: output_array([1..{shape.n}]) = {literal(names)};")
         for i, v in shape.literals:
             lines.append(
-                f"constraint set_in_reif({v},{names[i]},b{i}_{v});"
+                f"constraint set_in_reif({v},{literal(names[i])},b{i}_{v});"
                 if shape.sets
                 else f"constraint int_eq_reif({names[i]},{v},b{i}_{v});"
             )
@@ -272,10 +304,7 @@ class Instance:
 
     def check_optimum(self, order, declare=True, **options):
         goal = self.random.choice(["minimize", "maximize"])
-        cells = literal(self.cell_names(simplify=False)) if self.shape.sets else "x"
-        more = self.random.choice(
-            ["", "", ":: restart_constant(1)", f":: restart_luby(1) :: relax_and_reconstruct({cells},50)"]
-        )
+        more = self.random.choice(["", "", ":: restart_constant(1)", ":: restart_luby(1) :: relax_and_reconstruct(x,50)"])
         text = self.text(order, goal, declare, more)
         answer = solve(text, **options)
         assert answer.status == ("complete" if self.solutions else "unsatisfiable"), text
@@ -284,6 +313,7 @@ class Instance:
             assert solution in self.class_of and self.cost(solution) == best, (
                 f"the optimum is lost, under {options}\n{text}"
             )
+        return answer
 
 
 instance_of = cache(Instance)

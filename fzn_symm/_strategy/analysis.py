@@ -8,7 +8,7 @@ from contextlib import suppress
 from fzn_symm._problem.problem import Problem
 from fzn_symm._symmetry.bliss import OutOfTime, cpu_budget
 from fzn_symm._symmetry.graph import ConstraintGraph
-from fzn_symm._symmetry.group import Symmetry, declared_variables, symmetry_of
+from fzn_symm._symmetry.group import Symmetry, involved_variables, symmetry_of
 from fzn_symm._symmetry.mappings import Ambiguous
 from fzn_symm._symmetry.proof import prove
 
@@ -32,7 +32,7 @@ def check_declarations(
     problem: Problem, symmetries: list[Symmetry]
 ) -> tuple[list[Symmetry], Callable[[list[int]], None] | None]:
     """The symmetries with their proofs, and a test for solutions if some have none. Raises if one is refuted."""
-    checked, declared = list(symmetries), declared_variables(problem.declarations)
+    checked, declared = list(symmetries), involved_variables(symmetries)
     if problem.size() <= MAX_PROOF_SIZE:
         with suppress(OutOfTime), cpu_budget(PROOF_SECONDS):
             graph = ConstraintGraph(problem)
@@ -48,11 +48,12 @@ def check_declarations(
     return checked, refuter.check
 
 
-def detected_symmetries(problem: Problem, seconds: float) -> list[Symmetry]:
+def detected_symmetries(problem: Problem, seconds: float, of_output: bool = False) -> list[Symmetry]:
+    """With `of_output`, each symmetry is stated in full on the output variables, and on no others."""
     from fzn_symm._symmetry.detection import Detector
 
     detector = None
     with suppress(OutOfTime), cpu_budget(seconds):
-        detector = Detector(problem, ConstraintGraph(problem))
+        detector = Detector(problem, ConstraintGraph(problem), of_output)
         detector.run()
     return detector.found if detector else []

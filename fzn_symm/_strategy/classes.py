@@ -5,14 +5,22 @@ from __future__ import annotations
 from functools import partial
 
 from fzn_symm._breakers.isomorphs import IsomorphRejection, classifier
-from fzn_symm._problem.problem import Phase, Problem
+from fzn_symm._problem.problem import Declaration, Phase, Problem
 from fzn_symm._search.plan import Plan
 from fzn_symm._strategy.methods import METHODS, breaker
 from fzn_symm._strategy.situation import Misfit, Situation
+from fzn_symm._symmetry.group import Symmetry, declared_variables
 from fzn_symm._symmetry.skeleton import skeleton_of
 
 # Complete by themselves, once search decides the declared variables first.
 _COMPLETE = ("sbds", "sbdd", "labelling")
+
+
+def with_all_output(problem: Problem, detected: list[Symmetry]) -> list[Symmetry]:
+    """Declare the output variables that no symmetry moves, so that they too tell classes apart."""
+    named = set(declared_variables([symmetry.declaration for symmetry in detected]))
+    rest = [x for x in problem.shown_variables() if x not in named and problem.domains[x].single is None]
+    return detected + [Symmetry(Declaration("variables", (x,), name="symm_variables"), [], [], []) for x in rest]
 
 
 def declared_first(problem: Problem, declared: list[int]) -> Problem:

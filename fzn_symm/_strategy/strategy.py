@@ -114,7 +114,7 @@ class Strategy:
         if options.symmetry_detect == "off" or (options.symmetry_detect == "auto" and listing and not exact):
             return []
         if options.symmetry_detect == "on" or exact or options.symmetry != "auto":
-            return self._detect(problem, DETECTION_SECONDS)
+            return self._detect(problem, DETECTION_SECONDS, listing)
         self._review_at = DETECTION_BASE_WORK + DETECTION_WORK_PER_SIZE * problem.size()
         return []
 
@@ -131,11 +131,15 @@ class Strategy:
                 )
         return symmetries
 
-    def _detect(self, problem: Problem, seconds: float) -> list[Symmetry]:
+    def _detect(self, problem: Problem, seconds: float, listing: bool = False) -> list[Symmetry]:
         from fzn_symm._strategy.analysis import detected_symmetries
 
-        symmetries = detected_symmetries(problem, seconds)
-        self.report.log(f"detected {', '.join(s.declaration.name for s in symmetries) or 'no symmetry'}")
+        symmetries = detected_symmetries(problem, seconds, of_output=listing)
+        self.report.log(f"detected {', '.join(dict.fromkeys(s.declaration.name for s in symmetries)) or 'no symmetry'}")
+        if symmetries and listing and self.options.one_per_class:
+            from fzn_symm._strategy.classes import with_all_output
+
+            return with_all_output(problem, symmetries)
         if not symmetries or self.options.symmetry == "auto":
             return symmetries
         from fzn_symm._strategy.planning import fitting_subset

@@ -26,17 +26,17 @@ _Declare = Callable[[list[int]], Declaration]
 class Detector:
     """`found` is sound at any moment, so a caller that runs out of time can still use it."""
 
-    def __init__(self, problem: Problem, graph: ConstraintGraph) -> None:
-        self.problem, self.graph = problem, graph
+    def __init__(self, problem: Problem, graph: ConstraintGraph, of_output: bool) -> None:
+        self.problem, self.graph, self.of_output = problem, graph, of_output
         self.found: list[Symmetry] = []
-        self._declared: list[int] = []
+        self._declared = problem.shown_variables() if of_output else []
 
     def run(self) -> None:
         graph = self.graph
         arrays = [
             (cells, shape) for cells, shape in self._arrays() if any(x in graph.vertices for x in variables_of(cells))
         ]
-        generators = graph.bliss.automorphisms(graph.colours) if arrays else []
+        generators = graph.bliss.automorphisms(graph.colours) if arrays or self._declared else []
         moved = {x for x, vertex in graph.vertices.items() if any(g[vertex] != vertex for g in generators)}
         moved_values = {
             x
@@ -51,7 +51,7 @@ class Detector:
                 self._guess_slices(cells, shape, axis)
         for cells, _ in arrays:
             self._try_adding(None, [x for x in variables_of(cells) if x in graph.vertices])
-        if self._declared:
+        if self._declared and generators:
             self._add_other_generators()
 
     def _arrays(self) -> Iterator[tuple[tuple[Any, ...], list[int]]]:
@@ -65,7 +65,8 @@ class Detector:
         )
         yield from ((tuple(s.terms), [hi - lo + 1 for lo, hi in s.index_sets or ()]) for s in shown)
         covered = {x for s in shown for x in variables_of(s.terms)} | {problem.objective}
-        for variables in [*(phase.variables for phase in problem.phases), problem.modelled]:
+        others = [*(phase.variables for phase in problem.phases), problem.modelled]
+        for variables in [problem.shown_variables()] if self.of_output else others:
             rest = tuple(x for x in dict.fromkeys(variables) if x not in covered and x in self.graph.vertices)
             covered.update(rest)
             if rest:
@@ -172,7 +173,8 @@ class Detector:
         cells = tuple(x for x in self._declared if x in graph.vertices)
         undeclared = sorted(graph.vertices.keys() - set(cells))
         candidates = []
-        for automorphism in self._subgroup({graph.vertices[x]: "declared" for x in cells})[:MAX_GENERATORS]:
+        automorphisms = self._subgroup({graph.vertices[x]: "declared" for x in cells})
+        for automorphism in automorphisms if self.of_output else automorphisms[:MAX_GENERATORS]:
             declaration = self._as_declaration(cells, mapping_of(graph, automorphism, cells))
             if declaration:
                 extension = mapping_of(graph, automorphism, undeclared)

@@ -83,11 +83,20 @@ def declared_variables(declarations: Sequence[Declaration]) -> list[int]:
     return list(dict.fromkeys(variable for cells in arrays for variable in variables_of(cells)))
 
 
+def involved_variables(symmetries: Sequence[Symmetry]) -> list[int]:
+    """The declared variables, and the constant that stands for an element outside a set's universe."""
+    parts = [part for symmetry in symmetries for factor in symmetry.factors for part in factor.parts]
+    involved = dict.fromkeys(declared_variables([symmetry.declaration for symmetry in symmetries]))
+    for variables in {id(part.variables): part.variables for part in parts}.values():
+        involved.update(dict.fromkeys(variables))
+    return list(involved)
+
+
 class Group:
     """`branching` are undeclared variables that search decides. Proved symmetries are extended to them."""
 
     def __init__(self, problem: Problem, symmetries: Sequence[Symmetry], branching: Sequence[int] = ()) -> None:
-        declared = declared_variables([symmetry.declaration for symmetry in symmetries])
+        declared = involved_variables(symmetries)
         self.declared = [x for x in declared if problem.domains[x].single is None]
         # The objective stays, so decisions on it need no proof.
         known = list(dict.fromkeys(declared if problem.objective is None else [*declared, problem.objective]))

@@ -6,7 +6,7 @@ is therefore worked out by position in the array, and only then put in terms of 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import partial
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -53,6 +53,9 @@ class Motion(NamedTuple):
             {positions[a]: values for a, values in self.relabellings.items()},
             {(positions[a], v): (positions[b], w) for (a, v), (b, w) in self.assignments.items()},
         )
+
+
+_ArrayMotion = tuple[tuple[int, ...], Motion]
 
 
 class Part(NamedTuple):
@@ -176,33 +179,35 @@ def _simple_factors(declaration: Declaration, array: _Array) -> list[Factor]:
     return {"rows": [rows], "columns": [across], "matrix": [rows, across]}[kind]
 
 
-def _combined(motions: list[tuple[tuple[int, ...], Motion]]) -> list[tuple[tuple[int, ...], Motion]]:
-    """Compose the motions that act on the same variables, so that the rest are independent."""
-    for (i, (ours, first)), (j, (theirs, second)) in combinations(enumerate(motions), 2):
-        if ours == theirs:
-            merged = ours, first
-        elif set(ours).isdisjoint(theirs):
+def _combined(motions: list[_ArrayMotion]) -> list[_ArrayMotion]:
+    """Compose the motions that do different things to the same variables, so that the rest are independent."""
+    pairs = sorted(combinations(range(len(motions)), 2), key=lambda pair: motions[pair[0]][0] != motions[pair[1]][0])
+    for i, j in pairs:
+        (ours, first), (theirs, second) = sorted([motions[i], motions[j]], key=lambda motion: -len(motion[0]))
+        shared = set(ours).intersection(theirs)
+        # One array is compared by position, since merged variables can make its rows and columns look alike.
+        if first == second if ours == theirs else _effects(ours, first, shared) == _effects(theirs, second, shared):
             continue
-        else:
-            if len(ours) < len(theirs):
-                ours, first, theirs, second = theirs, second, ours, first
+        if ours != theirs:
             places = {x: k for k, x in enumerate(ours)}
-            if len(places) < len(ours) or len(set(theirs)) < len(theirs) or not places.keys() >= set(theirs):
-                # Arrays that share only variables which neither motion disturbs, such as constants, are independent.
-                if _disturbed(ours, first).isdisjoint(theirs) and _disturbed(theirs, second).isdisjoint(ours):
-                    continue
+            if len(places) < len(ours) or len(shared) < len(theirs):
                 raise Ambiguous
-            merged, second = (ours, first), second.renumbered([places[x] for x in theirs])
+            second = second.renumbered([places[x] for x in theirs])
         if first.assignments or second.assignments:
             raise Ambiguous
-        rest = [motion for k, motion in enumerate(motions) if k not in (i, j)]
-        return _combined([(merged[0], merged[1].then(second)), *rest])
+        return _combined([(ours, first.then(second)), *(m for k, m in enumerate(motions) if k not in (i, j))])
     return motions
 
 
-def _disturbed(variables: tuple[int, ...], motion: Motion) -> set[int]:
-    moved = {variables[a] for a, b in motion.targets.items() if variables[a] != variables[b]}
-    return moved | {variables[a] for a in motion.relabellings} | {variables[a] for a, _ in motion.assignments}
+def _effects(variables: tuple[int, ...], motion: Motion, among: set[int]) -> set[tuple[Hashable, ...]]:
+    """What the motion does to some of its variables, in a form that can be compared."""
+    links = {
+        (x, variables[motion.targets.get(k, k)], frozenset(motion.relabellings.get(k, SAME).items()))
+        for k, x in enumerate(variables)
+        if x in among
+    }
+    assignments = motion.assignments.items()
+    return links | {(variables[a], v, variables[b], w) for (a, v), (b, w) in assignments if variables[a] in among}
 
 
 def image_of(mapping: Mapping, solution: dict[int, int]) -> dict[int, int] | None:
