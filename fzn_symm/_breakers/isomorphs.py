@@ -14,6 +14,8 @@ from cython.cimports.fzn_symm._engine.variable import VarPtr, i64
 from cython.cimports.fzn_symm._search.path import Breaker, Path, is_decision
 from cython.cimports.libcpp.vector import vector
 
+from fzn_symm._symmetry.canonical import CanonicalForms
+
 if TYPE_CHECKING:
     from fzn_symm._symmetry.skeleton import Skeleton
 
@@ -63,7 +65,7 @@ class IsomorphRejection(Breaker):
     """A node is described by fixed variables that include all its decisions, so the description is a nogood once
     the node is finished. Descriptions are taken when whole lines are fixed, and above large subtrees."""
 
-    skeleton: object
+    form_of: Callable[[dict[int, int]], bytes]
     partitions: list[Lines]
     declared: vector[VarPtr]
     finished: set[bytes]
@@ -74,7 +76,7 @@ class IsomorphRejection(Breaker):
     last_visit: vector[i64]  # by depth
 
     def __init__(self, s: Store, path: Path, skeleton: Skeleton, partitions: Sequence[Sequence[Sequence[int]]]) -> None:
-        self.path, self.skeleton, self.declared = path, skeleton, s.vars(skeleton.points)
+        self.path, self.form_of, self.declared = path, CanonicalForms(skeleton).of, s.vars(skeleton.points)
         self.partitions = [Lines(s, lines) for lines in partitions]
         self.finished, self.open_forms = set(), []
         s.add(self, LAST)
@@ -98,8 +100,7 @@ class IsomorphRejection(Breaker):
         values = self._description()
         if not values or len(values) == self.described_size or self._is_leaf():
             return True
-        skeleton: Skeleton = self.skeleton  # type: ignore[assignment]
-        form = skeleton.canonical_form(values)
+        form = self.form_of(values)
         s.effort += 50 * len(values)
         if form in self.finished:
             self.prunings += 1
@@ -141,4 +142,5 @@ class IsomorphRejection(Breaker):
 
 def classifier(s: Store, skeleton: Skeleton) -> Callable[[], bytes]:
     """A function that gives the canonical form of the solution in the store."""
-    return lambda: skeleton.canonical_form({x: s.bounds(x)[0] for x in skeleton.points})
+    forms = CanonicalForms(skeleton)
+    return lambda: forms.of({x: s.var(x).lo for x in skeleton.points})

@@ -1,22 +1,15 @@
-# cython: language_level=3
-"""Canonical forms of assignments under a group that is far too large to list.
+"""A stand-in for a group that is far too large to list.
 
 The skeleton is a small graph whose automorphisms are exactly the group: a vertex for each row, column,
-value and so on. Drawing an assignment on it gives a graph for BLISS to put in canonical form.
+value and so on. Drawing an assignment on it gives a graph to put in canonical form.
 """
 
 from __future__ import annotations
 
 from collections.abc import Hashable
-from hashlib import blake2b
-from typing import Any
-
-import cython
-from cython.cimports.fzn_symm._engine.variable import i64
-from cython.cimports.libcpp.algorithm import sort
-from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._flatzinc.intset import IntSet
+from fzn_symm._problem.problem import MAX_INT
 from fzn_symm._symmetry.bliss import Graph
 from fzn_symm._symmetry.group import Group
 from fzn_symm._symmetry.partition import Partition
@@ -47,12 +40,6 @@ class Skeleton:
         self.places = {p: (orbits.leader(p), tuple(vertices)) for p, vertices in touching.items()}
         space = group.space
         self.points = {x: dict(zip((None, *space.values[x]), space.points_of(x))) for x in group.declared}
-        owners = {x: {v for p in points.values() for v in touching[p]} for x, points in self.points.items()}
-        self.block_sizes = [0] * len(self.colours)
-        for vertices in owners.values():
-            for vertex in vertices:
-                self.block_sizes[vertex] += 1
-        self.owners = {x: tuple(vertices) for x, vertices in owners.items()}
         self._choose_shorthands(domains)
 
     def is_exact(self, order: int | None) -> bool:
@@ -94,38 +81,15 @@ class Skeleton:
 
     def _choose_shorthands(self, domains: list[IntSet]) -> None:
         """Most assignments need no vertex: one value of each orbit goes unsaid, and one more is a plain edge."""
-        self.unsaid: dict[int, int] = {}
-        self.as_edge: tuple[int, int] | None = None
+        self.unsaid: dict[int, int] = {}  # both by orbit
+        self.as_edge: dict[int, int] = {}
         joined = {frozenset([self.colours[a], self.colours[b]]) for a, b in self.edges}
         for x, points in self.points.items():
             orbit, vertices = self.places[points[None]]
-            if len(points) == 1 and orbit not in self.unsaid:
+            if len(points) == 1 and orbit not in self.unsaid and domains[x].lo >= -MAX_INT:
                 self.unsaid[orbit] = domains[x].lo
                 if len(vertices) == 2 and frozenset([self.colours[v] for v in vertices]) not in joined:
-                    self.as_edge = self.as_edge or (orbit, domains[x].lo + 1)
-
-    def canonical_form(self, assignment: dict[int, int]) -> bytes:
-        """A 128-bit digest that is equal just for symmetric assignments to declared variables."""
-        missing = list(self.block_sizes)
-        owners, places, unsaid, all_points = self.owners, self.places, self.unsaid, self.points
-        for x in assignment:
-            for vertex in owners[x]:
-                missing[vertex] -= 1
-        # A value may go unsaid only in a block that is marked as wholly assigned.
-        marks: list[Any] = [(-1, 2 * colour + (left == 0)) for colour, left in zip(self.colours, missing)]
-        edges = list(self.edges)
-        for x, value in assignment.items():
-            points = all_points[x]
-            orbit, vertices = places[points.get(value, points[None])]
-            mark = (orbit, 0 if value in points else value)
-            if mark == self.as_edge:
-                edges.append(vertices)  # type: ignore[arg-type]
-            elif unsaid.get(orbit) != value or all([missing[vertex] for vertex in vertices]):
-                edges += [(len(marks), vertex) for vertex in vertices]
-                marks.append(mark)
-        palette = sorted(set(marks))
-        ranks = {mark: rank for rank, mark in enumerate(palette)}
-        return _digest(palette, [ranks[mark] for mark in marks], edges)
+                    self.as_edge = self.as_edge or {orbit: domains[x].lo + 1}
 
 
 def _sort_key(thing: tuple[Block, ...]) -> list[list[int]]:
@@ -149,23 +113,6 @@ def _things_of(group: Group, number: int) -> Things:
     for _ in range(family.degree - 1):
         things.append(_moved(things[-1], family.generators[1]))
     return frozenset(things)
-
-
-@cython.cfunc
-def _digest(palette: list[Any], colours: list[int], edges: list[tuple[int, int]]) -> bytes:
-    size: i64 = len(colours)
-    code = cython.declare(vector[i64])
-    position = cython.declare(vector[i64])
-    position.resize(size)
-    for vertex in Graph(size, edges).canonical_order(colours):
-        position[vertex] = code.size()
-        code.push_back(colours[vertex])
-    for edge in edges:
-        first, second = position[edge[0]], position[edge[1]]
-        code.push_back(size + min(first, second) * size + max(first, second))
-    sort(code.begin() + size, code.end())
-    raw: bytes = cython.cast(cython.p_char, code.data())[: code.size() * 8]
-    return blake2b(repr(palette).encode() + raw, digest_size=16).digest()
 
 
 def skeleton_of(group: Group, domains: list[IntSet]) -> Skeleton | None:
