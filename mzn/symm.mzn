@@ -59,19 +59,19 @@ annotation symm_square(array[$$R, $$C] of var set of $$E: x) =
   symm_only(symm_flat_square(array1d(x), card(index_set_2of2(x))));
 
 % The rows of values may be permuted as wholes, position by position.
-annotation symm_value_sequences(array[$X] of var $$E: x, array[$$R, $$C] of $$E: values) =
+annotation symm_value_sequences(array[$X] of var $$E: x, array[$$R, $$C] of int: values) =
   symm_only(symm_flat_value_sequences(array1d(x), array1d(values), card(index_set_2of2(values))));
 annotation symm_value_sequences(array[$X] of var bool: x, array[$$R, $$C] of bool: values) =
   symm_only(symm_flat_value_sequences(array1d(x), [bool2int(v) | v in values], card(index_set_2of2(values))));
-annotation symm_value_sequences(array[$X] of var set of $$E: x, array[$$R, $$C] of $$E: values) =
+annotation symm_value_sequences(array[$X] of var set of $$E: x, array[$$R, $$C] of int: values) =
   symm_only(symm_flat_value_sequences(array1d(x), array1d(values), card(index_set_2of2(values))));
 
 % The rows of values may be permuted, and so may the values inside each row.
-annotation symm_value_blocks(array[$X] of var $$E: x, array[$$R, $$C] of $$E: values) =
+annotation symm_value_blocks(array[$X] of var $$E: x, array[$$R, $$C] of int: values) =
   symm_only(symm_flat_value_blocks(array1d(x), array1d(values), card(index_set_2of2(values))));
 annotation symm_value_blocks(array[$X] of var bool: x, array[$$R, $$C] of bool: values) =
   symm_only(symm_flat_value_blocks(array1d(x), [bool2int(v) | v in values], card(index_set_2of2(values))));
-annotation symm_value_blocks(array[$X] of var set of $$E: x, array[$$R, $$C] of $$E: values) =
+annotation symm_value_blocks(array[$X] of var set of $$E: x, array[$$R, $$C] of int: values) =
   symm_only(symm_flat_value_blocks(array1d(x), array1d(values), card(index_set_2of2(values))));
 
 % One generator: y lists the variables of x in another order, and each x[i] takes the value of y[i].
