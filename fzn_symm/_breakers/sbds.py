@@ -105,9 +105,14 @@ class SymmetricNogoods(LiteralWatcher):
 @cython.final
 @cython.cclass
 class RememberedImages(SymmetricNogoods):
-    """What ReSBDS adds to any filter: the images of decisions go on the path once they are false, for any reason."""
+    """What ReSBDS adds to any filter: the images of steps go on the path once they are false, for any reason.
+
+    The paper records a nogood's literals when it posts the nogood. Here a decision's images are recorded
+    as soon as it is made, which can only prune more.
+    """
 
     remembered: vector[Literal]
+    earlier: vector[i64]  # beside `remembered`: the value that `latest` had before
     remembered_count: i64
     latest: vector[i64]  # by point: 1 + the place of its newest literal in `remembered`, or 0
     nogoods: SymmetricNogoods
@@ -119,27 +124,37 @@ class RememberedImages(SymmetricNogoods):
     @cython.cfunc
     @cython.exceptval(-1)
     def absorb(self, s: Store, at: cython.int) -> cython.bint:
-        step = self.path.steps[at]
-        for place in range(self.live_count - 1 if is_decision(address(step)) else -1, -1, -1):
-            point = image(self.images, self.live[place], self.step_points[at])
-            if point >= 0 and point != self.step_points[at]:
-                self._remember(s, moved(self.points, step.literal, point), point)
-            if self.is_broken(self.live[place]):
+        step, own = self.path.steps[at], self.step_points[at]
+        if not is_decision(address(step)):
+            self._remember(s, step.literal, own)  # so that it does not come back as an image
+        for place in range(self.live_count - 1, -1, -1):
+            point = image(self.images, self.live[place], own)
+            if point >= 0 and point != own:
+                a = moved(self.points, step.literal, point)
+                if not is_true(a) and self._remember(s, a, point):
+                    newest: cython.int = self.remembered_count - 1
+                    if is_false(a):
+                        self.fired(s, newest, 0)
+                    else:
+                        self.wait_for(s, negated(a), newest, 0)
+            if is_decision(address(step)) and self.is_broken(self.live[place]):
                 self.drop(s, place)
         return True
 
     @cython.cfunc
     @cython.exceptval(-1)
     def _remember(self, s: Store, a: Literal, point: cython.int) -> cython.bint:
-        known = self.latest[point] - 1
-        if is_true(a) or (known >= 0 and self.remembered[known].value == a.value and self.remembered[known].op == a.op):
-            return True
+        """Whether the literal is new."""
+        known = self.latest[point]
+        while known:
+            if self.remembered[known - 1].value == a.value and self.remembered[known - 1].op == a.op:
+                return False
+            known = self.earlier[known - 1]
         place = self.remembered_count
         self.remembered.resize(max(place + 1, cast(i64, self.remembered.size())))
-        self.remembered[place] = a
-        s.assign(address(self.remembered_count), place + 1)
-        s.assign(address(self.latest[point]), place + 1)
-        return self.fired(s, place, 0) if is_false(a) else self.wait_for(s, negated(a), place, 0)
+        self.earlier.resize(self.remembered.size())
+        self.remembered[place], self.earlier[place] = a, self.latest[point]
+        return s.assign(address(self.remembered_count), place + 1) and s.assign(address(self.latest[point]), place + 1)
 
     @cython.cfunc
     @cython.exceptval(-1)
