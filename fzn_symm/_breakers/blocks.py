@@ -4,6 +4,7 @@
 Flener, Pearson, Sellmann, Van Hentenryck and Agren, "Structural Symmetry Breaking for Constraint
 Satisfaction Problems". The Booleans form a tree in which some nodes' children are interchangeable.
 Dominance is a perfect matching at each such node, whose edges are dominance one level down.
+It only rejects nodes; unlike the matching for integers, it prunes no values.
 """
 
 from __future__ import annotations

@@ -91,7 +91,8 @@ class IncreasingNogoods(SymmetricNogoods):
 
     Lee and Zhu, "An Increasing-Nogoods Global Constraint for Symmetry Breaking During Search". The first
     decision whose image is open is pruned if, assuming it, the nogoods up to the next open one would
-    empty a domain. No single nogood need show that.
+    empty a domain. No single nogood need show that. The walk is not incremental past the first open
+    decision, and it gives up at the second, so it does not always reach GAC on the whole sequence.
     """
 
     enforced: vector[i64]  # by symmetry: the steps before this place need nothing more

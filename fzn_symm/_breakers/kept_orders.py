@@ -24,7 +24,10 @@ if TYPE_CHECKING:
 @cython.final
 @cython.cclass
 class DynamicValueOrder(Breaker):
-    """Orders the first occurrences of one class of values. An unused value occurs at the array's length."""
+    """Orders the first occurrences of one class of values. An unused value occurs at the array's length.
+
+    The paper keeps domain consistency on a variable for each first occurrence. This keeps only their bounds.
+    """
 
     xs: vector[VarPtr]
     values: vector[i64]
@@ -125,6 +128,7 @@ class DynamicLex(Breaker):
 
     When search entails that one image is below another, the versions that say otherwise are dropped for
     good. At a solution that leaves those for which it is the leader. The last version left also prunes.
+    The paper posts each entailed constraint at once; here several versions together only reject nodes.
     """
 
     images: vector[vector[VarPtr]]  # by element: the variables in the order in which they are compared

@@ -2,7 +2,8 @@
 """Mears, Garcia de la Banda, Demoen and Wallace, "Lightweight Dynamic Symmetry Breaking".
 
 Only the symmetries that the current decisions leave intact are used, so every nogood is unconditional.
-Each refutation is closed under them.
+Each refutation is closed under them. The paper has a rule for each pattern of symmetry. Here a symmetry
+is any of the given group elements, and is intact if it maps every decision to a true literal.
 """
 
 from __future__ import annotations

@@ -4,7 +4,7 @@
 Gent, Harvey, Kelsey and Linton, "Generic SBDD Using Computational Group Theory". A finished subtree
 dominates the node if some element maps its decisions onto true literals. The elements are searched
 coset by coset, down a stabiliser chain whose base is the decisions. Where only the last literal's
-image is open, that image is pruned.
+image is open, that image is pruned. The paper hands this search to GAP; here it runs in the engine.
 """
 
 from __future__ import annotations

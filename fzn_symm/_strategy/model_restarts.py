@@ -1,4 +1,8 @@
-"""Model restarts (Heller, Panda, Sellmann and Yip): each run has a new order, and constraints that agree with it."""
+"""Model restarts (Heller, Panda, Sellmann and Yip): each run has a new order, and constraints that agree with it.
+
+The paper leaves the orders and limits open. Here the classes of variables are shuffled, the values ascend
+or descend, and the limit doubles.
+"""
 
 from __future__ import annotations
 

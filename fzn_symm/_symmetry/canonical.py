@@ -73,7 +73,11 @@ class Drawing:
         code.assign(1 + 3 * size, size)
         for v in range(size):
             at: i64 = 1 + 3 * position[v]
-            code[at], code[at + 1], code[at + 2] = self.vertices[v].kind, self.vertices[v].value, self.vertices[v].copies
+            code[at], code[at + 1], code[at + 2] = (
+                self.vertices[v].kind,
+                self.vertices[v].value,
+                self.vertices[v].copies,
+            )
             for w in self.neighbours[v]:
                 if position[v] < position[w]:
                     code.push_back(position[v] * size + position[w])
