@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import marshal
+import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from importlib.machinery import PathFinder
 from importlib.util import find_spec, module_from_spec
 from typing import Any, NoReturn
@@ -15,6 +17,8 @@ from typing import Any, NoReturn
 from fzn_symm._errors import SymmError
 
 Edges = Sequence[tuple[int, int]]
+# On a smaller graph, a child process costs more than BLISS is likely to.
+MAX_UNGUARDED_VERTICES = 5000
 
 
 class OutOfTime(Exception):
@@ -56,26 +60,66 @@ def cpu_budget(seconds: float) -> Iterator[None]:
         signal.signal(signal.SIGVTALRM, previous)
 
 
+def _interruptible(call: Callable[[], Any]) -> Any:
+    """If a signal handler raises just as igraph finishes, Python wraps that exception in a SystemError."""
+    try:
+        return call()
+    except SystemError as error:
+        raise error.__cause__ or error from None
+
+
+def _in_child(call: Callable[[], Any]) -> Any:
+    """BLISS can go for minutes without a look at signals. In a child process, the budget can end it."""
+    seconds = signal.getitimer(signal.ITIMER_VIRTUAL)[0]
+    reading, writing = os.pipe()
+    child = os.fork()
+    if child == 0:
+        try:
+            signal.signal(signal.SIGVTALRM, signal.SIG_DFL)
+            signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
+            with open(writing, "wb") as pipe:
+                pipe.write(marshal.dumps(call()))
+            os._exit(0)
+        finally:
+            os._exit(1)
+    try:
+        os.close(writing)
+        with open(reading, "rb") as pipe:
+            answer = pipe.read()
+    except BaseException:
+        os.kill(child, signal.SIGKILL)
+        raise
+    finally:
+        _, status, usage = os.wait4(child, 0)
+    if status or usage.ru_utime >= seconds:
+        raise OutOfTime
+    signal.setitimer(signal.ITIMER_VIRTUAL, seconds - usage.ru_utime)
+    return marshal.loads(answer)
+
+
 class Graph:
     def __init__(self, size: int, edges: Edges) -> None:
-        self._graph = _graph_type()(size, edges)
+        self._graph, self._size = _interruptible(partial(_graph_type(), size, edges)), size
+        self.searches = 0
 
     def automorphisms(self, colours: Sequence[int]) -> list[list[int]]:
         """Generators of the group."""
-        return self._graph.automorphism_group(color=colours)
+        return self._search("automorphism_group", color=colours)
 
     def automorphism_count(self, colours: Sequence[int]) -> int:
-        return self._graph.count_automorphisms(color=colours)
+        return self._search("count_automorphisms", color=colours)
 
     def isomorphism(self, source_colours: Sequence[int], target_colours: Sequence[int]) -> list[int] | None:
         """An automorphism that takes each vertex to one whose target colour is its source colour."""
-        return (
-            self._graph.isomorphic_bliss(
-                self._graph, return_mapping_12=True, color1=source_colours, color2=target_colours
-            )[1]
-            or None
-        )
+        colours = {"color1": source_colours, "color2": target_colours}
+        return self._search("isomorphic_bliss", self._graph, return_mapping_12=True, **colours)[1] or None
 
     def canonical_order(self, colours: Sequence[int]) -> list[int]:
         """The vertices, in an order that is the same for isomorphic graphs."""
-        return self._graph.canonical_permutation(color=colours)
+        return self._search("canonical_permutation", color=colours)
+
+    def _search(self, method: str, *arguments: Any, **options: Any) -> Any:
+        self.searches += 1
+        call = partial(getattr(self._graph, method), *arguments, **options)
+        has_budget = self._size > MAX_UNGUARDED_VERTICES and signal.getitimer(signal.ITIMER_VIRTUAL)[0]
+        return _in_child(call) if has_budget else _interruptible(call)
