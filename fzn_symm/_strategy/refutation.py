@@ -19,6 +19,7 @@ PROBES = 3
 WORK_PER_SEARCH = 300_000
 # Each test applies this many symmetries in a row, or fewer so as to fix about as many variables as this.
 MAX_STEPS, VARIABLES_PER_TEST = 12, 4000
+MAX_VALUES_TO_TRY = 1000
 MAX_SHOWN_LENGTH = 350
 _EQ = 0
 
@@ -28,7 +29,8 @@ class Refuter:
         self.problem, self.doubted, self.declared = problem, doubted, declared
         plain = problem.copy()
         plain.objective, plain.warm_start = None, {}
-        plain.phases = [Phase(tuple(declared), "dom_w_deg", "indomain_random")]
+        is_wide = any(problem.domains[x].size > MAX_VALUES_TO_TRY for x in declared)
+        plain.phases = [Phase(tuple(declared), "dom_w_deg", "indomain_split_random" if is_wide else "indomain_random")]
         self._engine = Engine(plain, Settings(printing=False, may_restart=False))
         self._random = random.Random(0)
         self._work_left = 40 * WORK_PER_SEARCH
