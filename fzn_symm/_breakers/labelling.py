@@ -4,6 +4,7 @@
 Flener, Pearson, Sellmann, Van Hentenryck and Agren, "Structural Symmetry Breaking for Constraint
 Satisfaction Problems". Their procedures give a variable each used value and just one new one. With
 two-way branching that reads: when a new value is refuted, so are the others that are like it.
+So the work at a node is linear in the number of values, and the search order stays the model's own.
 """
 
 from __future__ import annotations
@@ -61,8 +62,10 @@ class UsedValues(Procedure):
     labels: vector[Label]
     sorted_values: vector[i64]
     sorted_labels: vector[cython.int]
+    only_upward: cython.bint
 
-    def __init__(self, scope: Scope) -> None:
+    def __init__(self, scope: Scope, only_upward: bool) -> None:
+        self.only_upward = only_upward
         in_wreaths = {row[0] for wreath in scope.wreaths for row in wreath}
         numbers = {}
         for rows in scope.wreaths + [[values] for values in scope.value_classes if values[0] not in in_wreaths]:
@@ -107,7 +110,9 @@ class UsedValues(Procedure):
         for number in range(own.first_row, own.end_row):
             row = self.rows[number]
             for k in range(row.first, row.end if number == label.row or not (own.used or row.used) else 0):
-                if not self.labels[k].used and not breaker.prune(s, literal(a.var, EQ, self.labels[k].value)):
+                if self.labels[k].used or (self.only_upward and self.labels[k].value < a.value):
+                    continue
+                if not breaker.prune(s, literal(a.var, EQ, self.labels[k].value)):
                     return False
         return True
 
@@ -179,7 +184,16 @@ class Labelling(Breaker):
     absorbed: i64
     last_owner: i64
 
-    def __init__(self, s: Store, path: Path, scopes: Sequence[Scope], staying: Sequence[int], false: int) -> None:
+    def __init__(
+        self,
+        s: Store,
+        path: Path,
+        scopes: Sequence[Scope],
+        staying: Sequence[int],
+        false: int,
+        only_upward: bool = False,
+    ) -> None:
+        """`only_upward` is for integers where a lesser value is never worse, but may be better."""
         self.path, self.procedures, self.last_owner = path, [], -1
         self.owners.assign(s.variables.size(), UNDECLARED)
         self.indices.resize(s.variables.size())
@@ -196,7 +210,7 @@ class Labelling(Breaker):
                 self.procedures.append(Clusters(s, rows, [places[leaders.get(e, e)] for e in places]))
                 variables = [boolean for row in rows for boolean in row]
             else:
-                self.procedures.append(UsedValues(scope))
+                self.procedures.append(UsedValues(scope, only_upward))
             for index, variable in enumerate(variables):
                 self.owners[variable], self.indices[variable] = len(self.procedures) - 1, index
         s.add(self, CHEAP)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from math import inf
 
 from fzn_symm._problem.problem import Problem
 from fzn_symm._symmetry.bliss import OutOfTime, cpu_budget
+from fzn_symm._symmetry.detection import Detector
 from fzn_symm._symmetry.graph import ConstraintGraph
 from fzn_symm._symmetry.group import Symmetry, involved_variables, symmetry_of
 from fzn_symm._symmetry.mappings import Ambiguous
@@ -50,10 +52,35 @@ def check_declarations(
 
 def detected_symmetries(problem: Problem, seconds: float, of_output: bool = False) -> list[Symmetry]:
     """With `of_output`, each symmetry is stated in full on the output variables, and on no others."""
-    from fzn_symm._symmetry.detection import Detector
+    detection = Detection(problem, of_output)
+    detection.advance(seconds)
+    return detection.found
 
-    detector = None
-    with suppress(OutOfTime), cpu_budget(seconds):
-        detector = Detector(problem, ConstraintGraph(problem), of_output)
-        detector.run()
-    return detector.found if detector else []
+
+class Detection:
+    """Detection that can be spread over a run. Its cost is counted in searches of the constraint graph."""
+
+    def __init__(self, problem: Problem, of_output: bool = False) -> None:
+        self.problem, self.of_output = problem, of_output
+        self.is_finished = False
+        self._detector: Detector | None = None
+        self._steps: Iterator[None] = iter(())
+
+    @property
+    def found(self) -> list[Symmetry]:
+        return list(self._detector.found) if self._detector else []
+
+    @property
+    def searches(self) -> int:
+        return self._detector.graph.bliss.searches if self._detector else 0
+
+    def advance(self, seconds: float, searches: float = inf) -> None:
+        """Pause once it has made that many searches in all. Running out of time ends it for good."""
+        with suppress(OutOfTime), cpu_budget(seconds):
+            if self._detector is None:
+                self._detector = Detector(self.problem, ConstraintGraph(self.problem), self.of_output)
+                self._steps = self._detector.steps()
+            for _ in self._steps:
+                if self.searches >= searches:
+                    return
+        self.is_finished = True

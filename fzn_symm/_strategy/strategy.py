@@ -15,14 +15,16 @@ from fzn_symm._report import Report
 from fzn_symm._search.plan import Plan, Settings, Tally
 
 if TYPE_CHECKING:
+    from fzn_symm._strategy.analysis import Detection
     from fzn_symm._strategy.planning import Breaking
     from fzn_symm._symmetry.group import Symmetry
 
 NEVER = 1 << 61
 # Detection waits until search has done about 20 times the work that detecting takes. Counting work
 # instead of seconds keeps a run repeatable.
-DETECTION_BASE_WORK = 30_000_000
-DETECTION_WORK_PER_SIZE = 6_000
+DETECTION_BASE_WORK = 26_000_000
+DETECTION_WORK_PER_SIZE = 8_000
+WORK_PER_GRAPH_SEARCH = 2_500  # also for each unit of size
 WORK_PER_SECOND = 50_000_000
 DETECTION_SECONDS = 60
 MAX_ORDER_BITS = 13_000  # Python refuses to write out longer integers
@@ -35,6 +37,8 @@ class Strategy:
         self.breaking: Breaking | None = None
         self._plain: Plan | None = None
         self._review_at = NEVER
+        self._detection: Detection | None = None
+        self._began_again = False
         self._restarts: Iterator[Plan] | None = None
         self._restart_at = self._restart_count = 0
 
@@ -46,7 +50,12 @@ class Strategy:
         if options.model_restarts and (options.symmetry != "static-ssb" or listing):
             raise SymmError("--model-restarts needs --symmetry static-ssb, and a search for one solution or an optimum")
         self._plain = plan = Plan(problem, Settings(options.seed, listing, not options.count_only))
-        symmetries = [] if problem.unsatisfiable else self._symmetries_before_search(problem, listing)
+        if problem.unsatisfiable:
+            return plan
+        if options.symmetry == "auto" and options.symmetry_detect == "on" and not problem.declarations:
+            if dominance := self._break_by_dominance(DETECTION_SECONDS, is_running=False):
+                return dominance
+        symmetries = self._symmetries_before_search(problem, listing)
         if symmetries:
             plan = self._start_breaking(symmetries, is_running=False)
         if options.model_restarts and self.breaking:
@@ -70,16 +79,56 @@ class Strategy:
         if tally.work < self._review_at or self._plain is None:
             return None
         self._review_at = NEVER
-        if self.breaking:
-            if tally.prunings:
-                return None
-            self.report.log("the detected symmetry has pruned nothing; going on without it")
-            return self._plain
-        symmetries = self._detect(self._plain.problem, 1 + tally.work / WORK_PER_SECOND / 10)
-        if not symmetries:
+        seconds = 1 + tally.work / WORK_PER_SECOND / 20
+        if self._detection is None and (dominance := self._break_by_dominance(seconds, is_running=True)):
+            return dominance
+        if self._detection is None or not self._detection.is_finished:
+            return self._detect_more(tally, seconds)
+        if tally.prunings:
             return None
-        self._review_at = tally.work + tally.work // 2
+        self.report.log("the detected symmetry has pruned nothing; going on without it")
+        return self._plain
+
+    def _detect_more(self, tally: Tally, seconds: float) -> Plan | None:
+        """Detect as far as the work so far pays for, and let what is new join the search."""
+        from fzn_symm._strategy.analysis import Detection
+
+        assert self._plain
+        detection = self._detection = self._detection or Detection(self._plain.problem)
+        size, known = detection.problem.size(), len(detection.found)
+        first_wait, search_work = _work_before_detection(size), WORK_PER_GRAPH_SEARCH * (size + 1)
+        credit = tally.work - first_wait + DETECTION_BASE_WORK // 2
+        detection.advance(seconds, 1 + credit / search_work)
+        symmetries = detection.found
+        if not detection.is_finished:
+            # Each new plan costs time too, so the reviews grow further apart.
+            self._review_at = max(first_wait + detection.searches * search_work, tally.work + tally.work // 2)
+        elif symmetries:
+            self._review_at = tally.work + tally.work // 2
+        if len(symmetries) == known:
+            return None
+        self._log_detected(symmetries)
+        self._leave_splits(symmetries)
         return self._start_breaking(symmetries, is_running=True)
+
+    def _break_by_dominance(self, seconds: float, is_running: bool) -> Plan | None:
+        from fzn_symm._strategy.greatest_label import interchangeable_labels, plan_dominance
+
+        assert self._plain
+        labels = interchangeable_labels(self._plain.problem, seconds)
+        if labels and is_running:
+            self._leave_splits(labels.symmetries)
+        self.breaking = labels and plan_dominance(self._plain, labels, self.options)
+        if not self.breaking:
+            return None
+        self.report.log("the objective is the greatest of some interchangeable labels; breaking that by labelling")
+        return self.breaking.plan
+
+    def _leave_splits(self, symmetries: list[Symmetry]) -> None:
+        """A value symmetry would sleep below the splits that are on the path. A new problem starts a new search."""
+        assert self._plain
+        if not self._began_again and _splits_moving_values(self._plain.problem, symmetries):
+            self._plain, self._began_again = self._plain._replace(problem=self._plain.problem.copy()), True
 
     def statistics(self, prunings: int) -> dict[str, int | str]:
         breaking = self.breaking
@@ -114,8 +163,8 @@ class Strategy:
         if options.symmetry_detect == "off" or (options.symmetry_detect == "auto" and listing and not exact):
             return []
         if options.symmetry_detect == "on" or exact or options.symmetry != "auto":
-            return self._detect(problem, DETECTION_SECONDS, listing)
-        self._review_at = DETECTION_BASE_WORK + DETECTION_WORK_PER_SIZE * problem.size()
+            return self._detect(problem, listing)
+        self._review_at = _work_before_detection(problem.size())
         return []
 
     def _declared(self, problem: Problem) -> list[Symmetry]:
@@ -131,11 +180,11 @@ class Strategy:
                 )
         return symmetries
 
-    def _detect(self, problem: Problem, seconds: float, listing: bool = False) -> list[Symmetry]:
+    def _detect(self, problem: Problem, listing: bool) -> list[Symmetry]:
         from fzn_symm._strategy.analysis import detected_symmetries
 
-        symmetries = detected_symmetries(problem, seconds, of_output=listing)
-        self.report.log(f"detected {', '.join(dict.fromkeys(s.declaration.name for s in symmetries)) or 'no symmetry'}")
+        symmetries = detected_symmetries(problem, DETECTION_SECONDS, of_output=listing)
+        self._log_detected(symmetries)
         if symmetries and listing and self.options.one_per_class:
             from fzn_symm._strategy.classes import with_all_output
 
@@ -146,6 +195,10 @@ class Strategy:
 
         return fitting_subset(problem, symmetries, self.options)
 
+    def _log_detected(self, symmetries: list[Symmetry]) -> None:
+        names = dict.fromkeys(symmetry.declaration.name for symmetry in symmetries)
+        self.report.log(f"detected {', '.join(names) or 'no symmetry'}")
+
     def _start_breaking(self, symmetries: list[Symmetry], is_running: bool) -> Plan:
         from fzn_symm._strategy.planning import plan_breaking
 
@@ -153,3 +206,14 @@ class Strategy:
         self.breaking = plan_breaking(self._plain.problem, symmetries, self.options, self._plain.settings, is_running)
         self.report.log(f"breaking symmetry by {self.breaking.method}, with {self.breaking.generators} group elements")
         return self.breaking.plan
+
+
+def _work_before_detection(size: int) -> int:
+    return DETECTION_BASE_WORK + DETECTION_WORK_PER_SIZE * size
+
+
+def _splits_moving_values(problem: Problem, symmetries: list[Symmetry]) -> bool:
+    cells = [s.declaration.cells for s in symmetries if s.declaration.kind == "values"]
+    moving = {x for array in cells for x in array if isinstance(x, int)}
+    splitting = [p for p in problem.phases if p.value_choice.endswith(("split", "split_random", "interval"))]
+    return any(not moving.isdisjoint(phase.variables) for phase in splitting)

@@ -31,7 +31,8 @@ class Detector:
         self.found: list[Symmetry] = []
         self._declared = problem.shown_variables() if of_output else []
 
-    def run(self) -> None:
+    def steps(self) -> Iterator[None]:
+        """Detects, with a pause before each guess."""
         graph = self.graph
         arrays = [
             (cells, shape) for cells, shape in self._arrays() if any(x in graph.vertices for x in variables_of(cells))
@@ -46,13 +47,22 @@ class Detector:
         arrays = [array for array in arrays if not (moved | moved_values).isdisjoint(variables_of(array[0]))]
         for cells, shape in arrays:
             if not moved_values.isdisjoint(variables_of(cells)) or not isinstance(cells[0], int):
+                yield
                 self._guess_values(cells)
             for axis in range(len(shape)) if not moved.isdisjoint(variables_of(cells)) else ():
+                yield
                 self._guess_slices(cells, shape, axis)
         for cells, _ in arrays:
+            yield
             self._try_adding(None, [x for x in variables_of(cells) if x in graph.vertices])
         if self._declared and generators:
+            yield
             self._add_other_generators()
+
+    def find_values(self, cells: tuple[int, ...]) -> None:
+        """Detects only interchangeable values, in all the cells or in some that leave the others as they are."""
+        self._declared = list(cells)
+        self._guess_values(cells)
 
     def _arrays(self) -> Iterator[tuple[tuple[Any, ...], list[int]]]:
         """The model's arrays with their shapes, those that search decides first."""

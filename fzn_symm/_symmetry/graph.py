@@ -47,6 +47,12 @@ def _label_arguments(constraint: Constraint) -> tuple[list[Sequence[int]], Itera
     return [], scope_of(constraint)
 
 
+def rigid_arguments(problem: Problem) -> set[int]:
+    """The open variables that some constraint treats as more than labels."""
+    rigid = {x for constraint in problem.constraints for x in _label_arguments(constraint)[1]}
+    return {x for x in rigid if problem.domains[x].single is None}
+
+
 class ConstraintGraph:
     def __init__(self, problem: Problem) -> None:
         self.domains = problem.domains
