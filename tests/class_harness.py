@@ -116,7 +116,9 @@ class Shape:
             return f"symm_flat_together({literal(parts)})"
 
         self.unnamed.clear()
-        return self.add(annotation, swaps([[i] for i in range(k)]), swaps([[v + 1] for v in range(k)]), range(k, self.n))
+        return self.add(
+            annotation, swaps([[i] for i in range(k)]), swaps([[v + 1] for v in range(k)]), range(k, self.n)
+        )
 
     def with_disjoint_sets(self):
         self.disjoint = True
@@ -304,7 +306,9 @@ class Instance:
 
     def check_optimum(self, order, declare=True, **options):
         goal = self.random.choice(["minimize", "maximize"])
-        more = self.random.choice(["", "", ":: restart_constant(1)", ":: restart_luby(1) :: relax_and_reconstruct(x,50)"])
+        more = self.random.choice(
+            ["", "", ":: restart_constant(1)", ":: restart_luby(1) :: relax_and_reconstruct(x,50)"]
+        )
         text = self.text(order, goal, declare, more)
         answer = solve(text, **options)
         assert answer.status == ("complete" if self.solutions else "unsatisfiable"), text

@@ -53,7 +53,9 @@ def random_argument(rng, word):
     if len(word) == 2:
         length = len(VALUES) if word[1] == "*" else int(word[1])
         distinct = word[0] in ARRAYS and rng.random() < 0.7
-        items = rng.sample(ARRAYS[word[0]], length) if distinct else [random_argument(rng, word[0]) for _ in range(length)]
+        items = (
+            rng.sample(ARRAYS[word[0]], length) if distinct else [random_argument(rng, word[0]) for _ in range(length)]
+        )
         return ByValue(items) if word[1] == "*" else tuple(items)
     if word in ARRAYS:
         constant = {"x": "v", "n": "p", "b": "t"}[word]
@@ -110,7 +112,9 @@ class RandomModel:
         lines = [f"var {kinds[array]}: {name};" for array, names in ARRAYS.items() for name in names]
         for array in shown:
             size = f"[1..{len(ARRAYS[array])}]"
-            lines.append(f"array {size} of var {kinds[array]}: {array} :: output_array({size}) = {literal(ARRAYS[array])};")
+            lines.append(
+                f"array {size} of var {kinds[array]}: {array} :: output_array({size}) = {literal(ARRAYS[array])};"
+            )
         lines += [f"constraint {name}({literal(plain(arguments))[1:-1]});" for name, _, arguments in self.constraints]
         return "\n".join([*lines, f"solve {solve};\n"])
 
