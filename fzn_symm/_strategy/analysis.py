@@ -37,7 +37,7 @@ def check_declarations(
     checked, declared = list(symmetries), involved_variables(symmetries)
     if problem.size() <= MAX_PROOF_SIZE:
         with suppress(OutOfTime), cpu_budget(PROOF_SECONDS):
-            graph = ConstraintGraph(problem)
+            graph = ConstraintGraph(problem, unconstrained_values=any(map(_moves_values, symmetries)))
             for k, symmetry in enumerate(symmetries):
                 checked[k] = prove(graph, symmetry, declared)
     doubted = [symmetry for symmetry in checked if symmetry.extensions is None]
@@ -48,6 +48,11 @@ def check_declarations(
     refuter = Refuter(problem, doubted, declared)
     refuter.probe()
     return checked, refuter.check
+
+
+def _moves_values(symmetry: Symmetry) -> bool:
+    mappings = [mapping for generators in symmetry.generators for mapping in generators]
+    return any(mapping.assignments or any(link[2] for link in mapping.links) for mapping in mappings)
 
 
 def detected_symmetries(problem: Problem, seconds: float, of_output: bool = False) -> list[Symmetry]:

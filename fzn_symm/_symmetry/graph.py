@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 from fzn_symm._flatzinc.intset import EMPTY, IntSet
@@ -54,7 +54,8 @@ def rigid_arguments(problem: Problem) -> set[int]:
 
 
 class ConstraintGraph:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, unconstrained_values: bool = True) -> None:
+        """Without `unconstrained_values`, a variable that is in no constraint is rigid, which saves vertices."""
         self.domains = problem.domains
         self.fixed = {x: value for x, domain in enumerate(self.domains) if (value := domain.single) is not None}
         self.colours: list[int] = []
@@ -66,7 +67,7 @@ class ConstraintGraph:
         self._palette: dict[Hashable, int] = {}
         self._shared: dict[tuple[Hashable, tuple[int, ...]], int] = {}
         self._table_shapes: dict[tuple[int, int], tuple[int, list[list[int]]]] = {}
-        self._add_variables(problem)
+        self._add_variables(problem, unconstrained_values)
         for constraint in problem.constraints:
             self._add_constraint(constraint)
 
@@ -81,27 +82,29 @@ class ConstraintGraph:
             colours[vertex] = palette.setdefault((colours[vertex], mark), len(self._palette) + len(palette))
         return colours
 
-    def _add_variables(self, problem: Problem) -> None:
+    def _add_variables(self, problem: Problem, unconstrained_values: bool) -> None:
         linked: Partition[int] = Partition()
         rigid = set() if problem.objective is None else {problem.objective}
+        if not unconstrained_values:
+            rigid |= set(range(len(self.domains))).difference(*map(scope_of, problem.constraints))
         for constraint in problem.constraints:
             groups, others = _label_arguments(constraint)
             rigid.update(others)
             for group in groups:
                 linked.join_all(x for x in group if x not in self.fixed)
         for component in linked.classes(x for x in range(len(self.domains)) if x not in self.fixed):
-            values = EMPTY
-            for domain in {self.domains[x] for x in component} if rigid.isdisjoint(component) else ():
-                values |= domain
+            domains = {self.domains[x] for x in component}
+            values = reduce(IntSet.__or__, domains) if rigid.isdisjoint(component) else EMPTY
             if not values or values.size > MAX_COMPONENT_VALUES:
                 for x in component:
                     self.vertices[x] = self._new_vertex(("rigid", self.domains[x], x == problem.objective), ())
                 continue
             hub = self._new_vertex("component", ())
             by_value = {value: self._new_vertex("value", (hub,)) for value in values}
+            barred = {domain: [by_value[v] for v in values - domain] for domain in domains if domain != values}
             for x in component:
                 self.value_vertices[x] = by_value
-                self.vertices[x] = self._new_vertex("label", (hub, *(by_value[v] for v in values - self.domains[x])))
+                self.vertices[x] = self._new_vertex("label", (hub, *barred.get(self.domains[x], ())))
                 self._heights[self.vertices[x]] = 2
 
     def _new_vertex(self, label: Hashable, children: Sequence[int]) -> int:
