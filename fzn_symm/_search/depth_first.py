@@ -21,7 +21,7 @@ from fzn_symm._search.plan import Steps
 # Why `run` returned.
 SOLUTION, PAUSED, FAIL_LIMIT, EXHAUSTED = range(4)
 
-WORK_PER_NODE = cython.declare(i64, 8)
+WORK_PER_NODE = cython.declare(i64, 24)
 WORK_PER_CLOCK_READING = cython.declare(i64, 20_000)
 BUFFER_SIZE = cython.declare(cython.size_t, 1 << 18)
 
