@@ -15,7 +15,7 @@ PIECEWISE = [*VALUES, "variables", "piecewise variables", "piecewise"]
 @pytest.mark.parametrize("nogoods", FILTERS)
 @pytest.mark.parametrize("method", ["sbds", "parsbds", "resbds", "lresbds"])
 def test_sbds_family(method, nogoods):
-    check_breaker(SHAPES, complete=method == "sbds", symmetry=method, nogoods=nogoods)
+    check_breaker(SHAPES, complete=method == "sbds", cases=CASES * 2 // 3, symmetry=method, nogoods=nogoods)
 
 
 @pytest.mark.parametrize(

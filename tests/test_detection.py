@@ -203,16 +203,16 @@ def test_a_signal_inside_igraph_keeps_its_own_exception():
         raise Interrupted
 
     ring = bliss.Graph(30, [(k, (k + 1) % 30) for k in range(30)])
-    previous = signal.signal(signal.SIGPROF, interrupt)
+    previous = signal.signal(signal.SIGVTALRM, interrupt)
     try:
         for _ in range(20):
             with pytest.raises(Interrupted):
-                signal.setitimer(signal.ITIMER_PROF, 0.002)
+                signal.setitimer(signal.ITIMER_VIRTUAL, 0.002)
                 while True:
                     ring.canonical_order([0] * 30)
     finally:
-        signal.setitimer(signal.ITIMER_PROF, 0)
-        signal.signal(signal.SIGPROF, previous)
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, previous)
 
 
 def test_lesser_labels_are_not_preferred_where_they_force_greater_ones():

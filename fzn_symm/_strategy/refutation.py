@@ -16,7 +16,7 @@ from fzn_symm._symmetry.mappings import Factor, Mapping, image_of
 from fzn_symm._symmetry.naming import Names
 
 PROBES = 3
-WORK_PER_SEARCH = 300_000
+WORK_PER_SEARCH = 500_000
 # Each test applies this many symmetries in a row, or fewer so as to fix about as many variables as this.
 MAX_STEPS, VARIABLES_PER_TEST = 12, 4000
 MAX_VALUES_TO_TRY = 1000

@@ -6,7 +6,7 @@ Everything about symmetry is imported late, since most runs need none of it.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fzn_symm._errors import SymmError
 from fzn_symm._options import Options
@@ -22,9 +22,9 @@ if TYPE_CHECKING:
 NEVER = 1 << 61
 # Detection waits until search has done about 20 times the work that detecting takes. Counting work
 # instead of seconds keeps a run repeatable.
-DETECTION_BASE_WORK = 26_000_000
-DETECTION_WORK_PER_SIZE = 8_000
-WORK_PER_GRAPH_SEARCH = 2_500  # also for each unit of size
+DETECTION_BASE_WORK = 60_000_000
+DETECTION_WORK_PER_SIZE = 10_000
+WORK_PER_GRAPH_SEARCH = 3_500  # also for each unit of size
 WORK_PER_SECOND = 50_000_000
 DETECTION_SECONDS = 60
 MAX_ORDER_BITS = 13_000  # Python refuses to write out longer integers
@@ -38,6 +38,7 @@ class Strategy:
         self._plain: Plan | None = None
         self._review_at = NEVER
         self._detection: Detection | None = None
+        self._dominance: tuple[Callable[..., Any], ...] = ()  # breakers that run beside any others
         self._began_again = False
         self._restarts: Iterator[Plan] | None = None
         self._restart_at = self._restart_count = 0
@@ -53,8 +54,7 @@ class Strategy:
         if problem.unsatisfiable:
             return plan
         if options.symmetry == "auto" and options.symmetry_detect == "on" and not problem.declarations:
-            if dominance := self._break_by_dominance(DETECTION_SECONDS, is_running=False):
-                return dominance
+            plan = self._break_by_dominance(DETECTION_SECONDS, is_running=False) or plan
         symmetries = self._symmetries_before_search(problem, listing)
         if symmetries:
             plan = self._start_breaking(symmetries, is_running=False)
@@ -80,8 +80,9 @@ class Strategy:
             return None
         self._review_at = NEVER
         seconds = 1 + tally.work / WORK_PER_SECOND / 20
-        if self._detection is None and (dominance := self._break_by_dominance(seconds, is_running=True)):
-            return dominance
+        if not self._detection and not self._dominance and (plan := self._break_by_dominance(seconds, is_running=True)):
+            self._review_at = tally.work + tally.work // 2
+            return plan
         if self._detection is None or not self._detection.is_finished:
             return self._detect_more(tally, seconds)
         if tally.prunings:
@@ -97,7 +98,7 @@ class Strategy:
         detection = self._detection = self._detection or Detection(self._plain.problem)
         size, known = detection.problem.size(), len(detection.found)
         first_wait, search_work = _work_before_detection(size), WORK_PER_GRAPH_SEARCH * (size + 1)
-        credit = tally.work - first_wait + DETECTION_BASE_WORK // 2
+        credit = tally.work - first_wait + DETECTION_BASE_WORK // 5
         detection.advance(seconds, 1 + credit / search_work)
         symmetries = detection.found
         if not detection.is_finished:
@@ -122,6 +123,7 @@ class Strategy:
         if not self.breaking:
             return None
         self.report.log("the objective is the greatest of some interchangeable labels; breaking that by labelling")
+        self._dominance = self.breaking.plan.breakers
         return self.breaking.plan
 
     def _leave_splits(self, symmetries: list[Symmetry]) -> None:
@@ -205,7 +207,7 @@ class Strategy:
         assert self._plain
         self.breaking = plan_breaking(self._plain.problem, symmetries, self.options, self._plain.settings, is_running)
         self.report.log(f"breaking symmetry by {self.breaking.method}, with {self.breaking.generators} group elements")
-        return self.breaking.plan
+        return self.breaking.plan._replace(breakers=self.breaking.plan.breakers + self._dominance)
 
 
 def _work_before_detection(size: int) -> int:

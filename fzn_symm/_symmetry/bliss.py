@@ -51,13 +51,13 @@ def cpu_budget(seconds: float) -> Iterator[None]:
     def expire(*_: object) -> NoReturn:
         raise OutOfTime
 
-    previous = signal.signal(signal.SIGVTALRM, expire)
-    signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
+    previous = signal.signal(signal.SIGPROF, expire)
+    signal.setitimer(signal.ITIMER_PROF, seconds)
     try:
         yield
     finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, previous)
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        signal.signal(signal.SIGPROF, previous)
 
 
 def _interruptible(call: Callable[[], Any]) -> Any:
@@ -70,13 +70,13 @@ def _interruptible(call: Callable[[], Any]) -> Any:
 
 def _in_child(call: Callable[[], Any]) -> Any:
     """BLISS can go for minutes without a look at signals. In a child process, the budget can end it."""
-    seconds = signal.getitimer(signal.ITIMER_VIRTUAL)[0]
+    seconds = signal.getitimer(signal.ITIMER_PROF)[0]
     reading, writing = os.pipe()
     child = os.fork()
     if child == 0:
         try:
-            signal.signal(signal.SIGVTALRM, signal.SIG_DFL)
-            signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
+            signal.signal(signal.SIGPROF, signal.SIG_DFL)
+            signal.setitimer(signal.ITIMER_PROF, seconds)
             with open(writing, "wb") as pipe:
                 pipe.write(marshal.dumps(call()))
             os._exit(0)
@@ -91,9 +91,10 @@ def _in_child(call: Callable[[], Any]) -> Any:
         raise
     finally:
         _, status, usage = os.wait4(child, 0)
-    if status or usage.ru_utime >= seconds:
+    left = seconds - usage.ru_utime - usage.ru_stime
+    if status or left <= 0:
         raise OutOfTime
-    signal.setitimer(signal.ITIMER_VIRTUAL, seconds - usage.ru_utime)
+    signal.setitimer(signal.ITIMER_PROF, left)
     return marshal.loads(answer)
 
 
@@ -121,5 +122,5 @@ class Graph:
     def _search(self, method: str, *arguments: Any, **options: Any) -> Any:
         self.searches += 1
         call = partial(getattr(self._graph, method), *arguments, **options)
-        has_budget = self._size > MAX_UNGUARDED_VERTICES and signal.getitimer(signal.ITIMER_VIRTUAL)[0]
+        has_budget = self._size > MAX_UNGUARDED_VERTICES and signal.getitimer(signal.ITIMER_PROF)[0]
         return _in_child(call) if has_budget else _interruptible(call)
