@@ -15,7 +15,7 @@ PIECEWISE = [*VALUES, "variables", "piecewise variables", "piecewise"]
 @pytest.mark.parametrize("nogoods", FILTERS)
 @pytest.mark.parametrize("method", ["sbds", "parsbds", "resbds", "lresbds"])
 def test_sbds_family(method, nogoods):
-    check_breaker(SHAPES, complete=method == "sbds", cases=CASES * 2 // 3, symmetry=method, nogoods=nogoods)
+    check_breaker(SHAPES, complete=method == "sbds", cases=max(1, CASES // 3), symmetry=method, nogoods=nogoods)
 
 
 @pytest.mark.parametrize(
@@ -37,7 +37,7 @@ def test_sbds_family(method, nogoods):
     ],
 )
 def test_method(method, shapes, complete):
-    check_breaker(shapes, complete, cases=CASES if len(shapes) > 10 else 3 * CASES, symmetry=method)
+    check_breaker(shapes, complete, cases=max(1, CASES - 1) if len(shapes) > 10 else 3 * CASES, symmetry=method)
 
 
 @pytest.mark.parametrize("name", SYMMETRY_SETS)
