@@ -80,9 +80,13 @@ class Strategy:
             return None
         self._review_at = NEVER
         seconds = 1 + tally.work / WORK_PER_SECOND / 20
-        if not self._detection and not self._dominance and (plan := self._break_by_dominance(seconds, is_running=True)):
+        if (
+            not self._detection
+            and not self._dominance
+            and (first := self._break_by_dominance(seconds, is_running=True))
+        ):
             self._review_at = tally.work + tally.work // 2
-            return plan
+            return first
         if self._detection is None or not self._detection.is_finished:
             return self._detect_more(tally, seconds)
         if tally.prunings:
