@@ -26,17 +26,18 @@ _Declare = Callable[[list[int]], Declaration]
 class Detector:
     """`found` is sound at any moment, so a caller that runs out of time can still use it."""
 
-    def __init__(self, problem: Problem, graph: ConstraintGraph) -> None:
-        self.problem, self.graph = problem, graph
+    def __init__(self, problem: Problem, graph: ConstraintGraph, of_output: bool) -> None:
+        self.problem, self.graph, self.of_output = problem, graph, of_output
         self.found: list[Symmetry] = []
-        self._declared: list[int] = []
+        self._declared = problem.shown_variables() if of_output else []
 
-    def run(self) -> None:
+    def steps(self) -> Iterator[None]:
+        """Detects, with a pause before each guess."""
         graph = self.graph
         arrays = [
             (cells, shape) for cells, shape in self._arrays() if any(x in graph.vertices for x in variables_of(cells))
         ]
-        generators = graph.bliss.automorphisms(graph.colours) if arrays else []
+        generators = graph.bliss.automorphisms(graph.colours) if arrays or self._declared else []
         moved = {x for x, vertex in graph.vertices.items() if any(g[vertex] != vertex for g in generators)}
         moved_values = {
             x
@@ -46,13 +47,22 @@ class Detector:
         arrays = [array for array in arrays if not (moved | moved_values).isdisjoint(variables_of(array[0]))]
         for cells, shape in arrays:
             if not moved_values.isdisjoint(variables_of(cells)) or not isinstance(cells[0], int):
+                yield
                 self._guess_values(cells)
             for axis in range(len(shape)) if not moved.isdisjoint(variables_of(cells)) else ():
+                yield
                 self._guess_slices(cells, shape, axis)
         for cells, _ in arrays:
+            yield
             self._try_adding(None, [x for x in variables_of(cells) if x in graph.vertices])
-        if self._declared:
+        if self._declared and generators:
+            yield
             self._add_other_generators()
+
+    def find_values(self, cells: tuple[int, ...]) -> None:
+        """Detects only interchangeable values, in all the cells or in some that leave the others as they are."""
+        self._declared = list(cells)
+        self._guess_values(cells)
 
     def _arrays(self) -> Iterator[tuple[tuple[Any, ...], list[int]]]:
         """The model's arrays with their shapes, those that search decides first."""
@@ -65,7 +75,8 @@ class Detector:
         )
         yield from ((tuple(s.terms), [hi - lo + 1 for lo, hi in s.index_sets or ()]) for s in shown)
         covered = {x for s in shown for x in variables_of(s.terms)} | {problem.objective}
-        for variables in [*(phase.variables for phase in problem.phases), problem.modelled]:
+        others = [*(phase.variables for phase in problem.phases), problem.modelled]
+        for variables in [problem.shown_variables()] if self.of_output else others:
             rest = tuple(x for x in dict.fromkeys(variables) if x not in covered and x in self.graph.vertices)
             covered.update(rest)
             if rest:
@@ -172,7 +183,8 @@ class Detector:
         cells = tuple(x for x in self._declared if x in graph.vertices)
         undeclared = sorted(graph.vertices.keys() - set(cells))
         candidates = []
-        for automorphism in self._subgroup({graph.vertices[x]: "declared" for x in cells})[:MAX_GENERATORS]:
+        automorphisms = self._subgroup({graph.vertices[x]: "declared" for x in cells})
+        for automorphism in automorphisms if self.of_output else automorphisms[:MAX_GENERATORS]:
             declaration = self._as_declaration(cells, mapping_of(graph, automorphism, cells))
             if declaration:
                 extension = mapping_of(graph, automorphism, undeclared)
