@@ -523,6 +523,7 @@ class Store(Trail):
     def _deliver(self, x: VarPtr, watches: cython.pointer[WatchList], move: i64, cause: cython.p_void) -> cython.bint:
         """Watches are sorted by reaction, and each run of one kind has a loop of its own for the processor to learn."""
         watch, end = watches.items, watches.items + watches.size
+        self.effort += watches.size
         while watch != end:
             reaction = watch.reaction
             if reaction == IMPLY:

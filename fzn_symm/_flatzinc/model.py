@@ -1,3 +1,4 @@
+# cython: language_level=3
 """A FlatZinc model as plain data, and the rules by which items build one.
 
 An expression is a bool, int, float, str, IntSet, Variable, Call, or a list of them. Names are
@@ -29,8 +30,6 @@ class Call(NamedTuple):
 
 
 class Variable:
-    __slots__ = ("auxiliary", "domain", "kind", "name", "number", "offset")
-
     def __init__(self, name: str, kind: str, domain: IntSet | None, auxiliary: bool, number: int, offset: int) -> None:
         self.name = name
         self.kind = kind  # "bool", "int" or "set"

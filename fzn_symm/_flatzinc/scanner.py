@@ -18,7 +18,6 @@ from fzn_symm._flatzinc.model import Call, ItemError, Model
 
 MAX_NESTING = 200
 _SEARCHES = frozenset(["int_search", "bool_search", "set_search", "seq_search"])
-_CONSTANTS = {"true": True, "false": False}
 
 
 class _Irregular(Exception):
@@ -205,8 +204,8 @@ class Scanner:
         c = self._peek()
         if _is_letter(c):
             name = self._word()
-            if name in _CONSTANTS:
-                return _CONSTANTS[name]
+            if name == "true" or name == "false":
+                return name == "true"
             if name == "infinity":
                 raise _Irregular
             value = self.names.get(name)

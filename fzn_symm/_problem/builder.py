@@ -1,3 +1,4 @@
+# cython: language_level=3
 """Writes Boolean and linear constraints in normal form, with constants folded away."""
 
 from __future__ import annotations
@@ -62,14 +63,14 @@ class Builder:
             self._gate("and", positive, negative, self.true if result is None else result, 0)
 
     def parity(self, booleans: Iterable[int], odd: bool) -> None:
-        counted: dict[int, None] = {}
+        counted: dict[int, bool] = {}
         for boolean in booleans:
             if boolean in self.fixed:
                 odd ^= bool(self.fixed[boolean])
             elif boolean in counted:
                 del counted[boolean]
             else:
-                counted[boolean] = None
+                counted[boolean] = True
         if len(counted) > 1:
             self.problem.add("xor", (tuple(counted),), (odd,))
         elif counted:
@@ -102,9 +103,10 @@ class Builder:
         """The weighted sum is "le", "eq" or "ne" to `total`."""
         if len(coefficients) != len(variables):
             raise ItemError(f"{len(coefficients)} coefficients are given for {len(variables)} variables")
-        fixed = self.fixed
+        fixed: dict[int, int] = self.fixed
         terms: dict[int, int] = {}
-        for coefficient, variable in zip(coefficients, variables):
+        for k in range(len(variables)):
+            coefficient, variable = coefficients[k], variables[k]
             if variable in fixed:
                 total -= coefficient * fixed[variable]
             elif variable in terms:
@@ -158,19 +160,19 @@ class Builder:
         self, positive: Iterable[int], negative: Iterable[int], decisive: int
     ) -> tuple[tuple[int, ...], tuple[int, ...]] | None:
         """The distinct unfixed literals, or None if some literal is sure to have the value `decisive`."""
-        fixed = self.fixed
-        ones: dict[int, None] = {}
-        zeros: dict[int, None] = {}
+        fixed: dict[int, int] = self.fixed
+        ones: dict[int, bool] = {}
+        zeros: dict[int, bool] = {}
         for boolean in positive:
             if boolean not in fixed:
-                ones[boolean] = None
+                ones[boolean] = True
             elif fixed[boolean] == decisive:
                 return None
         for boolean in negative:
             if boolean in ones:
                 return None
             if boolean not in fixed:
-                zeros[boolean] = None
+                zeros[boolean] = True
             elif fixed[boolean] != decisive:
                 return None
         return tuple(ones), tuple(zeros)

@@ -1,6 +1,10 @@
+# cython: language_level=3
 """From a FlatZinc model to its normal form."""
 
 from __future__ import annotations
+
+import cython
+from cython.cimports.cpython.exc import PyErr_CheckSignals
 
 from fzn_symm._flatzinc.model import Call, Expression, ItemError, Model
 from fzn_symm._problem.declarations import CONSTRAINT_DECLARATIONS, read_declaration
@@ -16,6 +20,7 @@ def lower(model: Model) -> Problem:
     terms = Terms(model, problem)
     model.constraints.reverse()
     while model.constraints:
+        PyErr_CheckSignals()
         name, arguments, strength, offset = model.constraints.pop()
         try:
             _lower_constraint(terms, name, arguments, strength)
@@ -33,28 +38,23 @@ def lower(model: Model) -> Problem:
     return problem
 
 
-def _lower_constraint(terms: Terms, name: str, arguments: tuple[Expression, ...], strength: str) -> None:
+@cython.cfunc
+def _lower_constraint(terms: Terms, name: str, arguments: tuple[Expression, ...], strength: str) -> object:
     forms = PREDICATES.get(name)
     if forms is None:
         if name in CONSTRAINT_DECLARATIONS:
             terms.problem.declarations.append(read_declaration(terms, Call(name, arguments)))
-            return
+            return None
         if "float" in name:
             raise ItemError("symm does not support floats; Gecode does (--solver gecode)")
         raise ItemError("unknown predicate; was the model compiled with `--solver symm`?")
     if len(arguments) not in forms:
         raise ItemError(f"expected {' or '.join(map(str, forms))} arguments, found {len(arguments)}")
     words, lowering = forms[len(arguments)]
-    converters = terms.converters
-    converted = []
-    try:
-        for word, argument in zip(words, arguments):
-            converted.append(converters[word](argument))
-    except ItemError as error:
-        raise ItemError(f"argument {len(converted) + 1}: {error}") from None
+    converted = terms.convert(words, arguments)
     if len(words) > len(arguments):
         converted.append(strength)
-    lowering(terms.builder, *converted)
+    return lowering(terms.builder, *converted)
 
 
 def _lower_annotation(terms: Terms, annotation: Expression) -> None:

@@ -1,3 +1,4 @@
+# cython: language_level=3
 """Turns FlatZinc variables into the problem's, and checks the types of arguments on the way."""
 
 from __future__ import annotations
@@ -5,8 +6,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+import cython
+from cython import cast
+from cython.cimports.cpython.exc import PyErr_CheckSignals
+from cython.cimports.fzn_symm._flatzinc.model import Variable
+
 from fzn_symm._flatzinc.intset import ALL_INTEGERS, BOOLEAN, IntSet
-from fzn_symm._flatzinc.model import Call, Expression, ItemError, Model, Variable, kind_of
+from fzn_symm._flatzinc.model import Call, Expression, ItemError, Model, kind_of
 from fzn_symm._problem.builder import Builder
 from fzn_symm._problem.problem import MAX_SET_ELEMENTS, MAX_UNIVERSE, Members, Problem, Term, variables_of
 from fzn_symm._problem.sets import SetTerm, listed
@@ -15,15 +21,24 @@ _SHORT = 32
 _EQUALITIES = {"bool2int": ("bool", "int"), "int_eq": ("int", "int"), "bool_eq": ("bool", "bool")}
 
 
+@cython.final
+@cython.cclass
 class Terms:
     """Variables that the model equates, such as the two sides of `bool2int`, become one."""
 
+    problem: Any = cython.declare(object, visibility="readonly")
+    builder: Any = cython.declare(object, visibility="readonly")
+    converters: Any = cython.declare(object, visibility="readonly")
+    lowered: list[Any]
+    _constant_arrays: dict[int, Any]
+
     def __init__(self, model: Model, problem: Problem) -> None:
         self.problem = problem
-        self.lowered: list[Any] = []
+        self.lowered = []
         _check_set_universes(model)
         leaders = _merge_equal_variables(model)
         modelled = []
+        variable: Variable
         for variable in model.variables:
             try:
                 term = self._lower(variable, leaders[variable.number])
@@ -34,8 +49,8 @@ class Terms:
                 modelled.append(term)
         problem.modelled = list(dict.fromkeys(variables_of(modelled)))
         self.builder = Builder(problem)
-        self._constant_arrays: dict[int, tuple[Expression, tuple[int, ...]]] = {}
-        self.converters: dict[str, Callable[[Expression], Any]] = {
+        self._constant_arrays = {}
+        self.converters = {
             "i": self.integer,
             "b": self.boolean,
             "s": self.set,
@@ -45,11 +60,8 @@ class Terms:
         }
         for word, convert in list(self.converters.items()):
             self.converters[f"[{word}]"] = _array_of(convert)
-        # Most arguments of a large model are of these three kinds, so they avoid a call for each element.
-        self.converters["[I]"] = self._integers
-        self.converters["[i]"] = self._variables("int", self.integer)
-        self.converters["[b]"] = self._variables("bool", self.boolean)
 
+    @cython.cfunc
     def _lower(self, variable: Variable, leader: int) -> Any:
         domain = variable.domain
         if variable.kind == "set":
@@ -63,16 +75,18 @@ class Terms:
         self.problem.restrict(self.lowered[leader], domain)
         return self.lowered[leader]
 
+    @cython.ccall
     def integer(self, value: Expression) -> int:
-        if type(value) is Variable and value.kind == "int":
-            return self.lowered[value.number]
+        if type(value) is Variable and cast(Variable, value).kind == "int":
+            return self.lowered[cast(Variable, value).number]
         if type(value) is int:
             return self.builder.constant(value)
         raise _mismatch("an integer", value)
 
+    @cython.ccall
     def boolean(self, value: Expression) -> int:
-        if type(value) is Variable and value.kind == "bool":
-            return self.lowered[value.number]
+        if type(value) is Variable and cast(Variable, value).kind == "bool":
+            return self.lowered[cast(Variable, value).number]
         if type(value) is bool:
             return self.builder.constant(int(value))
         raise _mismatch("a Boolean", value)
@@ -96,24 +110,30 @@ class Terms:
         is_sets = type(value) is list and bool(value) and kind_of(value[0]) == "set"
         return _array_of(self.members if is_sets else self.scalar)(value)
 
-    def _variables(self, kind: str, convert: Callable[[Expression], int]) -> Callable[[Expression], tuple[int, ...]]:
-        lowered = self.lowered
+    def convert(self, words: list[str], arguments: tuple[Expression, ...]) -> list[Any]:
+        """The arguments, by a signature's words. The most frequent kinds avoid a call for each element."""
+        converted: list[Any] = []
+        word: str
+        try:
+            for k in range(len(arguments)):
+                word, argument = words[k], arguments[k]
+                if word == "i":
+                    converted.append(self.integer(argument))
+                elif word == "b":
+                    converted.append(self.boolean(argument))
+                elif word == "[i]":
+                    converted.append(tuple([self.integer(value) for value in _elements(argument)]))
+                elif word == "[b]":
+                    converted.append(tuple([self.boolean(value) for value in _elements(argument)]))
+                else:
+                    converted.append(self._integers(argument) if word == "[I]" else self.converters[word](argument))
+        except ItemError as error:
+            raise ItemError(f"argument {len(converted) + 1}: {error}") from None
+        return converted
 
-        def convert_all(values: Expression) -> tuple[int, ...]:
-            if type(values) is not list:
-                raise _mismatch("an array", values)
-            found = []
-            for value in values:
-                found.append(
-                    lowered[value.number] if type(value) is Variable and value.kind == kind else convert(value)
-                )
-            return tuple(found)
-
-        return convert_all
-
-    def _integers(self, values: Expression) -> tuple[int, ...]:
-        if type(values) is not list:
-            raise _mismatch("an array", values)
+    @cython.cfunc
+    def _integers(self, array: Expression) -> tuple[int, ...]:
+        values = _elements(array)
         # Thousands of constraints can name one table; they then share one tuple.
         if len(values) > _SHORT and id(values) in self._constant_arrays:
             return self._constant_arrays[id(values)][1]
@@ -138,6 +158,7 @@ def _merge_equal_variables(model: Model) -> list[int]:
 
     others = []
     for constraint in model.constraints:
+        PyErr_CheckSignals()
         kinds = _EQUALITIES.get(constraint[0])
         if kinds and len(constraint[1]) == 2:
             a, b = constraint[1]
@@ -160,6 +181,13 @@ def _check_set_universes(model: Model) -> None:
             if total > MAX_SET_ELEMENTS:
                 cause = f"all set variables together may have {MAX_SET_ELEMENTS:,} possible elements at most"
                 raise model.error(variable.offset, f"`{variable.name}`: {cause}")
+
+
+@cython.cfunc
+def _elements(array: Expression) -> list[Expression]:
+    if type(array) is not list:
+        raise _mismatch("an array", array)
+    return array
 
 
 def _mismatch(wanted: str, value: Expression) -> ItemError:

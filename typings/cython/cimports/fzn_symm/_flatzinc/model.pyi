@@ -1,0 +1,1 @@
+from fzn_symm._flatzinc.model import Variable as Variable
