@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from fzn_symm._collector import UNLIMITED, Collector
@@ -13,17 +15,19 @@ from fzn_symm._options import Options
 from fzn_symm._problem.lowering import lower
 from fzn_symm._problem.problem import Problem
 from fzn_symm._report import Report
-from fzn_symm._search.plan import Plan
+from fzn_symm._search.plan import Batch, Plan, Steps
 from fzn_symm._search.units import share_left
 from fzn_symm._strategy.strategy import Strategy
 
 if TYPE_CHECKING:
+    from fzn_symm._parallel.cluster import ClusterPool
     from fzn_symm._parallel.tasks import Pool
 
 RESTARTING_WORK = 50_000_000
 # Solutions wait at most this long to be flushed.
 SLICE_SECONDS = 0.02
-BATCH_BYTES = 1 << 17
+HEAD_START_SLICE_SECONDS = 0.005
+HEAD_START_BYTES = 1 << 24
 
 
 class Run:
@@ -32,21 +36,43 @@ class Run:
         self.collector = Collector(options, report, started)
         self.strategy = Strategy(options, report)
         self.worker: Worker | None = None
+        self._pool: Pool | None = None
+        self._cluster: ClusterPool | None = None
+        self._held: list[Batch] = []
 
     def solve_file(self, path: str) -> None:
         try:
-            # Loading makes millions of objects and no garbage, so collecting would only make it quadratic.
-            gc.disable()
-            problem = lower(read_file(path))
-            self.solve(problem)
+            with self._workers():
+                # Loading makes millions of objects and no garbage, so collecting would only make it quadratic.
+                gc.disable()
+                self._solve(lower(read_file(path)))
             self.report.ignore_signals()
         except Interrupted:
             if self.worker:
                 self.collector.check_solution = None
-                self.collector.take(self.worker.batch())
+                self._held.append(self.worker.batch())
+                self._release_held()
         self.finish()
 
     def solve(self, problem: Problem) -> None:
+        with self._workers():
+            self._solve(problem)
+
+    @contextmanager
+    def _workers(self) -> Iterator[None]:
+        """Begins to connect to a cluster, which takes a while, and in the end stops whatever pool there is."""
+        try:
+            if self.options.cluster:
+                from fzn_symm._parallel.cluster import ClusterPool
+
+                self._pool = self._cluster = ClusterPool(self.options.cluster)
+            yield
+        finally:
+            if self._pool:
+                with self.report.uninterrupted():
+                    self._pool.close()
+
+    def _solve(self, problem: Problem) -> None:
         for warning in problem.warnings:
             self.report.warn(warning)
         self.collector.begin(problem)
@@ -66,7 +92,7 @@ class Run:
         self.collector.finish(lambda: self.strategy.statistics(prunings), self.strategy.remark(prunings))
 
     def _new_worker(self, plan: Plan) -> Worker:
-        self.worker = Worker(plan, BATCH_BYTES)
+        self.worker = Worker(plan)
         gc.freeze()
         gc.enable()
         self.worker.start([])
@@ -95,30 +121,54 @@ class Run:
     def _search_together(self, plan: Plan) -> None:
         from fzn_symm._parallel.coordinator import Coordinator
 
-        collector, options = self.collector, self.options
+        collector, cluster = self.collector, self._cluster
         unsplit, plan = plan, plan._replace(settings=plan.settings._replace(may_restart=False))
-        pool: Pool
-        if options.cluster:
-            from fzn_symm._parallel.cluster import ClusterPool
+        unit: Steps | None = []
+        if not plan.problem.phases and not plan.settings.listing:
+            if cluster:
+                cluster.connect()
+            # A split tree cannot restart. Restarts settle easy problems and find a good bound, so they go first.
+            plan = plan._replace(breakers=self._search_alone(unsplit, RESTARTING_WORK).breakers)
+        elif cluster:
+            unit = self._search_while_connecting(plan, cluster)
+        if unit is None or collector.complete or collector.satisfied:
+            return
+        self.worker = None
+        Coordinator(self._loaded_pool(plan), collector, self.strategy.review).run(unit)
 
-            pool = ClusterPool(plan, options.cluster)
-        else:
-            from fzn_symm._parallel.processes import ProcessPool
+    def _search_while_connecting(self, plan: Plan, cluster: ClusterPool) -> Steps | None:
+        """Returns the work that is left. Nothing is printed until the cluster has proved usable."""
+        worker, request = self._new_worker(plan), self.collector.request(HEAD_START_SLICE_SECONDS)
+        room, wanted = HEAD_START_BYTES, request.solutions
+        while room > 0 and wanted > 0 and not cluster.connect(seconds=0):
+            batch = worker.advance(request)
+            self._held.append(batch)
+            room -= sum(len(found.text) + 100 for found in batch.found)
+            wanted = 0 if batch.exhausted else wanted - sum(found.size for found in batch.found)
+        cluster.connect()
+        unit = worker.remaining()
+        self._held.append(worker.batch())
+        self._release_held()
+        self.collector.complete = unit is None and not self.collector.satisfied
+        return unit
 
-            if not plan.problem.phases and not plan.settings.listing:
-                # A split tree cannot restart. Restarts settle easy problems and find a good bound, so they go first.
-                plan = plan._replace(breakers=self._search_alone(unsplit, RESTARTING_WORK).breakers)
-                if collector.complete or collector.satisfied:
-                    return
-            self.worker = None
-            pool = ProcessPool(Worker(plan), options.processes)
+    def _release_held(self) -> None:
+        with self.report.uninterrupted():
+            while self._held:
+                self.collector.take(self._held.pop(0))
+
+    def _loaded_pool(self, plan: Plan) -> Pool:
+        from fzn_symm._parallel.processes import ProcessPool
+        from fzn_symm._parallel.tasks import batch_bytes
+
+        if self._cluster:
+            self._cluster.load(plan)
+            return self._cluster
+        size = self.options.processes
+        self._pool = pool = ProcessPool(Worker(plan, batch_bytes(size)), size)
         gc.freeze()
         gc.enable()
-        try:
-            Coordinator(pool, collector, self.strategy.review).run()
-        finally:
-            with self.report.uninterrupted():
-                pool.close()
+        return pool
 
 
 def _asks_for_restarts(problem: Problem) -> bool:

@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
+from itertools import takewhile
 from time import monotonic
 
 from fzn_symm._loader.engine import Engine
 from fzn_symm._search.depth_first import EXHAUSTED, FAIL_LIMIT, SOLUTION
-from fzn_symm._search.path import Breaker
+from fzn_symm._search.path import Breaker, StepKind
 from fzn_symm._search.plan import Batch, Found, Plan, Request, Steps, Tally
 from fzn_symm._search.units import closed_prefix, lies_after
 
-MAX_BATCH_BYTES = 1 << 23
+# Output waits for a slow reader in pieces of about this size.
+BATCH_BYTES = 1 << 17
 
 
 class Worker:
-    def __init__(self, plan: Plan, batch_bytes: int = MAX_BATCH_BYTES) -> None:
+    def __init__(self, plan: Plan, batch_bytes: int = BATCH_BYTES) -> None:
         self.engine = Engine(plan.problem, plan.settings)
         self.search, self.store = self.engine.search, self.engine.store
         self.batch_bytes = batch_bytes
         self._found: list[Found] = []
         self._bulk_granted = 0
         self._keys_needed = False
+        self._unit_may_repeat = False
+        self._distinguishing = _distinguishing(plan)
         self._reported = Tally()
         # How far to the right this worker has searched: up to a node, or through it.
         self._reached: Steps = []
@@ -44,13 +48,19 @@ class Worker:
         for breaker in self._breakers:
             breaker.path_replaced(lies_after(steps, self._reached, self._reached_is_done))
         self._reached, self._reached_is_done = closed_prefix(steps), True
+        # A replay may propagate more than the first visit did, and then not see that a hidden decision came early.
+        self._unit_may_repeat = not all(map(self._distinguishes, steps))
         self.search.start(steps)
 
     def remaining(self) -> Steps | None:
         """The work that is left, as a path; None if there is none."""
         if not self.search.reach_open_node():
             return None
-        self._reached, self._reached_is_done = self.search.steps(), False
+        # The search for one way to complete the outputs stays behind: a replay may not have fixed them by then.
+        steps = takewhile(lambda step: step[3] != StepKind.COMPLETING, self.search.steps())
+        if not (self._unit_may_repeat or self.search.may_repeat):
+            steps = takewhile(self._distinguishes, steps)
+        self._reached, self._reached_is_done = list(steps), False
         return self._reached
 
     def advance(self, request: Request) -> Batch:
@@ -60,7 +70,8 @@ class Worker:
             search.require_better_than(request.best)
         wanted, witnesses, room = request.solutions, request.witnesses, self.batch_bytes
         while True:
-            singly = witnesses > 0 or self._keys_needed or self._classify or engine.problem.objective is not None
+            keyed = self._keys_needed or self._unit_may_repeat or self._classify
+            singly = witnesses > 0 or keyed or engine.problem.objective is not None
             search.bulk = self._bulk_granted = 0 if singly else wanted - 1
             outcome = engine.run(deadline, work_limit)
             before = len(self._found)
@@ -94,6 +105,9 @@ class Worker:
         new, self._reported = tally.plus(self._reported, -1), tally
         return Batch(found, exhausted, new, search.peak_depth, self.store.propagator_count(), self.store.range_exceeded)
 
+    def _distinguishes(self, step: tuple[int, int, int, int]) -> bool:
+        return self._distinguishing is None or step[0] in self._distinguishing
+
     def _collect_bulk(self) -> None:
         size, self._bulk_granted = self._bulk_granted - self.search.bulk, self.search.bulk
         if size:
@@ -101,7 +115,7 @@ class Worker:
 
     def _solution(self, with_values: bool) -> Found:
         objective = self.engine.problem.objective
-        may_repeat = self.search.may_repeat
+        may_repeat = self.search.may_repeat or self._unit_may_repeat
         # After a restart, a solution that came under a hidden decision can come again without one.
         self._keys_needed |= may_repeat and self.engine.restarter is not None
         text = self.engine.printer.current()
@@ -112,3 +126,11 @@ class Worker:
             objective=None if objective is None else self.store.bounds(objective)[0],
             values=self.store.values() if with_values else None,
         )
+
+
+def _distinguishing(plan: Plan) -> set[int] | None:
+    """The variables that tell listed solutions apart; None if all do."""
+    if not plan.settings.listing:
+        return None
+    chosen = plan.settings.distinguishing
+    return set(plan.problem.shown_variables() if chosen is None else chosen)

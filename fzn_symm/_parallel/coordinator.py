@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable
+from heapq import heappop, heappush
 
 from fzn_symm._collector import Collector
 from fzn_symm._errors import SymmError
@@ -12,27 +13,33 @@ from fzn_symm._search.plan import Plan, Steps, Tally
 from fzn_symm._search.units import position, share_left, split
 
 MAX_LOSSES_OF_A_UNIT = 3
+# Smaller parts would mostly be single branches that fail at once, and each costs a task.
+MAX_PARTS = 4
+# A slice lasts long enough for the tasks of all busy slots to be handled this many times over.
+SHORT_MARGIN, LONG_MARGIN = 1, 2
 
 
 class Coordinator:
     def __init__(self, pool: Pool, collector: Collector, review: Callable[[Tally], Plan | None]) -> None:
         self.pool, self.collector, self.review = pool, collector, review
-        self.waiting: list[Steps] = [[]]
-        self.running: dict[int, Steps] = {}
+        self._waiting: list[tuple[bytes, Steps]] = []  # a heap, leftmost first
+        self._running: dict[int, Steps] = {}
         self._continuing: dict[int, Steps] = {}
         self._revision: Revision | None = None
         self._losses: Counter[tuple[object, ...]] = Counter()
 
-    def run(self) -> None:
+    def run(self, unit: Steps) -> None:
+        """Search a unit that is all the work left."""
         collector = self.collector
-        while self.waiting or self.running or self._continuing:
+        self._continuing[0] = unit
+        while self._waiting or self._running or self._continuing:
             self._dispatch()
             for slot, outcome in self.pool.wait():
                 self._take(slot, outcome)
             if collector.satisfied:
                 return
             if collector.progress_is_due():
-                units = [*self.waiting, *self.running.values(), *self._continuing.values()]
+                units = [*(unit for _, unit in self._waiting), *self._running.values(), *self._continuing.values()]
                 collector.log_progress(1 - sum(map(share_left, units)))
             plan = self.review(collector.tally)
             if plan:
@@ -40,7 +47,7 @@ class Coordinator:
         collector.complete = True
 
     def _take(self, slot: int, outcome: Outcome | None) -> None:
-        unit = self.running.pop(slot)
+        unit = self._running.pop(slot)
         if outcome is None:
             self._losses[tuple(unit)] += 1
             if self._losses[tuple(unit)] >= MAX_LOSSES_OF_A_UNIT:
@@ -48,33 +55,46 @@ class Coordinator:
                     f"workers died {MAX_LOSSES_OF_A_UNIT} times on the same part of the search; is memory short?"
                 )
             self.collector.report.warn("a worker was lost; its work is being redone")
-            self.waiting.append(unit)
+            self._put_aside(unit)
             return
         self.collector.take(outcome.batch)
         if outcome.remaining is not None:
             self._continuing[slot] = outcome.remaining
 
+    def _put_aside(self, unit: Steps) -> None:
+        heappush(self._waiting, (position(unit), unit))
+
     def _dispatch(self) -> None:
         slots = self.pool.slots()
-        idle = [slot for slot in range(slots) if slot not in self.running and slot not in self._continuing]
+        for slot in [slot for slot in self._continuing if slot >= slots]:
+            self._put_aside(self._continuing.pop(slot))
+        idle = sorted(set(range(slots)).difference(self._running, self._continuing))
         # A reserve lets a slot that finishes go on at once, without waiting for another's slice to end.
-        self._split_until(len(idle) + slots // 2)
-        if idle:
-            self.waiting.sort(key=position, reverse=True)
-        while idle and self.waiting:
-            self._continuing[idle.pop()] = self.waiting.pop()
-        seconds = self.pool.long_slice if self.waiting else self.pool.short_slice
+        reserve = slots // 2
         for slot, unit in self._continuing.items():
-            self.running[slot] = unit
+            self._continuing[slot] = self._share(unit, len(idle) + reserve - len(self._waiting))
+        for slot in idle[: len(self._waiting)]:
+            self._continuing[slot] = heappop(self._waiting)[1]
+        seconds = self._slice_seconds(is_short=len(self._waiting) < reserve)
+        for slot, unit in self._continuing.items():
+            self._running[slot] = unit
             self.pool.submit(slot, Task(unit, self.collector.request(seconds), self._revision))
         self._continuing.clear()
 
-    def _split_until(self, wanted: int) -> None:
-        splittable = list(self._continuing)
-        while splittable and len(self.waiting) < wanted:
-            slot = splittable.pop(0)
-            parts = split(self._continuing[slot])
-            if parts:
-                self._continuing[slot] = parts[0]
-                self.waiting.append(parts[1])
-                splittable.append(slot)
+    def _share(self, unit: Steps, wanted: int) -> Steps:
+        """Put aside up to so many parts of the unit. Returns the part that it begins with."""
+        parts = [unit]
+        for _ in range(min(wanted, MAX_PARTS - 1)):
+            part = parts.pop(0)
+            parts += split(part) or [part]
+        first, *others = sorted(parts, key=position)
+        for part in others:
+            self._put_aside(part)
+        return first
+
+    def _slice_seconds(self, is_short: bool) -> float:
+        pace = self.pool.pace
+        round_cost = pace.task_cost * (len(self._running) + len(self._continuing))
+        if is_short:
+            return max(pace.short_slice, SHORT_MARGIN * round_cost)
+        return max(pace.long_slice, LONG_MARGIN * round_cost)

@@ -3,33 +3,67 @@
 from __future__ import annotations
 
 import pickle
+import sys
+from threading import Lock, Timer
 from time import monotonic
 
 from fzn_symm._errors import SymmError
 from fzn_symm._loader.worker import Worker
 from fzn_symm._parallel.tasks import Runner
+from fzn_symm._search.plan import Plan
 from fzn_symm._version import VERSION
 
-# A solver that was killed cannot ask for its engines to be freed.
-ABANDONED_SECONDS = 60
+# A solver that was killed cannot ask for its engines to be freed, so they expire.
+IDLE_SECONDS = 20
+# Search offers the interpreter lock too often for a waiting thread ever to demand it at the usual interval.
+SWITCH_SECONDS = 1e-4
 
-# By job and slot, with the time of last use. A runner is out of this table while a thread uses it.
-_runners: dict[tuple[str, int], tuple[Runner, float]] = {}
+
+class _Job:
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.runners: dict[int, tuple[Runner, float]] = {}  # by slot, with the time of last use
 
 
-def run_task(version: str, key: tuple[str, int], plan: bytes, task: bytes) -> bytes:
+_jobs: dict[str, _Job] = {}
+# Search holds the interpreter lock, so a second thread would gain nothing.
+_one_at_a_time = Lock()
+
+
+def run_task(version: str, name: str, plan: bytes | None, slot: int, task: bytes, batch_bytes: int) -> bytes | None:
+    """The pickled outcome, or None to ask for the plan."""
     if version != VERSION:
         raise SymmError(f"a Dask worker has version {VERSION} of fzn-symm; it needs version {version}")
-    runner, _ = _runners.pop(key, None) or (Runner(Worker(pickle.loads(plan))), 0)
-    outcome = runner.run(pickle.loads(task))
-    _runners[key] = runner, monotonic()
-    for other, (_, used) in list(_runners.items()):
-        if monotonic() > used + ABANDONED_SECONDS:
-            _runners.pop(other, None)
+    with _one_at_a_time:
+        if name not in _jobs:
+            if plan is None:
+                return None
+            _jobs[name] = _Job(pickle.loads(plan))
+            _expire_later(name)
+        job = _jobs[name]
+        runner, _ = job.runners.pop(slot, None) or (Runner(Worker(job.plan)), 0)
+        runner.worker.batch_bytes = batch_bytes
+        usual_interval = sys.getswitchinterval()
+        sys.setswitchinterval(SWITCH_SECONDS)
+        try:
+            outcome = runner.run(pickle.loads(task))
+        finally:
+            sys.setswitchinterval(usual_interval)
+        job.runners[slot] = runner, monotonic()
     return pickle.dumps(outcome)
 
 
-def forget_job(job: str) -> None:
-    for key in list(_runners):
-        if key[0] == job:
-            _runners.pop(key, None)
+def _expire_later(name: str) -> None:
+    timer = Timer(IDLE_SECONDS, _expire, [name])
+    timer.daemon = True
+    timer.start()
+
+
+def _expire(name: str) -> None:
+    with _one_at_a_time:
+        job = _jobs[name]
+        job.runners = {slot: kept for slot, kept in job.runners.items() if monotonic() < kept[1] + IDLE_SECONDS}
+        if job.runners:
+            _expire_later(name)
+        else:
+            del _jobs[name]

@@ -10,7 +10,14 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
 from fzn_symm._loader.worker import Worker
-from fzn_symm._search.plan import Batch, Request, Steps
+from fzn_symm._search.plan import Batch, Found, Request, Steps
+
+WAIT_SECONDS = 0.2
+
+
+def batch_bytes(slots: int) -> int:
+    """How much output one task may bring, so that a slow reader leaves a bounded amount waiting."""
+    return min(max((1 << 26) // max(slots, 1), 1 << 17), 1 << 22)
 
 
 class Revision(NamedTuple):
@@ -31,18 +38,25 @@ class Outcome(NamedTuple):
     remaining: Steps | None
 
 
+class Pace(NamedTuple):
+    """In seconds."""
+
+    short_slice: float  # while work is scarce
+    long_slice: float
+    task_cost: float  # the time that each task takes in the one process that all must pass
+
+
 class Pool(Protocol):
     """Somewhere to run tasks. Each slot runs one at a time, and keeps its engine between them."""
 
-    short_slice: float  # seconds, while some slot waits for work
-    long_slice: float
+    pace: Pace
 
     def slots(self) -> int: ...
 
     def submit(self, slot: int, task: Task) -> None: ...
 
     def wait(self) -> list[tuple[int, Outcome | None]]:
-        """The slots that have finished, within about a second; None where the task was lost."""
+        """The slots that have finished, within WAIT_SECONDS; None where the task was lost."""
 
     def close(self) -> None: ...
 
@@ -51,15 +65,28 @@ class Runner:
     def __init__(self, worker: Worker) -> None:
         self.worker = worker
         self._revision = 0
+        self._paused_at: Steps | None = None
+        self._best: Found | None = None
 
     def run(self, task: Task) -> Outcome:
         worker = self.worker
-        if task.revision and task.revision.number != self._revision:
-            self._revision = task.revision.number
+        if task.revision and task.revision.number > self._revision:
+            self._revision, self._paused_at = task.revision.number, None
             worker.adopt(worker.plan._replace(breakers=task.revision.breakers))
-        worker.start(task.unit)
+        if task.unit != self._paused_at:
+            worker.start(task.unit)
         batch = worker.advance(task.request)
-        remaining = worker.remaining()
+        self._paused_at = worker.remaining()
         # Backtracking to the next open node is part of this slice.
         rest = worker.batch()
-        return Outcome(rest._replace(found=batch.found, tally=batch.tally.plus(rest.tally)), remaining)
+        found = self._unheard_best(task.request.best) + batch.found
+        if found and found[-1].objective is not None:
+            self._best = found[-1]
+        return Outcome(rest._replace(found=found, tally=batch.tally.plus(rest.tally)), self._paused_at)
+
+    def _unheard_best(self, heard: int | None) -> list[Found]:
+        """The engine prunes by its best solution even if the outcome that held it was lost, so it goes again."""
+        if self._best is None or self._best.objective is None:
+            return []
+        sign = -1 if self.worker.plan.problem.maximize else 1
+        return [self._best] if heard is None or sign * self._best.objective < sign * heard else []

@@ -9,13 +9,24 @@ from fzn_symm._search.plan import Steps
 
 
 def split(unit: Steps) -> tuple[Steps, Steps] | None:
-    """The earlier and the later part. The later is the topmost open branch, which is likely the largest."""
-    for at, (*literal, kind) in enumerate(unit):
-        if kind == StepKind.OPEN:
-            variable, op, value = literal
-            earlier = [*unit[:at], (variable, op, value, int(StepKind.ASSUMED)), *unit[at + 1 :]]
-            return earlier, [*unit[:at], (variable, op, value, int(StepKind.REFUTED))]
-    return None
+    """Two units that share the open branches by turns; the first keeps the node itself.
+
+    Under symmetry breaking most branches fail at once, and depth does not tell which. Taking turns halves
+    the work of such a tree, and gives away two thirds of a balanced one.
+    """
+    branches = [at for at, step in enumerate(unit) if step[3] == StepKind.OPEN]
+    if not branches:
+        return None
+    given, kept = branches[::2], branches[1::2]
+    last = given[-1]
+    return _closed(unit, given), [*_closed(unit, kept)[:last], (*unit[last][:3], int(StepKind.REFUTED))]
+
+
+def _closed(unit: Steps, branches: list[int]) -> Steps:
+    steps = list(unit)
+    for at in branches:
+        steps[at] = (*steps[at][:3], int(StepKind.ASSUMED))
+    return steps
 
 
 def share_left(unit: Steps) -> float:
@@ -42,6 +53,7 @@ def lies_after(unit: Steps, reached: Steps, subtree_is_done: bool) -> bool:
     return len(unit) >= len(reached) and not subtree_is_done
 
 
-def position(unit: Steps) -> list[bool]:
+def position(unit: Steps) -> bytes:
     """Sorts units in the order in which one worker would reach them."""
-    return [kind == StepKind.REFUTED for *_, kind in unit]
+    refuted = int(StepKind.REFUTED)
+    return bytes([step[3] == refuted for step in unit])
