@@ -1,0 +1,119 @@
+"""Search on a real Dask scheduler and workers, which these tests start on loopback."""
+
+import socket
+
+import pytest
+from parallel_runs import ENDLESS, QUEENS, Launcher, PoolChecks, assert_lists, model, queens
+
+from benchmarks.loopback_cluster import LoopbackCluster
+
+# With no search before the connection, all the work is the cluster's.
+NO_HEAD_START = "from fzn_symm import _solve; _solve.HEAD_START_BYTES = 0\n"
+IMPATIENT = """
+import os
+def hurry():
+    from fzn_symm._parallel import dask_client
+    dask_client.SECONDS_WITHOUT_WORKERS = dask_client.CONNECT_SECONDS = 1
+os.register_at_fork(after_in_child=hurry)
+"""
+LOG_SOCKETS = """
+import os, sys
+def log(event, arguments):
+    if event in ("socket.bind", "socket.connect", "socket.sendto"):
+        os.write(2, f"{event} {arguments[1]}\\n".encode())
+sys.addaudithook(log)
+"""
+# Its output is more than all the tasks under way can hold, so it cannot finish unless that is read.
+WIDE = model(["1..2"] * 15 + ["1000000000..1000000000"] * 150, [])
+
+
+class ClusterLauncher(Launcher):
+    def __init__(self, folder, address):
+        super().__init__(folder, "--cluster", address)
+
+    def start(self, text, *flags, prelude=""):
+        # Under a time limit, a busy machine might not connect in time.
+        return super().start(text, *flags, prelude=prelude if "-t" in flags else NO_HEAD_START + prelude)
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with LoopbackCluster(workers=2) as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def pool(cluster, tmp_path):
+    return ClusterLauncher(tmp_path, cluster.address)
+
+
+def assert_fails(answer, cause):
+    [error] = answer.warnings
+    assert error.startswith("fzn-symm: error: ") and cause in error
+    assert answer.status == "stopped"
+
+
+class TestCluster(PoolChecks):
+    @pytest.mark.parametrize("n", [8, 12])
+    def test_search_before_the_connection_is_kept(self, cluster, tmp_path, n):
+        assert_lists(Launcher(tmp_path, "--cluster", cluster.address).solve(queens(n), "-a"), QUEENS[n])
+
+    def test_only_the_scheduler_is_contacted_and_no_port_is_opened(self, cluster, pool):
+        answer = pool.solve(queens(10), "-a", prelude=LOG_SOCKETS)
+        assert set(answer.warnings) == {f"socket.connect ('127.0.0.1', {cluster.address.rpartition(':')[2]})"}
+
+    def test_a_worker_of_another_version_is_named(self, cluster, tmp_path):
+        worker = cluster.add_worker("import fzn_symm._version as v; v.VERSION = '0.0.0'")
+        try:
+            answer = Launcher(tmp_path, "--cluster", cluster.address).solve(queens(8), "-a", status=1)
+        finally:
+            cluster.kill(worker)
+        assert_fails(answer, "has version 0.0.0 of fzn-symm")
+        assert answer.text == ""
+
+    def test_a_killed_worker_loses_and_repeats_nothing(self, cluster, pool):
+        with pool.start(WIDE, "-a") as solver:
+            solver.await_output()
+            cluster.kill(cluster.workers[0])
+            assert_lists(solver.answer(), 2**15)
+
+    def test_new_workers_take_over_when_all_have_died(self, cluster, pool):
+        with pool.start(WIDE, "-a") as solver:
+            solver.await_output()
+            old = list(cluster.workers)
+            cluster.add_worker()
+            for worker in old:
+                cluster.kill(worker)
+            assert_lists(solver.answer(), 2**15)
+
+
+def test_losing_all_workers_or_the_scheduler_is_an_error(tmp_path):
+    with LoopbackCluster(workers=1) as cluster:
+        pool = ClusterLauncher(tmp_path, cluster.address)
+        with pool.start(ENDLESS, "--count", "-v", prelude=IMPATIENT) as solver:
+            solver.stderr.readline()
+            cluster.kill(cluster.workers[0])
+            assert "has had no workers" in solver.answer(status=1).warnings[-1]
+        cluster.add_worker()
+        with pool.start(WIDE, "-a") as solver:
+            solver.await_output()
+            cluster.scheduler.kill()
+            assert_fails(solver.answer(status=1), f"the Dask cluster at {cluster.address} failed")
+
+
+def test_an_unreachable_scheduler_is_an_error_even_for_an_easy_model(tmp_path):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        answer = Launcher(tmp_path, "--cluster", address).solve(queens(8), status=1, prelude=IMPATIENT)
+    assert_fails(answer, f"cannot reach a Dask scheduler at {address}")
+    assert answer.text == ""
+
+
+@pytest.mark.parametrize(
+    ("prelude", "cause"),
+    [("", "cannot reach a Dask scheduler"), ("import sys; sys.modules['distributed'] = None", "`cluster` extra")],
+)
+def test_a_bad_address_or_a_missing_extra_is_explained(tmp_path, prelude, cause):
+    answer = Launcher(tmp_path, "--cluster", "nonsense://127.0.0.1").solve(queens(8), status=1, prelude=prelude)
+    assert_fails(answer, cause)
