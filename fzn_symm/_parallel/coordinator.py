@@ -13,10 +13,8 @@ from fzn_symm._search.plan import Plan, Steps, Tally
 from fzn_symm._search.units import position, share_left, split
 
 MAX_LOSSES_OF_A_UNIT = 3
-# Smaller parts would mostly be single branches that fail at once, and each costs a task.
-MAX_PARTS = 4
 # A slice lasts long enough for the tasks of all busy slots to be handled this many times over.
-SHORT_MARGIN, LONG_MARGIN = 1, 2
+SHORT_MARGIN, LONG_MARGIN = 1, 1.5
 
 
 class Coordinator:
@@ -72,7 +70,10 @@ class Coordinator:
         # A reserve lets a slot that finishes go on at once, without waiting for another's slice to end.
         reserve = slots // 2
         for slot, unit in self._continuing.items():
-            self._continuing[slot] = self._share(unit, len(idle) + reserve - len(self._waiting))
+            # Once only: smaller parts would mostly be branches that fail at once, and each costs a task.
+            if len(self._waiting) < len(idle) + reserve and (parts := split(unit)):
+                self._continuing[slot] = parts[0]
+                self._put_aside(parts[1])
         for slot in idle[: len(self._waiting)]:
             self._continuing[slot] = heappop(self._waiting)[1]
         seconds = self._slice_seconds(is_short=len(self._waiting) < reserve)
@@ -80,17 +81,6 @@ class Coordinator:
             self._running[slot] = unit
             self.pool.submit(slot, Task(unit, self.collector.request(seconds), self._revision))
         self._continuing.clear()
-
-    def _share(self, unit: Steps, wanted: int) -> Steps:
-        """Put aside up to so many parts of the unit. Returns the part that it begins with."""
-        parts = [unit]
-        for _ in range(min(wanted, MAX_PARTS - 1)):
-            part = parts.pop(0)
-            parts += split(part) or [part]
-        first, *others = sorted(parts, key=position)
-        for part in others:
-            self._put_aside(part)
-        return first
 
     def _slice_seconds(self, is_short: bool) -> float:
         pace = self.pool.pace
