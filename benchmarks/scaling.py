@@ -1,0 +1,119 @@
+"""Measures the speed-up of -p and of a Dask cluster on loopback, and simulates it for many workers.
+
+The work is to count block designs with the symmetry declared. The simulation drives the solver's real coordinator
+on a virtual clock, with the costs of a task as measured on the loopback cluster. It stretches the same tree to
+jobs of several lengths, since no number of workers helps a job of a few seconds.
+"""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from statistics import median
+from time import perf_counter, process_time
+from typing import Any
+
+from benchmarks.loopback_cluster import LoopbackCluster
+from benchmarks.reporting import Cell, publish
+from benchmarks.runner import Model, Result, Runner, argument_parser, own_model, positive, run_command, seconds
+from benchmarks.simulation import Costs, Tree
+
+PROBE_TASKS = 100
+START_SECONDS = 1  # loading and connecting
+
+
+def measure(runner: Runner, arguments: Namespace) -> None:
+    model = own_model("matrix/bibd", "matrix/declared", data=f"v=7;k=3;lambda={arguments.design}")
+    with LoopbackCluster(arguments.workers) as cluster:
+        rows = _measured(runner, model, cluster, arguments.repeats)
+        costs = _task_costs(cluster.address)
+    publish(f"Measured speed-up on BIBD(7,3,{arguments.design})", rows, arguments.output / "scaling.csv")
+    model = model._replace(data=f"v=7;k=3;lambda={arguments.simulated_design}")
+    rows = _simulated(runner, model, costs, arguments)
+    title = f"Simulated speed-up on the tree of BIBD(7,3,{arguments.simulated_design})"
+    publish(title, rows, arguments.output / "scaling-simulated.csv")
+    print(
+        f"Simulated, not measured. Each task costs {1000 * costs.scheduling:.1f} ms of scheduling and "
+        f"{1000 * costs.latency:.1f} ms of latency, as on loopback, and the start takes {costs.start:g} s."
+    )
+
+
+def _measured(runner: Runner, model: Model, cluster: LoopbackCluster, repeats: int) -> list[dict[str, Cell]]:
+    size = len(cluster.workers)
+    pools = {
+        "one process": [],
+        f"{size} processes": ["-p", str(size)],
+        f"{size} Dask workers": ["--cluster", cluster.address],
+    }
+    results: dict[str, list[Result]] = {name: [] for name in pools}
+    for repeat in range(1, repeats + 1):
+        for name, flags in pools.items():
+            results[name].append(runner.run(f"{repeat}/{repeats} {name}", model, ["-a", "--count", *flags]))
+    runner.check_agreement("block designs", [result for runs in results.values() for result in runs], same_count=True)
+    times = {name: median(result.seconds for result in runs) for name, runs in results.items()}
+    finished = {
+        name: all(result.finished for result in runs + results["one process"]) for name, runs in results.items()
+    }
+    return [
+        {
+            "workers": name,
+            "status": runs[0].status,
+            "solutions": runs[0].solutions,
+            "median s": times[name],
+            "speed-up": times["one process"] / times[name] if finished[name] else None,
+        }
+        for name, runs in results.items()
+    ]
+
+
+def _task_costs(address: str) -> Costs:
+    """From empty tasks, submitted and fetched one at a time as the solver's are."""
+    from distributed import Client
+
+    with Client(address, set_as_default=False, direct_to_workers=False) as client:
+        scheduler_before = client.run_on_scheduler(process_time)
+        client_before, started = process_time(), perf_counter()
+        for _ in range(PROBE_TASKS):
+            client.submit(bytes, bytes(2000), pure=False).result()
+        latency, in_client = perf_counter() - started, process_time() - client_before
+        in_scheduler = client.run_on_scheduler(process_time) - scheduler_before
+    return Costs(START_SECONDS, max(in_client, in_scheduler) / PROBE_TASKS, latency / PROBE_TASKS)
+
+
+def _simulated(runner: Runner, model: Model, costs: Costs, arguments: Namespace) -> list[dict[str, Cell]]:
+    tree = Tree(runner.compile(model, runner.symm))
+    rows: list[dict[str, Cell]] = []
+    for alone in arguments.job_seconds:
+        for workers in arguments.simulated_workers:
+            runner.log(f"simulating {workers} workers on a job of {alone:g} s")
+            run = tree.simulate(workers, alone, costs, runner.time_limit)
+            if run.solutions != tree.solutions:
+                runner.faults.append(f"{workers} simulated workers count {run.solutions}, not {tree.solutions}")
+            rows.append(
+                {
+                    "s on one worker": alone,
+                    "workers": workers,
+                    "tasks": run.tasks,
+                    "simulated s": run.seconds,
+                    "simulated speed-up": alone / run.seconds,
+                }
+            )
+    return rows
+
+
+def main() -> None:
+    parser = argument_parser("scaling", __doc__, time_limit=120)
+
+    def add(flag: str, default: object, text: str, **more: Any) -> None:
+        parser.add_argument(flag, default=default, help=f"{text} (default: %(default)s)", **{"type": positive, **more})
+
+    add("--workers", 2, "real processes, and real Dask workers", metavar="N")
+    add("--repeats", 3, "measured runs of each kind", metavar="N")
+    add("--design", 7, "lambda of the measured BIBD(7,3,lambda)", metavar="LAMBDA")
+    add("--simulated-design", 6, "lambda of the simulated one", metavar="LAMBDA")
+    add("--simulated-workers", [64, 1024], "sizes of the simulated clusters", nargs="+", metavar="N")
+    add("--job-seconds", [600, 36000], "simulated jobs' times on one worker", nargs="+", metavar="S", type=seconds)
+    run_command(parser, measure)
+
+
+if __name__ == "__main__":
+    main()
