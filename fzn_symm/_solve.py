@@ -16,7 +16,7 @@ from fzn_symm._problem.lowering import lower
 from fzn_symm._problem.problem import Problem
 from fzn_symm._report import Report
 from fzn_symm._search.plan import Batch, Plan, Steps
-from fzn_symm._search.units import share_left
+from fzn_symm._search.units import share_done
 from fzn_symm._strategy.strategy import Strategy
 
 if TYPE_CHECKING:
@@ -109,7 +109,7 @@ class Run:
                 collector.complete = True
                 break
             if collector.progress_is_due():
-                collector.log_progress(1 - share_left(worker.search.steps()))
+                collector.log_progress(share_done([worker.search.steps()]))
             revised = None if collector.satisfied else strategy.review(collector.tally)
             if revised and revised.problem is not worker.plan.problem:
                 worker = self._new_worker(revised)

@@ -10,7 +10,7 @@ from fzn_symm._collector import Collector
 from fzn_symm._errors import SymmError
 from fzn_symm._parallel.tasks import Outcome, Pool, Revision, Task
 from fzn_symm._search.plan import Plan, Steps, Tally
-from fzn_symm._search.units import position, share_left, split
+from fzn_symm._search.units import position, share_done, split
 
 MAX_LOSSES_OF_A_UNIT = 3
 # A slice lasts long enough for the tasks of all busy slots to be handled this many times over.
@@ -38,7 +38,7 @@ class Coordinator:
                 return
             if collector.progress_is_due():
                 units = [*(unit for _, unit in self._waiting), *self._running.values(), *self._continuing.values()]
-                collector.log_progress(1 - sum(map(share_left, units)))
+                collector.log_progress(share_done(units))
             plan = self.review(collector.tally)
             if plan:
                 self._revision = Revision(self._revision.number + 1 if self._revision else 1, plan.breakers)

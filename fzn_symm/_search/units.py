@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from itertools import takewhile
 
 from fzn_symm._search.path import StepKind
@@ -36,6 +37,11 @@ def share_left(unit: Steps) -> float:
         weight /= 2
         share += weight if kind == StepKind.OPEN else 0
     return share + weight
+
+
+def share_done(units: Iterable[Steps]) -> float:
+    """An estimate from the units that are left. It runs far ahead in a lopsided tree, so it stops short of all."""
+    return min(1 - sum(map(share_left, units)), 0.999)
 
 
 def closed_prefix(unit: Steps) -> Steps:
