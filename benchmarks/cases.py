@@ -10,10 +10,10 @@ SIZES = ("tiny", "normal", "large")
 
 # The model, whether all solutions are listed, and its data by size. The last size stands for any larger one.
 ORDINARY: list[tuple[str, bool, *tuple[str, ...]]] = [
-    ("job_shop", False, "jobs=3;machines=3;seed=1", "jobs=7;machines=7;seed=1"),
-    ("project", False, "n=5;seed=1", "n=17;seed=1"),
+    ("job_shop", False, "jobs=3;machines=3;seed=1", "jobs=7;machines=6;seed=1"),
+    ("project", False, "n=5;seed=1", "n=16;seed=2"),
     ("tour", False, "n=5;seed=1", "n=22;seed=1"),
-    ("strip", False, "n=4;seed=1", "n=11;seed=1"),
+    ("strip", False, "n=4;seed=1", "n=11;seed=4"),
     ("multi_knapsack", False, "n=6;seed=1", "n=30;seed=1"),
     ("golomb", False, "n=5", "n=10"),
     ("costas", True, "n=5", "n=10"),
@@ -23,7 +23,7 @@ ORDINARY: list[tuple[str, bool, *tuple[str, ...]]] = [
     ("tables", True, "n=6;seed=1", "n=30;seed=1"),
 ]
 UNANNOTATED: list[tuple[str, bool, *tuple[str, ...]]] = [
-    ("colouring", False, "n=10;k=3;seed=1", "n=70;k=8;seed=1", "n=45;k=8;seed=1"),
+    ("colouring", False, "n=10;k=3;seed=1", "n=70;k=8;seed=1", "n=70;k=9;seed=1"),
     ("bins", False, "n=5;bins=2;seed=1", "n=16;bins=5;seed=1", "n=17;bins=6;seed=1"),
 ]
 MATRIX = {

@@ -95,6 +95,7 @@ def _fastest(
 ) -> tuple[Model, Result]:
     best_model, best = models[0], runner.run(label, models[0], flags, solver)
     for model in models[1:]:
+        runner.log(f"{label}: compiling another model")
         result = runner.run(f"{label} on another model", model, flags, solver, min(best.seconds, runner.time_limit))
         if result.finished and result.seconds < best.seconds:
             best_model, best = model, result

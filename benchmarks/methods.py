@@ -19,7 +19,7 @@ STRUCTURES = {
     "values": ("n=55;k=8;seed=1", "n=21;k=7;seed=1", "n=6;k=3;seed=1"),
     "wreath": ("n=35;days=5;seed=1", "n=18;days=4;seed=1", "n=4;days=2;seed=1"),
     "variables": ("n=9;total=80;squares=901", "n=9;total=85;squares=1001", "n=3;total=9;squares=29"),
-    "variables_and_values": ("70 13", "20 9", "5 5"),  # vertices and colours
+    "variables_and_values": ("36 10", "20 9", "5 5"),  # vertices and colours
     "matrix": ("n=4;c=2;b=9", "n=4;c=4;b=4", "n=2;c=2;b=3"),
     "small_group": ("n=14;torus=true", "n=12;torus=false", "n=5;torus=false"),
 }
@@ -64,6 +64,7 @@ def _figures(name: str, result: Result) -> dict[str, Cell]:
         "method": name,
         "status": result.status,
         "CPU s": result.cpu_seconds,
+        "search ms": 1000 * result.search_seconds,
         "solutions": result.solutions,
         "failures": result.number("failures"),
         "elements": result.number("symmetryGenerators"),

@@ -44,6 +44,10 @@ class Result(NamedTuple):
     def finished(self) -> bool:
         return self.status not in ("timeout", "error")
 
+    @property
+    def search_seconds(self) -> float:
+        return float(self.statistics.get("solveTime", self.seconds))
+
     def number(self, statistic: str) -> int | None:
         return int(self.statistics[statistic]) if statistic in self.statistics else None
 

@@ -94,7 +94,7 @@ def _simulated(runner: Runner, model: Model, costs: Costs, arguments: Namespace)
                     "workers": workers,
                     "tasks": run.tasks,
                     "simulated s": run.seconds,
-                    "simulated speed-up": alone / run.seconds,
+                    "simulated speed-up": run.speed_up,
                 }
             )
     return rows

@@ -38,6 +38,7 @@ class Costs(NamedTuple):
 
 class Simulated(NamedTuple):
     seconds: float
+    speed_up: float
     tasks: int
     solutions: int
 
@@ -58,7 +59,9 @@ class Tree:
         pool = VirtualPool(Worker(self.plan), workers, self.work / seconds_alone, costs, monotonic() + time_limit)
         collector = self._collector()
         Coordinator(pool, collector, lambda _: None).run([])
-        return Simulated(pool.now, pool.tasks, collector.solutions)
+        # Work that fell into replays was not stretched, so it must not count as done either.
+        done = seconds_alone * min(pool.stretched_work / self.work, 1)
+        return Simulated(pool.now, done / pool.now, pool.tasks, collector.solutions)
 
     def _collector(self) -> Collector:
         collector = Collector(COUNTING, Report(), monotonic())
@@ -70,7 +73,7 @@ class VirtualPool:
     pace = ClusterPool.pace
 
     def __init__(self, engine: Worker, workers: int, work_per_second: float, costs: Costs, deadline: float) -> None:
-        self.now, self.tasks = costs.start, 0
+        self.now, self.tasks, self.stretched_work = costs.start, 0, 0
         self._engine, self._workers, self._rate, self._costs = engine, workers, work_per_second, costs
         self._deadline = deadline
         self._scheduler_free = 0.0
@@ -118,6 +121,7 @@ class VirtualPool:
         batch = engine.advance(task.request._replace(seconds=1e9, work=max(1, int(task.request.seconds * self._rate))))
         self._paused_at[slot] = remaining = engine.remaining()
         searched = batch.tally.plus(engine.batch().tally)
+        self.stretched_work += searched.work
         return Outcome(
             batch._replace(tally=searched.plus(replay_tally)), remaining
         ), replay + searched.work / self._rate

@@ -26,6 +26,7 @@ class Setting(NamedTuple):
     flags: str
     dynamic: bool = True
     descending: bool = False
+    constraint: str = "true"
 
 
 # Each family's name, and the texts of its instances.
@@ -54,19 +55,22 @@ def dominance(seeds: range, tiny: bool) -> tuple[Families, list[Setting]]:
 def precedence(seeds: range, tiny: bool) -> tuple[Families, list[Setting]]:
     families = {f"Mycielski {k}": [generators.mycielski_colouring(k)] for k in ([3] if tiny else [4, 5])}
     if not tiny:
-        families["random graph, 50 vertices"] = [generators.random_colouring(50, seed) for seed in seeds]
+        families["random graph, 45 vertices"] = [generators.random_colouring(45, seed) for seed in seeds]
         families |= {f"Schur {size}": [generators.schur(size)] for size in (30, 35)}
+    # The solver's static precedence turns with the value order. The paper's is a constraint that does not.
+    settings = [Setting("fixed precedence", "--symmetry none", constraint="seq_precede_chain(x)")]
+    settings += [Setting(m, f"--symmetry {m}") for m in ("precedence", "dynamic-precedence", "dynamic-valorder")]
     return families, [
-        Setting(f"{method}, {'descending' if descending else 'ascending'}", f"--symmetry {method}", True, descending)
-        for method in ("precedence", "dynamic-precedence", "dynamic-valorder")
-        for descending in (False, True)
+        setting._replace(name=f"{setting.name}, {order}", descending=order == "descending")
+        for setting in settings
+        for order in ("ascending", "descending")
     ]
 
 
 def labelling(seeds: range, tiny: bool) -> tuple[Families, list[Setting]]:
     families = {
         f"{scenes} scenes, {days} days": [generators.scene_allocation(scenes, days, seed) for seed in seeds]
-        for scenes, days in ([(6, 3)] if tiny else [(13, 4), (16, 5)])
+        for scenes, days in ([(6, 3)] if tiny else [(13, 4), (15, 4)])
     }
     return families, [Setting(name, f"--symmetry {name}") for name in ("none", "labelling", "precedence", "lresbds")]
 
@@ -86,8 +90,10 @@ def measure(runner: Runner, arguments: Namespace) -> None:
 
 
 def _run_all(runner: Runner, label: str, text: str, settings: list[Setting]) -> list[Result]:
-    model, results = runner.written(text), []
+    models = {extra: runner.written(f"{text}constraint {extra};") for extra in {s.constraint for s in settings}}
+    results = []
     for setting in settings:
+        model = models[setting.constraint]
         data = f"dynamic={setting.dynamic};descending={setting.descending}".lower()
         results.append(runner.run(f"{label}, {setting.name}", model._replace(data=data), setting.flags.split()))
     runner.check_agreement(label, results)
@@ -102,12 +108,12 @@ def _row(family: str, setting: Setting, results: list[Result]) -> dict[str, Cell
         "satisfiable": sum(result.solutions > 0 for result in results),
         "nodes": round(mean(result.number("nodes") or 0 for result in results)),
         "failures": round(mean(result.number("failures") or 0 for result in results)),
-        "search ms": 1000 * mean(float(result.statistics.get("solveTime", result.seconds)) for result in results),
+        "search ms": 1000 * mean(result.search_seconds for result in results),
     }
 
 
 def main() -> None:
-    parser = argument_parser("structural", __doc__, time_limit=2)
+    parser = argument_parser("structural", __doc__, time_limit=3)
     add = parser.add_argument
     add("--only", action="append", choices=EXPERIMENTS, help="one experiment; may be repeated")
     add("--seeds", type=positive, default=2, metavar="N", help="instances of each random kind (default: %(default)s)")

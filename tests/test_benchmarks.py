@@ -87,6 +87,7 @@ def test_scaling(command):
     text, tables = command("scaling", "--repeats", "1", *sizes)
     assert [row["status"] for row in tables["scaling"]] == ["complete"] * 3
     assert [row["workers"] for row in tables["scaling-simulated"]] == ["1", "8"]
+    assert all(0 < float(row["simulated speed-up"]) <= int(row["workers"]) for row in tables["scaling-simulated"])
     assert "Simulated, not measured" in text
 
 
