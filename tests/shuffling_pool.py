@@ -36,12 +36,11 @@ class ShufflingPool:
         outcome = self.runners[place].run(
             task._replace(request=task.request._replace(work=rng.randint(1, self.most_work)))
         )
-        self.events["tasks"] += 1
-        self.events["revised"] += task.revision is not None
         if rng.random() < 0.1 and self.losses[tuple(task.unit)] < 2:
             self.losses[tuple(task.unit)] += 1
             self.events["losses"] += 1
             if rng.random() < 0.3:
                 self.runners[place] = self.new_runner()
             return None
+        self.events["revised work"] += outcome.batch.tally.work if task.revision else 0
         return outcome

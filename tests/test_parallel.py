@@ -109,7 +109,21 @@ def test_detection_joins_a_split_search(shuffled, monkeypatch):
         instance.random.seed(f"{name}{seed}")
         instance.check_optimum("random", declare=False, processes=2)
     assert solve(pigeons(9), processes=2).status == "unsatisfiable"
-    assert shuffled["revised"] > 0
+    assert shuffled["revised work"] > 0
+
+
+def test_new_breakers_are_judged_only_by_work_done_with_them(shuffled, monkeypatch):
+    work_before = []
+
+    def review(self, tally):
+        if tally.work > 5000 and not work_before:
+            work_before.append(tally.work)
+            return self._plain
+        assert not work_before or tally.work == work_before[0] + shuffled["revised work"]
+
+    monkeypatch.setattr(strategy.Strategy, "review", review)
+    assert solve(pigeons(7), processes=2).status == "unsatisfiable"
+    assert shuffled["revised work"] > 0
 
 
 def test_paced_propagators_keep_the_count_exact(shuffled):

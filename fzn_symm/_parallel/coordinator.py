@@ -21,9 +21,10 @@ class Coordinator:
     def __init__(self, pool: Pool, collector: Collector, review: Callable[[Tally], Plan | None]) -> None:
         self.pool, self.collector, self.review = pool, collector, review
         self._waiting: list[tuple[bytes, Steps]] = []  # a heap, leftmost first
-        self._running: dict[int, Steps] = {}
+        self._running: dict[int, Task] = {}
         self._continuing: dict[int, Steps] = {}
         self._revision: Revision | None = None
+        self._outdated_work = 0
         self._losses: Counter[tuple[object, ...]] = Counter()
 
     def run(self, unit: Steps) -> None:
@@ -37,15 +38,16 @@ class Coordinator:
             if collector.satisfied:
                 return
             if collector.progress_is_due():
-                units = [*(unit for _, unit in self._waiting), *self._running.values(), *self._continuing.values()]
-                collector.log_progress(share_done(units))
-            plan = self.review(collector.tally)
+                units = [unit for _, unit in self._waiting] + [task.unit for task in self._running.values()]
+                collector.log_progress(share_done([*units, *self._continuing.values()]))
+            # New breakers must not be judged by tasks that set out without them.
+            plan = self.review(collector.tally._replace(work=collector.tally.work - self._outdated_work))
             if plan:
                 self._revision = Revision(self._revision.number + 1 if self._revision else 1, plan.breakers)
         collector.complete = True
 
     def _take(self, slot: int, outcome: Outcome | None) -> None:
-        unit = self._running.pop(slot)
+        unit, _, revision = self._running.pop(slot)
         if outcome is None:
             self._losses[tuple(unit)] += 1
             if self._losses[tuple(unit)] >= MAX_LOSSES_OF_A_UNIT:
@@ -56,6 +58,8 @@ class Coordinator:
             self._put_aside(unit)
             return
         self.collector.take(outcome.batch)
+        if revision is not self._revision:
+            self._outdated_work += outcome.batch.tally.work
         if outcome.remaining is not None:
             self._continuing[slot] = outcome.remaining
 
@@ -78,8 +82,8 @@ class Coordinator:
             self._continuing[slot] = heappop(self._waiting)[1]
         seconds = self._slice_seconds(is_short=len(self._waiting) < reserve)
         for slot, unit in self._continuing.items():
-            self._running[slot] = unit
-            self.pool.submit(slot, Task(unit, self.collector.request(seconds), self._revision))
+            self._running[slot] = task = Task(unit, self.collector.request(seconds), self._revision)
+            self.pool.submit(slot, task)
         self._continuing.clear()
 
     def _slice_seconds(self, is_short: bool) -> float:
