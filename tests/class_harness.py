@@ -5,17 +5,15 @@ variable the literal says that the value is in it. The group is written here fro
 meaning alone, and shares no code with the solver's.
 """
 
-import os
 import random
 from functools import cache
 from itertools import combinations, product
 
-from solving import literal, solve
+from solving import THOROUGH, literal, solve
 
 from fzn_symm._problem.search_annotations import VALUE_CHOICES, VARIABLE_CHOICES
 
-# Raise this for a deeper search for faults.
-CASES = int(os.environ.get("SYMM_TEST_CASES", "3"))
+CASES = 3 * THOROUGH
 
 
 def swaps(blocks):

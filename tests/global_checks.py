@@ -1,13 +1,12 @@
 """Checks for global constraints at sizes that brute force cannot reach."""
 
-import os
 import random
 import subprocess
 
-from solving import literal, solve
+from solving import THOROUGH, literal, solve
 
 # SYMM_THOROUGH=20 tries twenty times as many cases.
-SCALE = int(os.environ.get("SYMM_THOROUGH", "1"))
+SCALE = THOROUGH
 
 
 class Model:

@@ -1,5 +1,6 @@
 """Runs the solver on FlatZinc text in this process, and reads its output back."""
 
+import os
 import re
 from dataclasses import dataclass
 from time import monotonic
@@ -10,6 +11,8 @@ from fzn_symm._problem.lowering import lower
 from fzn_symm._report import Report
 from fzn_symm._solve import Run
 
+# Multiplies the number of random cases, for a deeper search for faults.
+THOROUGH = int(os.environ.get("SYMM_THOROUGH", "1"))
 STATUSES = {"==========": "complete", "=====UNSATISFIABLE=====": "unsatisfiable", "=====UNKNOWN=====": "unknown"}
 
 

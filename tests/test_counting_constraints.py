@@ -1,6 +1,5 @@
 """all_different, global_cardinality, count, nvalue and inverse against their meanings."""
 
-import os
 import random
 import subprocess
 from itertools import product
@@ -8,11 +7,11 @@ from math import comb, factorial
 
 import pytest
 from propagator_harness import check_constraint
-from solving import literal, load, solve
+from solving import THOROUGH, literal, load, solve
 
 from fzn_symm._loader.posting import build_store
 
-CASES = int(os.environ.get("SYMM_TEST_CASES", "100"))
+CASES = 100 * THOROUGH
 STRENGTHS = ["", ":: value_propagation", ":: bounds", ":: domain"]
 
 

@@ -10,7 +10,8 @@ PACKAGE = Path(fzn_symm.__file__).parent
 LAYERS = [
     "_errors _version _options _engine",
     "_flatzinc _report _installation",
-    "_problem _propagators _source",
+    "_problem _source",
+    "_propagators",
     "_search _symmetry",
     "_breakers _loader _collector",
     "_strategy _parallel",

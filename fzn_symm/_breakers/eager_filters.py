@@ -37,13 +37,7 @@ class Gac(SymmetricNogoods):
             return True
         s.assign(address(self.nogood_count), self.nogood_count)
         for place in range(self.live_count - 1, -1, -1):
-            symmetry = self.live[place]
-            target = image(self.images, symmetry, self.step_points[at])
-            if target < 0 or is_false(moved(self.points, self.path.steps[at].literal, target)):
-                continue
-            if self.is_broken(symmetry):
-                self.drop(s, place)
-            elif not self._post(s, symmetry, at):
+            if self.needs_nogood(s, place, at) and not self._post(s, self.live[place], at):
                 return False
         return True
 

@@ -93,11 +93,7 @@ class Wnc(SymmetricNogoods):
             return True
         s.assign(address(self.nogood_count), self.nogood_count)
         for place in range(self.live_count - 1, -1, -1):
-            target = image(self.images, self.live[place], self.step_points[at])
-            if target < 0 or is_false(moved(self.points, self.path.steps[at].literal, target)):
-                continue
-            if self.is_broken(self.live[place]):
-                self.drop(s, place)
+            if not self.needs_nogood(s, place, at):
                 continue
             self.nogoods.resize(max(self.nogood_count + 1, cast(i64, self.nogoods.size())))
             self.nogoods[self.nogood_count] = Nogood(self.live[place], self.decision_count, at)

@@ -16,4 +16,5 @@ cdef class SymmetricNogoods(LiteralWatcher):
     cdef bint filter(self, Store s) except? -1
     cdef bint refute(self, Store s, Literal a) except -1
     cdef bint drop(self, Store s, i64 place) except -1
+    cdef bint needs_nogood(self, Store s, i64 place, int at) except -1
     cdef bint is_broken(self, int symmetry) noexcept

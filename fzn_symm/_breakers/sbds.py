@@ -93,6 +93,13 @@ class SymmetricNogoods(LiteralWatcher):
         s.assign(address(self.live[place]), self.live[self.live_count - 1])
         return s.assign(address(self.live_count), self.live_count - 1)
 
+    def needs_nogood(self, s: Store, place: i64, at: cython.int) -> cython.bint:
+        """Whether the live symmetry's image of this refutation can still prune. If it is broken, it is dropped."""
+        target = image(self.images, self.live[place], self.step_points[at])
+        if target < 0 or is_false(moved(self.points, self.path.steps[at].literal, target)):
+            return False
+        return not (self.is_broken(self.live[place]) and self.drop(s, place))
+
     def is_broken(self, symmetry: cython.int) -> cython.bint:
         """Whether some decision has no image, or a false one."""
         for k in range(self.decision_count - 1, -1, -1):

@@ -77,7 +77,7 @@ class IntSet:
         return IntSet(tuple((lo + 1, hi - 1) for lo, hi in zip(edges[::2], edges[1::2]) if hi - lo > 1))
 
     def __and__(self, other: IntSet) -> IntSet:
-        if self is other:
+        if self.ranges == other.ranges:
             return self
         ours, theirs = self.ranges, other.ranges
         common = []

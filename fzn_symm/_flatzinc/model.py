@@ -97,9 +97,10 @@ class Model:
         auxiliary = False
         shown = None
         for annotation in annotations:
-            if annotation.name == "var_is_introduced" or annotation.name == "is_defined_var":
+            label = annotation.name
+            if label == "var_is_introduced" or label == "is_defined_var":
                 auxiliary = True
-            elif annotation.name == ("output_var" if length is None else "output_array"):
+            elif label == ("output_var" if length is None else "output_array"):
                 shown = annotation
         if length is not None:
             value = self._array(offset, length, kind, domain, name, value)

@@ -17,7 +17,9 @@ from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._flatzinc.model import Call, ItemError, Model
 
 MAX_NESTING = 200
+# Any other annotation on the solve item, such as a symmetry, is for Lark.
 _SEARCHES = frozenset(["int_search", "bool_search", "set_search", "seq_search"])
+_INTRODUCED, _DEFINED = Call("var_is_introduced", ()), Call("is_defined_var", ())
 
 
 class _Irregular(Exception):
@@ -93,7 +95,7 @@ class Scanner:
         self._peek()
         self.start = self.at
         model: Any = self.model
-        word = self._word()
+        word = "constraint" if self._take_word(b"constraint") else "var" if self._take_word(b"var") else self._word()
         if word == "constraint":
             name = self._name()
             self._expect(ord("("))
@@ -175,10 +177,41 @@ class Scanner:
 
     @cython.cfunc
     def _annotations(self) -> list[Any]:
-        found = []
+        found: list[Any] = []
         while self._take_pair(ord(":")):
-            name = self._name()
-            found.append(self._call(name, 1))
+            # Most of a compiler's output is these three hints, so they are matched without making a string.
+            start = self.at
+            if self._take_word(b"var_is_introduced") and self._peek() != ord("("):
+                found.append(_INTRODUCED)
+            elif self.at == start and self._take_word(b"is_defined_var") and self._peek() != ord("("):
+                found.append(_DEFINED)
+            elif not (self.at == start and self._skip_definition()):
+                self.at = start
+                found.append(self._call(self._name(), 1))
+        return found
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _skip_definition(self) -> cython.bint:
+        """Move past `defines_var(X_...)`, which the model has no use for."""
+        if not (self._take_word(b"defines_var") and self._take(ord("(")) and self._peek() == ord("X")):
+            return False
+        while _is_letter(self.text[self.at]) or _is_digit(self.text[self.at]):
+            self.at += 1
+        return self._take(ord(")"))
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _take_word(self, word: cython.p_const_char) -> cython.bint:
+        """If another word comes, nothing is taken."""
+        before = self.at
+        self._peek()
+        length: cython.Py_ssize_t = 0
+        while word[length] and word[length] == self.text[self.at + length]:
+            length += 1
+        following = self.text[self.at + length]
+        found: cython.bint = not (word[length] or _is_letter(following) or _is_digit(following))
+        self.at = self.at + length if found else before
         return found
 
     @cython.cfunc

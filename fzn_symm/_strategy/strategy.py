@@ -23,9 +23,9 @@ NEVER = 1 << 61
 # Detection waits until search has done about 20 times the work that detecting takes. Counting work
 # instead of seconds keeps a run repeatable.
 DETECTION_BASE_WORK = 60_000_000
-DETECTION_WORK_PER_SIZE = 10_000
-WORK_PER_GRAPH_SEARCH = 3_500  # also for each unit of size
-WORK_PER_SECOND = 50_000_000
+DETECTION_WORK_PER_SIZE = 12_000
+WORK_PER_GRAPH_SEARCH = 4_500  # also for each unit of size
+WORK_PER_SECOND = 80_000_000
 DETECTION_SECONDS = 60
 MAX_ORDER_BITS = 13_000  # Python refuses to write out longer integers
 
