@@ -13,6 +13,7 @@ def registered_solver(tmp_path_factory):
     write_configuration(home / "solvers")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("HOME", str(home))
+        patch.delenv("XDG_CACHE_HOME", raising=False)
         patch.setenv("MZN_SOLVER_PATH", str(home / "solvers"))
         patch.setenv("PATH", sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"])
         yield

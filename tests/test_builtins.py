@@ -188,7 +188,7 @@ def is_row(x, cells):
     return any(cells[k : k + len(x)] == x for k in range(0, len(cells), len(x)))
 
 
-@pytest.mark.parametrize(("rows", "outlier"), [(9, 4), (9, 40), (9, 10**6), (200, 4)])
+@pytest.mark.parametrize(("rows", "outlier"), [(9, 4), (9, 12), (9, 40), (9, 10**6), (200, 4)])
 def test_table(rows, outlier):
     def arguments(c):
         n = c.between(1, 4)

@@ -1,6 +1,8 @@
 """Reading FlatZinc: the language, the two routes through it, and files as people save them."""
 
+import os
 import random
+import subprocess
 
 import pytest
 from flatzinc_samples import TOKEN, mutant, valid_model
@@ -141,3 +143,17 @@ def test_set_operations():
         a, b, c = sets = [set(rng.sample(range(-6, 7), rng.randint(0, 12))) for _ in range(3)]
         x, y, _ = ours = [IntSet.of(s) for s in sets]
         assert [x | y, x & y, x - y, IntSet.intersection(ours)] == [*map(IntSet.of, [a | b, a & b, a - b, a & b & c])]
+
+
+@pytest.mark.parametrize("cached", [b"", b"damaged\nnot a pickle", None])
+def test_a_damaged_or_unusable_parser_cache_does_no_harm(tmp_path, cached):
+    if cached is None:
+        (tmp_path / "fzn-symm").write_text("a file where the folder should be")
+    else:
+        (tmp_path / "fzn-symm").mkdir()
+        (tmp_path / "fzn-symm" / "grammar.lalr").write_bytes(cached)
+    (tmp_path / "hex.fzn").write_text("var 0x1F..0x1F: x :: output_var; solve satisfy;")
+    for _ in range(2):
+        environment = os.environ | {"XDG_CACHE_HOME": str(tmp_path)}
+        run = subprocess.run(["fzn-symm", tmp_path / "hex.fzn"], env=environment, capture_output=True, text=True)
+        assert (run.stdout, run.stderr) == ("x = 31;\n----------\n", "")

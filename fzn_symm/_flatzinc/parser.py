@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import os
 from functools import cache
-from importlib.resources import files
 from typing import Any
 
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken, v_args
@@ -136,8 +136,21 @@ class _Actions(Transformer[Token, Any]):
 @cache
 def _lark() -> tuple[Lark, _Actions]:
     actions = _Actions()
-    grammar = files(__package__).joinpath("grammar.lark").read_text("utf-8")
-    return Lark(grammar, start="item", parser="lalr", transformer=actions), actions
+    with open(os.path.join(os.path.dirname(__file__), "grammar.lark"), encoding="utf-8") as grammar:
+        return Lark(grammar.read(), start="item", parser="lalr", transformer=actions, cache=_table_cache()), actions
+
+
+def _table_cache() -> str | bool:
+    """Building the parser's tables takes longer than many a solve. Lark checks the file, and rebuilds a stale one."""
+    folder = os.path.join(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "fzn-symm")
+    if not os.path.isabs(folder):
+        return False
+    try:
+        os.makedirs(folder, mode=0o700, exist_ok=True)
+        # The file is a pickle, so it is read only from the user's own folder.
+        return os.stat(folder).st_uid == os.getuid() and os.path.join(folder, "grammar.lalr")
+    except OSError:
+        return False
 
 
 def parse_item(model: Model, start: int, end: int) -> None:

@@ -22,9 +22,11 @@ Column: Any = cython.struct(x=VarPtr, first=cython.int, size=i64)
 # `rows` has a bit for each row that holds the value; word `residue` met the live rows last time.
 Entry: Any = cython.struct(value=i64, rows=cython.pointer[u64], residue=cython.int)
 SmallColumn: Any = cython.struct(x=VarPtr, start=i64, rows=cython.pointer[u64], values=u64)
-TinyColumn: Any = cython.struct(x=VarPtr, start=i64, unions=cython.pointer[u64], span=cython.int, values=u64)
+TinyColumn: Any = cython.struct(
+    x=VarPtr, start=i64, rows=cython.pointer[u64], unions=cython.pointer[u64], span=cython.int, values=u64
+)
 
-TINY_SPAN = cython.declare(cython.size_t, 9)
+TINY_SPAN = cython.declare(cython.size_t, 16)
 
 
 @cython.final
@@ -36,7 +38,9 @@ class Rows:
     words: cython.int
     values: list[list[int]]
     bits: vector[vector[u64]]
-    unions: vector[vector[u64]]  # if every column is tiny: the rows of each set of values
+    unions: vector[
+        vector[u64]
+    ]  # if every column is tiny: the rows of each set of its first 8 values, then of its last 8
     is_small: cython.bint  # then a column has a word for each value in its range, else `words` for each that occurs
 
     def __init__(self, cells: tuple[int, ...], arity: cython.int) -> None:
@@ -56,9 +60,11 @@ class Rows:
         if self.is_small and all([self.bits[k].size() <= TINY_SPAN for k in range(arity)]):
             self.unions.resize(arity)
             for k in range(arity):
-                self.unions[k].push_back(0)
-                for subset in range(1, bit(self.bits[k].size())):
-                    self.unions[k].push_back(self.unions[k][subset & (subset - 1)] | self.bits[k][lowest_bit(subset)])
+                self.unions[k].resize(512)
+                for offset in range(self.bits[k].size()):
+                    for subset in range(256):
+                        if subset >> (offset & 7) & 1:
+                            self.unions[k][256 * (offset >> 3) + subset] |= self.bits[k][offset]
 
 
 @cython.final
@@ -119,7 +125,9 @@ class TinyTable(Propagator):
         self.rows = rows
         for k in range(len(xs)):
             span: cython.int = rows.bits[k].size()
-            self.columns.push_back(TinyColumn(s.var(xs[k]), rows.values[k][0], rows.unions[k].data(), span, 0))
+            self.columns.push_back(
+                TinyColumn(s.var(xs[k]), rows.values[k][0], rows.bits[k].data(), rows.unions[k].data(), span, 0)
+            )
         s.add(self, CHEAP)
 
     @cython.cfunc
@@ -129,14 +137,14 @@ class TinyTable(Propagator):
         live: u64 = ALL_BITS
         for k in range(self.columns.size()):
             columns[k].values = window(columns[k].x, columns[k].start)
-            live &= columns[k].unions[columns[k].values]
+            live &= columns[k].unions[columns[k].values & 255] | columns[k].unions[256 + (columns[k].values >> 8)]
         if not live:
             return False
         for k in range(self.columns.size()):
             column = address(columns[k])
             unsupported: u64 = 0
             for offset in range(column.span):
-                unsupported |= cython.cast(u64, column.unions[bit(offset)] & live == 0) << offset
+                unsupported |= cython.cast(u64, column.rows[offset] & live == 0) << offset
             if unsupported & column.values:
                 s.remove_window(column.x, column.start, unsupported)
         return True
