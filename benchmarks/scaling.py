@@ -111,7 +111,7 @@ def main() -> None:
     add("--design", 7, "lambda of the measured BIBD(7,3,lambda)", metavar="LAMBDA")
     add("--simulated-design", 6, "lambda of the simulated one", metavar="LAMBDA")
     add("--simulated-workers", [64, 1024], "sizes of the simulated clusters", nargs="+", metavar="N")
-    add("--job-seconds", [600, 36000], "simulated jobs' times on one worker", nargs="+", metavar="S", type=seconds)
+    add("--job-seconds", [600, 7200], "simulated jobs' times on one worker", nargs="+", metavar="S", type=seconds)
     run_command(parser, measure)
 
 

@@ -5,9 +5,6 @@ import subprocess
 
 from solving import THOROUGH, literal, solve
 
-# SYMM_THOROUGH=20 tries twenty times as many cases.
-SCALE = THOROUGH
-
 
 class Model:
     """A FlatZinc model under construction."""
@@ -50,7 +47,7 @@ class Model:
 def check_against_reference(build, cases):
     """`build(model)` gives the native constraints, and their decomposition or else the list of their solutions."""
     satisfiable = 0
-    for seed in range(cases * SCALE):
+    for seed in range(cases * THOROUGH):
         model = Model(seed)
         native, reference = build(model)
         is_decomposition = reference and isinstance(reference[0][0], str)
@@ -58,7 +55,7 @@ def check_against_reference(build, cases):
         choice = model.random.choice(["first_fail,indomain_split", "smallest,indomain_min", "largest,indomain_max"])
         assert model.solutions(native, choice=choice) == expected, f"seed {seed}"
         satisfiable += bool(expected)
-    assert satisfiable >= cases * SCALE // 5, "too few of the cases have a solution to test much"
+    assert satisfiable >= cases * THOROUGH // 5, "too few of the cases have a solution to test much"
 
 
 def check_against_standard_library(text, folder):

@@ -3,10 +3,10 @@
 from itertools import combinations
 
 import pytest
-from global_checks import SCALE, Model, check_against_reference, check_against_standard_library
+from global_checks import THOROUGH, Model, check_against_reference, check_against_standard_library
 from propagator_harness import check_constraint
 
-CASES = 80 * SCALE
+CASES = 80 * THOROUGH
 HUGE = 10**18
 
 

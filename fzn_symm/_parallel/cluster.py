@@ -23,7 +23,7 @@ UNUSED_BY_THE_CLIENT = ("numpy", "pandas", "scipy", "pyarrow", "jinja2", "bokeh"
 
 
 class ClusterPool:
-    pace = Pace(short_slice=0.08, long_slice=0.2, task_cost=0.003)
+    pace = Pace(short_slice=0.08, long_slice=0.4, task_cost=0.003)
 
     def __init__(self, address: str) -> None:
         self._client = Child(partial(_serve, address))
