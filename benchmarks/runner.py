@@ -125,7 +125,8 @@ class Runner:
     ) -> Result:
         """Times the solver's whole process, start-up and reading included."""
         solver, limit = solver or self.symm, limit or self.time_limit
-        flat, output, errors = self.compile(model, solver), self.folder / "output", self.folder / "errors"
+        flat, output = self.compile(model, solver), self.folder / f"{threading.get_ident()}.output"
+        errors = output.with_suffix(".errors")
         command = [*solver.command, *flags, *["-s"] * ("-s" in solver.flags)]
         command += ["-t", str(round(1000 * limit))] * ("-t" in solver.flags)
         status, wall, cpu = _time([*command, str(flat)], output, errors, limit + GRACE_SECONDS)

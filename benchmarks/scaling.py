@@ -8,7 +8,8 @@ jobs of several lengths, since no number of workers helps a job of a few seconds
 from __future__ import annotations
 
 from argparse import Namespace
-from statistics import median
+from concurrent.futures import ThreadPoolExecutor
+from statistics import mean, median
 from time import perf_counter, process_time
 from typing import Any
 
@@ -44,10 +45,12 @@ def _measured(runner: Runner, model: Model, cluster: LoopbackCluster, repeats: i
         f"{size} processes": ["-p", str(size)],
         f"{size} Dask workers": ["--cluster", cluster.address],
     }
-    results: dict[str, list[Result]] = {name: [] for name in pools}
+    control = f"limit of this machine: {size} separate runs at once"
+    results: dict[str, list[Result]] = {name: [] for name in [*pools, control]}
     for repeat in range(1, repeats + 1):
         for name, flags in pools.items():
             results[name].append(runner.run(f"{repeat}/{repeats} {name}", model, ["-a", "--count", *flags]))
+        results[control].append(_side_by_side(runner, model, size, f"{repeat}/{repeats} {size} separate runs"))
     runner.check_agreement("block designs", [result for runs in results.values() for result in runs], same_count=True)
     times = {name: median(result.seconds for result in runs) for name, runs in results.items()}
     finished = {
@@ -63,6 +66,14 @@ def _measured(runner: Runner, model: Model, cluster: LoopbackCluster, repeats: i
         }
         for name, runs in results.items()
     ]
+
+
+def _side_by_side(runner: Runner, model: Model, copies: int, label: str) -> Result:
+    """Cores that share caches or a host slow each other down. The time for each copy's share shows by how much."""
+    runner.compile(model, runner.symm)
+    with ThreadPoolExecutor(copies) as threads:
+        runs = list(threads.map(lambda _: runner.run(label, model, ["-a", "--count"]), range(copies)))
+    return runs[0]._replace(seconds=mean(run.seconds for run in runs) / copies)
 
 
 def _task_costs(address: str) -> Costs:

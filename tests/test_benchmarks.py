@@ -85,7 +85,7 @@ def test_methods(command):
 def test_scaling(command):
     sizes = ["--design", "3", "--simulated-design", "3", "--simulated-workers", "1", "8", "--job-seconds", "30"]
     text, tables = command("scaling", "--repeats", "1", *sizes)
-    assert [row["status"] for row in tables["scaling"]] == ["complete"] * 3
+    assert [row["status"] for row in tables["scaling"]] == ["complete"] * 4
     assert [row["workers"] for row in tables["scaling-simulated"]] == ["1", "8"]
     assert all(0 < float(row["simulated speed-up"]) <= int(row["workers"]) for row in tables["scaling-simulated"])
     assert "Simulated, not measured" in text

@@ -107,3 +107,8 @@ def test_the_extension_breaks_symmetry_below_undeclared_decisions():
         solve :: symm_values(x, 1..4) :: int_search(load, input_order, indomain_max) satisfy;""")
     proved, unchecked = (solve(text, count_only=True, symmetry="lresbds", symmetry_check=c) for c in ("on", "off"))
     assert 4 * proved.statistics["solutions"] < unchecked.statistics["solutions"]
+
+
+def test_the_complaint_tells_of_an_element_that_its_set_cannot_hold():
+    with pytest.raises(SymmError, match=r"symm_values is false.*an element that its set cannot hold"):
+        solve("var set of 1..3: s :: output_var; solve :: symm_flat_values([s],0..3) satisfy;", all_solutions=True)

@@ -93,6 +93,10 @@ class Refuter:
         if image is not None and goal and self._search(image) == SOLUTION:
             ((objective, wanted),) = goal.items()
             verdict = f"whose objective is {self._engine.store.bounds(objective)[0]}, not {wanted}"
+        elif any(isinstance(cells[0], dict) for cells in arrays if cells):
+            false = self.problem.constant(0)
+            if any(y == false and solution.get(x) for x, y, _ in mapping.links):
+                verdict = "and an element that its set cannot hold, so that is no solution"
         before = _shorten(
             "; ".join(_shown(names, cells, [solution[x] for x in variables_of(cells)]) for cells in arrays)
         )
