@@ -1,4 +1,5 @@
 import os
+import signal
 import sysconfig
 
 import pytest
@@ -17,3 +18,8 @@ def registered_solver(tmp_path_factory):
         patch.setenv("MZN_SOLVER_PATH", str(home / "solvers"))
         patch.setenv("PATH", sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"])
         yield
+
+
+def pytest_configure():
+    # A shell starts background jobs with SIGINT ignored, and the tests that send it would then wait for ever.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
