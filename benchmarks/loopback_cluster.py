@@ -28,7 +28,7 @@ class LoopbackCluster:
         self._folder = tempfile.TemporaryDirectory()
         self.scheduler = self._start("Scheduler(port=0")
         self.address = _await_address(self.scheduler)
-        self.workers = [self._start_worker("") for _ in range(workers)]
+        self.workers = [self._start_worker() for _ in range(workers)]
         for worker in self.workers:
             _await_address(worker)
 
@@ -40,9 +40,9 @@ class LoopbackCluster:
             _end(process)
         self._folder.cleanup()
 
-    def add_worker(self, prelude: str = "") -> subprocess.Popen[str]:
+    def add_worker(self, prelude: str = "", threads: int = 1) -> subprocess.Popen[str]:
         """`prelude` is Python that runs first in the worker's process."""
-        self.workers.append(worker := self._start_worker(prelude))
+        self.workers.append(worker := self._start_worker(prelude, threads))
         _await_address(worker)
         return worker
 
@@ -50,8 +50,8 @@ class LoopbackCluster:
         self.workers.remove(worker)
         _end(worker)
 
-    def _start_worker(self, prelude: str) -> subprocess.Popen[str]:
-        return self._start(f"Worker({self.address!r}, nthreads=1", prelude)
+    def _start_worker(self, prelude: str = "", threads: int = 1) -> subprocess.Popen[str]:
+        return self._start(f"Worker({self.address!r}, nthreads={threads}", prelude)
 
     def _start(self, server: str, prelude: str = "") -> subprocess.Popen[str]:
         command = [sys.executable, "-c", _PROGRAM.format(server=server, prelude=prelude)]

@@ -65,7 +65,7 @@ class Run:
             if self.options.cluster:
                 from fzn_symm._parallel.cluster import ClusterPool
 
-                self._pool = self._cluster = ClusterPool(self.options.cluster)
+                self._pool = self._cluster = ClusterPool(self.options.cluster, self.report.warn)
             yield
         finally:
             if self._pool:

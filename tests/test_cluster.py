@@ -1,11 +1,18 @@
 """Search on a real Dask scheduler and workers, which these tests start on loopback."""
 
+import asyncio
+import pickle
 import socket
 
 import pytest
 from parallel_runs import ENDLESS, QUEENS, Launcher, PoolChecks, assert_lists, model, queens
+from solving import load
 
 from benchmarks.loopback_cluster import LoopbackCluster
+from fzn_symm._parallel import remote
+from fzn_symm._parallel.tasks import Task
+from fzn_symm._search.plan import Plan, Request, Settings
+from fzn_symm._version import VERSION
 
 # With no search before the connection, all the work is the cluster's.
 NO_HEAD_START = "from fzn_symm import _solve; _solve.HEAD_START_BYTES = 0\n"
@@ -85,6 +92,32 @@ class TestCluster(PoolChecks):
             for worker in old:
                 cluster.kill(worker)
             assert_lists(solver.answer(), 2**15)
+
+
+def test_a_worker_with_threads_interleaves_its_tasks_and_earns_one_warning(tmp_path):
+    with LoopbackCluster(workers=0) as cluster:
+        cluster.add_worker(threads=4)
+        answer = ClusterLauncher(tmp_path, cluster.address).solve(queens(12), "-a")
+    assert_lists(answer, QUEENS[12])
+    [warning] = answer.warnings
+    assert "--nthreads 1" in warning
+
+
+def test_an_idle_job_expires_and_is_asked_for_again(monkeypatch):
+    monkeypatch.setattr(remote, "IDLE_SECONDS", 0.05)
+    plan = pickle.dumps(Plan(load(queens(8)), Settings(listing=True)))
+    task = pickle.dumps(Task([], Request(seconds=1000, solutions=1000), None))
+
+    async def solutions(plan):
+        outcome = await remote.run_task(VERSION, "job", plan, 0, task, 1 << 20)
+        return outcome and sum(found.size for found in pickle.loads(outcome).batch.found)
+
+    async def visits():
+        seen = [await solutions(None), await solutions(plan), await solutions(None)]
+        await asyncio.sleep(0.5)
+        return [*seen, await solutions(None)]
+
+    assert asyncio.run(visits()) == [None, QUEENS[8], QUEENS[8], None]
 
 
 def test_losing_all_workers_or_the_scheduler_is_an_error(tmp_path):

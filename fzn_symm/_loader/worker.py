@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from itertools import takewhile
+from math import inf
 from time import monotonic
 
 from fzn_symm._loader.engine import Engine
@@ -22,6 +24,7 @@ class Worker:
         self.batch_bytes = batch_bytes
         self._found: list[Found] = []
         self._bulk_granted = 0
+        self._exhausted = False
         self._keys_needed = False
         self._unit_may_repeat = False
         self._distinguishing = _distinguishing(plan)
@@ -64,16 +67,25 @@ class Worker:
         return self._reached
 
     def advance(self, request: Request) -> Batch:
+        for _ in self.searching(request):
+            pass
+        return self.batch()
+
+    def searching(self, request: Request, stints: Iterable[float] = ()) -> Iterator[None]:
+        """Search as far as the request asks, and pause after each stint of seconds. `batch` then has the results."""
         search, engine = self.search, self.engine
         deadline, work_limit = monotonic() + request.seconds, search.work + request.work
         if request.best is not None:
             search.require_better_than(request.best)
         wanted, witnesses, room = request.solutions, request.witnesses, self.batch_bytes
+        stints = iter(stints)
+        pause = monotonic() + next(stints, inf)
         while True:
             keyed = self._keys_needed or self._unit_may_repeat or self._classify
             singly = witnesses > 0 or keyed or engine.problem.objective is not None
             search.bulk = self._bulk_granted = 0 if singly else wanted - 1
-            outcome = engine.run(deadline, work_limit)
+            outcome = engine.run(min(deadline, pause), work_limit)
+            self._exhausted = outcome == EXHAUSTED
             before = len(self._found)
             self._collect_bulk()
             if outcome == SOLUTION:
@@ -84,11 +96,15 @@ class Worker:
                 room -= len(found.text) + 100
             improved = outcome == SOLUTION and engine.problem.objective is not None
             if outcome in (EXHAUSTED, FAIL_LIMIT) or improved or wanted <= 0 or room <= 0:
-                return self.batch(outcome == EXHAUSTED)
-            if search.work >= work_limit or monotonic() >= deadline:
-                return self.batch()
+                return
+            now = monotonic()
+            if search.work >= work_limit or now >= deadline:
+                return
+            if now >= pause:
+                yield
+                pause = monotonic() + next(stints, inf)
 
-    def batch(self, exhausted: bool = False) -> Batch:
+    def batch(self) -> Batch:
         """What has happened since the last batch. It is safe to ask after an interruption."""
         self._collect_bulk()
         found, self._found = self._found, []
@@ -103,7 +119,8 @@ class Worker:
             search.work,
         )
         new, self._reported = tally.plus(self._reported, -1), tally
-        return Batch(found, exhausted, new, search.peak_depth, self.store.propagator_count(), self.store.range_exceeded)
+        store = self.store
+        return Batch(found, self._exhausted, new, search.peak_depth, store.propagator_count(), store.range_exceeded)
 
     def _distinguishes(self, step: tuple[int, int, int, int]) -> bool:
         return self._distinguishing is None or step[0] in self._distinguishing

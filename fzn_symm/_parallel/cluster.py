@@ -9,6 +9,7 @@ from __future__ import annotations
 import gc
 import pickle
 import sys
+from collections.abc import Callable
 from functools import partial
 from multiprocessing.connection import Connection
 from typing import Any
@@ -23,10 +24,10 @@ UNUSED_BY_THE_CLIENT = ("numpy", "pandas", "scipy", "pyarrow", "jinja2", "bokeh"
 
 
 class ClusterPool:
-    pace = Pace(short_slice=0.08, long_slice=0.4, task_cost=0.003)
+    pace = Pace(short_slice=0.3, long_slice=0.5, task_cost=0.003)
 
-    def __init__(self, address: str) -> None:
-        self._client = Child(partial(_serve, address))
+    def __init__(self, address: str, warn: Callable[[str], None]) -> None:
+        self._client, self._warn = Child(partial(_serve, address)), warn
         self._slots = 0
 
     def connect(self, seconds: float | None = None) -> bool:
@@ -63,9 +64,12 @@ class ClusterPool:
             raise SymmError("the process that holds the Dask connection has died")
         if isinstance(message, int):
             self._slots = message
-            return []
-        slot, outcome = message
-        return [(slot, outcome and pickle.loads(outcome))]
+        elif isinstance(message, str):
+            self._warn(message)
+        else:
+            slot, outcome = message
+            return [(slot, outcome and pickle.loads(outcome))]
+        return []
 
 
 def _serve(address: str, connection: Connection[Any, Any]) -> None:

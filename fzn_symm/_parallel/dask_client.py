@@ -1,7 +1,7 @@
 """The process that talks to the Dask scheduler. All its traffic goes to the scheduler's address.
 
 It receives the pickled plan, and then slots with their pickled tasks. It answers with slots and their pickled
-outcomes, and with the number of slots whenever that changes.
+outcomes, with the number of slots whenever that changes, and with the text of a warning.
 """
 
 from __future__ import annotations
@@ -46,6 +46,7 @@ class Relay:
         self._client: Any = None
         self._plan: Any = None
         self._workers: list[str] = []
+        self._has_warned = False
         self._workers_with_plan: set[str | None] = set()
         # The solver reads nothing while its own output is blocked, and that must not stall the event loop.
         self._writer = ThreadPoolExecutor(1)
@@ -108,7 +109,8 @@ class Relay:
         if self._client.status != "running":
             raise OSError("the connection to the scheduler is lost")
         async with asyncio.timeout(ANSWER_SECONDS):
-            present = set(await self._client.nthreads())
+            threads = await self._client.nthreads()
+            present = set(threads)
             new = sorted(present.difference(self._workers))
             name = "fzn_symm._version:VERSION"
             versions = await self._client.run(pkgutil.resolve_name, name, workers=new, on_error="return") if new else {}
@@ -117,6 +119,9 @@ class Relay:
                 found = f"version {version}" if isinstance(version, str) else "no working installation"
                 raise SymmError(f"the Dask worker {worker} has {found} of fzn-symm; it needs version {VERSION}")
         workers = [w for w in self._workers if w in present] + [w for w in versions if versions[w] == VERSION]
+        if not self._has_warned and any(threads[worker] > 1 for worker in workers):
+            self._has_warned = True
+            self._send("a Dask worker searches on one core, however many threads it has; use --nworkers N --nthreads 1")
         if len(workers) != len(self._workers):
             self._send(SLOTS_PER_WORKER * len(workers))
         self._workers = workers

@@ -1,10 +1,14 @@
-"""What runs inside a Dask worker."""
+"""What runs inside a Dask worker.
+
+Search holds the interpreter lock, so in a thread it would fight the worker's event loop for it at every message and
+timer. Instead it runs on that loop, and pauses for it.
+"""
 
 from __future__ import annotations
 
+import asyncio
 import pickle
-import sys
-from threading import Lock, Timer
+from itertools import chain, repeat
 from time import monotonic
 
 from fzn_symm._errors import SymmError
@@ -15,55 +19,57 @@ from fzn_symm._version import VERSION
 
 # A solver that was killed cannot ask for its engines to be freed, so they expire.
 IDLE_SECONDS = 20
-# Search offers the interpreter lock too often for a waiting thread ever to demand it at the usual interval.
-SWITCH_SECONDS = 1e-4
+# The last result leaves and the next task arrives early in a slice. Later pauses only serve Dask's timers.
+EARLY_STINTS, LATE_STINT = [0.008] * 10, 0.1
+LOOP_TURNS_PER_PAUSE = 8
 
 
 class _Job:
-    def __init__(self, plan: Plan) -> None:
-        self.plan = plan
-        self.runners: dict[int, tuple[Runner, float]] = {}  # by slot, with the time of last use
+    def __init__(self, name: str, plan: Plan) -> None:
+        self.name, self.plan = name, plan
+        self.resting: dict[int, tuple[Runner, float]] = {}  # by slot, with the time of last use
+        self.tasks_under_way = 0
+        self._expire_later()
+
+    async def run(self, slot: int, pickled_task: bytes, batch_bytes: int) -> bytes:
+        self.tasks_under_way += 1
+        try:
+            # A task has its runner to itself, even if Dask starts it twice.
+            rested = self.resting.pop(slot, None)
+            runner = rested[0] if rested else Runner(await asyncio.to_thread(Worker, self.plan))
+            runner.worker.batch_bytes = batch_bytes
+            task = pickle.loads(pickled_task)
+            for _ in runner.searching(task, chain(EARLY_STINTS, repeat(LATE_STINT))):
+                for _ in range(LOOP_TURNS_PER_PAUSE):
+                    await asyncio.sleep(0)
+            outcome = runner.outcome(task)
+            self.resting[slot] = runner, monotonic()
+            return pickle.dumps(outcome)
+        finally:
+            self.tasks_under_way -= 1
+
+    def _expire_later(self) -> None:
+        asyncio.get_running_loop().call_later(IDLE_SECONDS, self._expire)
+
+    def _expire(self) -> None:
+        self.resting = {slot: kept for slot, kept in self.resting.items() if monotonic() < kept[1] + IDLE_SECONDS}
+        if self.resting or self.tasks_under_way:
+            self._expire_later()
+        else:
+            del _jobs[self.name]
 
 
 _jobs: dict[str, _Job] = {}
-# Search holds the interpreter lock, so a second thread would gain nothing.
-_one_at_a_time = Lock()
 
 
-def run_task(version: str, name: str, plan: bytes | None, slot: int, task: bytes, batch_bytes: int) -> bytes | None:
+async def run_task(
+    version: str, name: str, plan: bytes | None, slot: int, task: bytes, batch_bytes: int
+) -> bytes | None:
     """The pickled outcome, or None to ask for the plan."""
     if version != VERSION:
         raise SymmError(f"a Dask worker has version {VERSION} of fzn-symm; it needs version {version}")
-    with _one_at_a_time:
-        if name not in _jobs:
-            if plan is None:
-                return None
-            _jobs[name] = _Job(pickle.loads(plan))
-            _expire_later(name)
-        job = _jobs[name]
-        runner, _ = job.runners.pop(slot, None) or (Runner(Worker(job.plan)), 0)
-        runner.worker.batch_bytes = batch_bytes
-        usual_interval = sys.getswitchinterval()
-        sys.setswitchinterval(SWITCH_SECONDS)
-        try:
-            outcome = runner.run(pickle.loads(task))
-        finally:
-            sys.setswitchinterval(usual_interval)
-        job.runners[slot] = runner, monotonic()
-    return pickle.dumps(outcome)
-
-
-def _expire_later(name: str) -> None:
-    timer = Timer(IDLE_SECONDS, _expire, [name])
-    timer.daemon = True
-    timer.start()
-
-
-def _expire(name: str) -> None:
-    with _one_at_a_time:
-        job = _jobs[name]
-        job.runners = {slot: kept for slot, kept in job.runners.items() if monotonic() < kept[1] + IDLE_SECONDS}
-        if job.runners:
-            _expire_later(name)
-        else:
-            del _jobs[name]
+    if name not in _jobs:
+        if plan is None:
+            return None
+        _jobs[name] = _Job(name, pickle.loads(plan))
+    return await _jobs[name].run(slot, task, batch_bytes)

@@ -6,7 +6,7 @@ simply be run again, and no solution is lost or repeated.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple, Protocol
 
 from fzn_symm._loader.worker import Worker
@@ -69,20 +69,28 @@ class Runner:
         self._best: Found | None = None
 
     def run(self, task: Task) -> Outcome:
+        for _ in self.searching(task):
+            pass
+        return self.outcome(task)
+
+    def searching(self, task: Task, stints: Iterable[float] = ()) -> Iterator[None]:
+        """Carry out the task, and pause after each stint of seconds. `outcome` must follow."""
         worker = self.worker
         if task.revision and task.revision.number > self._revision:
             self._revision, self._paused_at = task.revision.number, None
             worker.adopt(worker.plan._replace(breakers=task.revision.breakers))
         if task.unit != self._paused_at:
             worker.start(task.unit)
-        batch = worker.advance(task.request)
-        self._paused_at = worker.remaining()
+        return worker.searching(task.request, stints)
+
+    def outcome(self, task: Task) -> Outcome:
         # Backtracking to the next open node is part of this slice.
-        rest = worker.batch()
+        self._paused_at = self.worker.remaining()
+        batch = self.worker.batch()
         found = self._unheard_best(task.request.best) + batch.found
         if found and found[-1].objective is not None:
             self._best = found[-1]
-        return Outcome(rest._replace(found=found, tally=batch.tally.plus(rest.tally)), self._paused_at)
+        return Outcome(batch._replace(found=found), self._paused_at)
 
     def _unheard_best(self, heard: int | None) -> list[Found]:
         """The engine prunes by its best solution even if the outcome that held it was lost, so it goes again."""

@@ -137,9 +137,6 @@ class Search:
                 if self._work() >= work_limit or monotonic() >= deadline:
                     return PAUSED
                 next_reading = self._work() + WORK_PER_CLOCK_READING
-                # A Dask worker's other threads must get their turn.
-                with cython.nogil:
-                    pass
             if self.printer is not None and self.printer.size >= BUFFER_SIZE:
                 return PAUSED
             self.brancher.failures = self.failures
