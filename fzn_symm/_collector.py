@@ -18,15 +18,13 @@ WITNESSES = 8
 
 class Collector:
     def __init__(self, options: Options, report: Report, started: float) -> None:
-        self.options, self.report = options, report
+        self.options, self.report, self.started = options, report, started
         self.solutions = 0
         self.best: int | None = None
         self.tally = Tally()
         self.complete = False
         self.check_solution: Callable[[list[int]], None] | None = None
-        self._started = started
         self._search_started: float | None = None
-        self._last_progress = started
         self._limit = self._variables = self._peak_depth = self._propagators = 0
         self._maximize = self._range_exceeded = False
         self._unprinted = b""
@@ -64,17 +62,6 @@ class Collector:
             self._propagators = batch.propagators
             self._range_exceeded |= batch.range_exceeded
             self.report.write(b"".join([self._admit(found) for found in batch.found if not self.satisfied]))
-
-    def progress_is_due(self) -> bool:
-        return self.options.verbose and monotonic() >= self._last_progress + 1
-
-    def log_progress(self, share_done: float) -> None:
-        self._last_progress = monotonic()
-        best = "" if self.best is None else f", best {self.best}"
-        self.report.log(
-            f"{self._last_progress - self._started:.0f} s: {self.tally.nodes} nodes, {self.solutions} solutions"
-            f"{best}, about {100 * share_done:.1f}% of the tree done"
-        )
 
     def finish(self, symmetry_statistics: Callable[[], dict[str, int | str]], remark: str) -> None:
         report = self.report
@@ -119,7 +106,7 @@ class Collector:
         now, tally = monotonic(), self.tally
         search_started = self._search_started or now
         return {
-            "initTime": search_started - self._started,
+            "initTime": search_started - self.started,
             "solveTime": now - search_started,
             "solutions": self.solutions,
             **({} if self.best is None else {"objective": self.best}),

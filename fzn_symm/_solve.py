@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import gc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from fzn_symm._collector import UNLIMITED, Collector
@@ -15,12 +16,12 @@ from fzn_symm._options import Options
 from fzn_symm._problem.lowering import lower
 from fzn_symm._problem.problem import Problem
 from fzn_symm._report import Report
-from fzn_symm._search.plan import Batch, Plan, Steps
-from fzn_symm._search.units import share_done
+from fzn_symm._search.plan import Batch, Plan, Steps, Tally
 from fzn_symm._strategy.strategy import Strategy
 
 if TYPE_CHECKING:
     from fzn_symm._parallel.cluster import ClusterPool
+    from fzn_symm._parallel.progress import Progress
     from fzn_symm._parallel.tasks import Pool
 
 RESTARTING_WORK = 50_000_000
@@ -38,6 +39,7 @@ class Run:
         self.worker: Worker | None = None
         self._pool: Pool | None = None
         self._cluster: ClusterPool | None = None
+        self._progress: Progress | None = None
         self._held: list[Batch] = []
 
     def solve_file(self, path: str) -> None:
@@ -60,17 +62,21 @@ class Run:
 
     @contextmanager
     def _workers(self) -> Iterator[None]:
-        """Begins to connect to a cluster, which takes a while, and in the end stops whatever pool there is."""
+        """Begins to connect to a cluster, which takes a while, and in the end stops every process that was started."""
         try:
             if self.options.cluster:
                 from fzn_symm._parallel.cluster import ClusterPool
 
                 self._pool = self._cluster = ClusterPool(self.options.cluster, self.report.warn)
+            if self.options.verbose:
+                from fzn_symm._parallel.progress import Progress
+
+                self._progress = Progress(self.collector)
             yield
         finally:
-            if self._pool:
-                with self.report.uninterrupted():
-                    self._pool.close()
+            with self.report.uninterrupted():
+                for helper in filter(None, [self._pool, self._progress]):
+                    helper.close()
 
     def _solve(self, problem: Problem) -> None:
         for warning in problem.warnings:
@@ -110,8 +116,8 @@ class Run:
             if batch.exhausted:
                 collector.complete = True
                 break
-            if collector.progress_is_due():
-                collector.log_progress(share_done([worker.search.steps()]))
+            if self._progress:
+                self._progress.update(worker, worker.plan)
             revised = None if collector.satisfied else strategy.review(collector.tally)
             if revised and revised.problem is not worker.plan.problem:
                 worker = self._new_worker(revised)
@@ -121,8 +127,6 @@ class Run:
         return worker.plan
 
     def _search_together(self, plan: Plan) -> None:
-        from fzn_symm._parallel.coordinator import Coordinator
-
         collector, cluster = self.collector, self._cluster
         unsplit, plan = plan, plan._replace(settings=plan.settings._replace(may_restart=False))
         unit: Steps | None = []
@@ -135,8 +139,28 @@ class Run:
             unit = self._search_while_connecting(plan, cluster)
         if unit is None or collector.complete or collector.satisfied:
             return
+        self._coordinate(plan, unit)
+
+    def _coordinate(self, plan: Plan, unit: Steps) -> None:
+        from fzn_symm._parallel.coordinator import Coordinator
+        from fzn_symm._parallel.tasks import batch_bytes
+
         self.worker = None
-        Coordinator(self._loaded_pool(plan), collector, self.strategy.review).run(unit)
+        # Processes are forked from this worker, and so are the probes that estimate progress.
+        template = cache(partial(Worker, plan, batch_bytes(self.options.processes)))
+
+        def review(tally: Tally) -> Plan | None:
+            nonlocal plan
+            if self._progress:
+                self._progress.update(template(), plan, coordinator.units_left)
+            revised = self.strategy.review(tally)
+            plan = revised or plan
+            return revised
+
+        coordinator = Coordinator(self._loaded_pool(plan, template), self.collector, review)
+        gc.freeze()
+        gc.enable()
+        coordinator.run(unit)
 
     def _search_while_connecting(self, plan: Plan, cluster: ClusterPool) -> Steps | None:
         """Returns the work that is left. Nothing is printed until the cluster has proved usable."""
@@ -159,18 +183,14 @@ class Run:
             while self._held:
                 self.collector.take(self._held.pop(0))
 
-    def _loaded_pool(self, plan: Plan) -> Pool:
+    def _loaded_pool(self, plan: Plan, template: Callable[[], Worker]) -> Pool:
         from fzn_symm._parallel.processes import ProcessPool
-        from fzn_symm._parallel.tasks import batch_bytes
 
         if self._cluster:
             self._cluster.load(plan)
             return self._cluster
-        size = self.options.processes
-        self._pool = pool = ProcessPool(Worker(plan, batch_bytes(size)), size)
-        gc.freeze()
-        gc.enable()
-        return pool
+        self._pool = ProcessPool(template(), self.options.processes)
+        return self._pool
 
 
 def _asks_for_restarts(problem: Problem) -> bool:

@@ -6,7 +6,7 @@ from itertools import product
 
 import pytest
 from class_harness import CASES, SHAPES, check_breaker, instance_of
-from parallel_runs import ENDLESS, QUEENS, Launcher, PoolChecks, assert_lists, model, pigeons, queens, wait_until
+from parallel_runs import QUEENS, Launcher, PoolChecks, assert_lists, model, pigeons, queens, wait_until
 from shuffling_pool import ShufflingPool
 from solving import load, solve
 
@@ -16,7 +16,6 @@ from fzn_symm._options import FILTERS
 from fzn_symm._parallel.tasks import Runner, Task
 from fzn_symm._search.path import StepKind
 from fzn_symm._search.plan import Plan, Request, Settings
-from fzn_symm._search.units import share_left, split
 from fzn_symm._strategy import strategy
 from fzn_symm._strategy.methods import METHODS
 
@@ -58,18 +57,13 @@ class TestProcesses(PoolChecks):
         assert_lists(answer, QUEENS[8])
         assert len(answer.warnings) == 1 and "restarts" in answer.warnings[0]
 
-    def test_progress_on_one_worker(self, pool):
-        with pool.start(ENDLESS, "-p", 1, "--count", "-v") as solver:
-            assert b"% of the tree done" in solver.stderr.readline()
-            assert solver.children() == []
-
 
 @pytest.fixture
 def shuffled(monkeypatch, request):
     """Parallel runs in this process use a ShufflingPool. Counts what happened in them."""
     rng, events = random.Random(request.node.name), Counter()
 
-    def loaded_pool(run, plan):
+    def loaded_pool(run, plan, template):
         return ShufflingPool(plan, rng, events, rng.choice([30, 300, 2000]))
 
     monkeypatch.setattr(_solve.Run, "_loaded_pool", loaded_pool)
@@ -146,11 +140,3 @@ def test_a_hidden_decision_stays_early_when_a_replay_fixes_the_outputs_first():
     runner = Runner(Worker(Plan(problem, Settings(listing=True))))
     outcome = runner.run(Task([(hidden, 0, 1, int(StepKind.REFUTED))], Request(1000, 1000), None))
     assert [found.key for found in outcome.batch.found] == [outcome.batch.found[0].text]
-
-
-def test_the_parts_of_a_unit_make_up_its_share():
-    rng = random.Random(0)
-    kinds = [StepKind.OPEN, StepKind.ASSUMED, StepKind.REFUTED]
-    for _ in range(100):
-        unit = [(x, 0, 1, int(kind)) for x, kind in enumerate([StepKind.OPEN, *rng.choices(kinds, k=8)])]
-        assert sum(map(share_left, split(unit))) == share_left(unit)

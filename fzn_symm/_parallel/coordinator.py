@@ -10,7 +10,7 @@ from fzn_symm._collector import Collector
 from fzn_symm._errors import SymmError
 from fzn_symm._parallel.tasks import Outcome, Pool, Revision, Task
 from fzn_symm._search.plan import Plan, Steps, Tally
-from fzn_symm._search.units import position, share_done, split
+from fzn_symm._search.units import position, split
 
 MAX_LOSSES_OF_A_UNIT = 3
 # A slice lasts long enough for the tasks of all busy slots to be handled this many times over.
@@ -19,6 +19,7 @@ SHORT_MARGIN, LONG_MARGIN = 1, 1.5
 
 class Coordinator:
     def __init__(self, pool: Pool, collector: Collector, review: Callable[[Tally], Plan | None]) -> None:
+        """`review` is called after every wait, and may answer with new breakers."""
         self.pool, self.collector, self.review = pool, collector, review
         self._waiting: list[tuple[bytes, Steps]] = []  # a heap, leftmost first
         self._running: dict[int, Task] = {}
@@ -37,14 +38,15 @@ class Coordinator:
                 self._take(slot, outcome)
             if collector.satisfied:
                 return
-            if collector.progress_is_due():
-                units = [unit for _, unit in self._waiting] + [task.unit for task in self._running.values()]
-                collector.log_progress(share_done([*units, *self._continuing.values()]))
             # New breakers must not be judged by tasks that set out without them.
             plan = self.review(collector.tally._replace(work=collector.tally.work - self._outdated_work))
             if plan:
                 self._revision = Revision(self._revision.number + 1 if self._revision else 1, plan.breakers)
         collector.complete = True
+
+    def units_left(self) -> list[Steps]:
+        running = [task.unit for task in self._running.values()]
+        return [*(unit for _, unit in self._waiting), *running, *self._continuing.values()]
 
     def _take(self, slot: int, outcome: Outcome | None) -> None:
         unit, _, revision = self._running.pop(slot)

@@ -10,7 +10,7 @@ import cython
 from cython import address, cast
 from cython.cimports.fzn_symm._engine.domain import is_fixed, literal, negated
 from cython.cimports.fzn_symm._engine.store import Store
-from cython.cimports.fzn_symm._engine.variable import INFINITE, Literal, VarPtr, i64
+from cython.cimports.fzn_symm._engine.variable import EQ, INFINITE, NE, Literal, VarPtr, i64
 from cython.cimports.fzn_symm._search.branching import Brancher
 from cython.cimports.fzn_symm._search.path import ASSUMED, COMPLETING, OPEN, PRUNED, REFUTED, Breaker, Path
 from cython.cimports.fzn_symm._search.printer import Printer
@@ -105,7 +105,8 @@ class Search:
             self.s.pop()
         self.open_steps.clear()
 
-    def start(self, steps: Steps) -> None:
+    def start(self, steps: Steps) -> bool:
+        """False if the path leads to a failure."""
         self.rewind()
         if not self.s.propagate():
             self.s.failed = True
@@ -117,12 +118,36 @@ class Search:
             consistent = self._take(literal(self.s.var(number), op, value), kind)
         self.must_backtrack = not consistent
         self.failures += self.must_backtrack
+        return consistent
 
-    def assume(self, number: cython.int, op: cython.int, value: i64) -> bool:
-        """Add a decision whose other branch is never searched. False once the node has failed."""
+    def assume(self, number: cython.int, op: cython.int, value: i64, holds: bool = True) -> bool:
+        """Take one branch of a decision, and never the other. False once the node has failed."""
         if not self.must_backtrack:
-            self.must_backtrack = not self._take(literal(self.s.var(number), op, value), ASSUMED)
+            self.must_backtrack = not self._take(literal(self.s.var(number), op, value), ASSUMED if holds else REFUTED)
         return not self.must_backtrack
+
+    def next_decision(self) -> tuple[tuple[int, int, int], float] | None:
+        """What search would branch on, and roughly the share of the variable's values for which that holds.
+
+        None at a failure, or where one solution at most is left to report.
+        """
+        decision = cython.declare(Literal)
+        if self.must_backtrack or not self._choose(address(decision)) or self._is_completing():
+            return None
+        one_value = 1.0 / decision.var.size
+        share = one_value if decision.op == EQ else 1 - one_value if decision.op == NE else 0.5
+        return (decision.var.id, decision.op, decision.value), share
+
+    def save(self) -> None:
+        """Remember a node that has not failed, for `restore` to undo the assumptions that follow."""
+        self.s.push()
+
+    def restore(self) -> None:
+        self.s.pop()
+        self.must_backtrack = False
+        # The nodes that were left are not finished.
+        for breaker in self.breakers:
+            breaker.path_replaced(True)
 
     def run(self, deadline: cython.double, work_limit: i64) -> int:
         """Search on. After SOLUTION the store holds it; the other pauses are at a node that is yet to branch."""
@@ -139,10 +164,7 @@ class Search:
                 next_reading = self._work() + WORK_PER_CLOCK_READING
             if self.printer is not None and self.printer.size >= BUFFER_SIZE:
                 return PAUSED
-            self.brancher.failures = self.failures
-            if self.brancher.choose(self.s, address(decision)):
-                for breaker in self.breakers:
-                    cast(Breaker, breaker).adapt(address(decision))
+            if self._choose(address(decision)):
                 self._branch(decision, COMPLETING if self._is_completing() else OPEN)
             elif not self._accept_solution():
                 return SOLUTION
@@ -152,6 +174,17 @@ class Search:
     @cython.exceptval(check=False)
     def _work(self) -> i64:
         return self.s.events + self.s.effort + WORK_PER_NODE * self.nodes
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1)
+    def _choose(self, decision: cython.pointer[Literal]) -> cython.bint:
+        self.brancher.failures = self.failures
+        if not self.brancher.choose(self.s, decision):
+            return False
+        for breaker in self.breakers:
+            cast(Breaker, breaker).adapt(decision)
+        return True
 
     @cython.cfunc
     @cython.exceptval(-1)

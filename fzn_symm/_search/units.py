@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from itertools import takewhile
 
 from fzn_symm._search.path import StepKind
@@ -28,20 +27,6 @@ def _closed(unit: Steps, branches: list[int]) -> Steps:
     for at in branches:
         steps[at] = (*steps[at][:3], int(StepKind.ASSUMED))
     return steps
-
-
-def share_left(unit: Steps) -> float:
-    """The unit's share of the whole tree, if both branches of every node were of one size."""
-    weight, share = 1.0, 0.0
-    for *_, kind in unit[:1000]:
-        weight /= 2
-        share += weight if kind == StepKind.OPEN else 0
-    return share + weight
-
-
-def share_done(units: Iterable[Steps]) -> float:
-    """An estimate from the units that are left. It runs far ahead in a lopsided tree, so it stops short of all."""
-    return min(1 - sum(map(share_left, units)), 0.999)
 
 
 def closed_prefix(unit: Steps) -> Steps:

@@ -1,0 +1,112 @@
+"""The lines that `-v` writes during search.
+
+The tree's size is estimated by random probes. They run in a short-lived fork, so they can neither change the search
+nor hold it up.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from math import ceil, inf
+from random import Random
+from time import monotonic, process_time
+from typing import NamedTuple
+
+from fzn_symm._collector import Collector
+from fzn_symm._errors import SymmError
+from fzn_symm._loader.worker import Worker
+from fzn_symm._parallel.child import Child
+from fzn_symm._search.plan import Plan, Steps
+from fzn_symm._search.probing import Prober
+
+LINE_SECONDS = 1.0
+LEAST_SECONDS, MOST_SECONDS = 0.15, 5.0  # for the top branches in a sample
+UNITS_PER_SECOND = 100
+SHARE_OF_A_CORE = 0.05
+
+
+class Sample(NamedTuple):
+    tree: object  # a new bound or new breakers make another tree
+    age: float  # of the run, in seconds
+    size: float  # the nodes searched by then, and those estimated to be left
+    cost: float  # in CPU seconds
+
+
+class Progress:
+    def __init__(self, collector: Collector) -> None:
+        self._collector = collector
+        self._next_line, self._next_sample = LINE_SECONDS, LINE_SECONDS / 3
+        self._sampler: Child | None = None
+        self._samples: deque[Sample] = deque()
+
+    def update(self, worker: Worker, plan: Plan, units_left: Callable[[], list[Steps]] | None = None) -> None:
+        """Call often. The work left is the worker's own unless it is given, and the plan's breakers are in force."""
+        collector = self._collector
+        age = monotonic() - collector.started
+        if self._sampler:
+            self._receive(self._sampler)
+        elif age >= self._next_sample:
+            self._next_sample = 2 * age + LINE_SECONDS  # in case this one fails
+            # A run must not fail for want of an estimate.
+            with suppress(SymmError), collector.report.uninterrupted():
+                self._sampler = Child(lambda connection: connection.send(self._sample(worker, plan, units_left, age)))
+        if age >= self._next_line:
+            self._next_line = age + LINE_SECONDS
+            best = "" if collector.best is None else f", best {collector.best}"
+            collector.report.log(
+                f"{age:.0f} s: {collector.tally.nodes} nodes, {collector.solutions} solutions{best}, "
+                f"about {100 * share_done(collector.tally.nodes, self._samples):.1f}% of the tree done"
+            )
+
+    def close(self) -> None:
+        if self._sampler:
+            self._sampler.end()
+            self._sampler = None
+
+    def _receive(self, sampler: Child) -> None:
+        if not sampler.connection.poll():
+            return
+        with self._collector.report.uninterrupted():
+            with suppress(SymmError, MemoryError):
+                if sample := sampler.receive():
+                    self._keep(sample)
+            self.close()
+
+    def _keep(self, sample: Sample) -> None:
+        samples = self._samples
+        samples.append(sample)
+        # Search learns as it goes, so the first half of the run says little about the tree as it now stands.
+        while samples[0].tree != sample.tree or samples[0].age < sample.age / 2:
+            samples.popleft()
+        self._next_sample = sample.age + sample.cost / SHARE_OF_A_CORE
+
+    def _sample(self, worker: Worker, plan: Plan, units_left: Callable[[], list[Steps]] | None, age: float) -> Sample:
+        """Runs in the fork: it leaves the worker unfit for search."""
+        collector, random = self._collector, Random(age)
+        units = units_left() if units_left else [_own_unit(worker)]
+        if plan.breakers is not worker.plan.breakers:
+            worker.adopt(plan)
+        if collector.best is not None:
+            worker.search.require_better_than(collector.best)
+        worker.start([])
+        # One long sample is far more accurate than several short ones.
+        seconds = min(max(age / 100, LEAST_SECONDS), MOST_SECONDS)
+        chosen = random.sample(units, min(len(units), ceil(seconds * UNITS_PER_SECOND)))
+        prober = Prober(worker.search, random, deadline=monotonic() + max(2, age / 5))
+        left = sum(prober.nodes_left(unit, seconds / len(chosen)) * len(units) / len(chosen) for unit in chosen)
+        size = collector.tally.nodes + left
+        return Sample((id(plan.breakers), collector.best), age, size, process_time())
+
+
+def share_done(nodes: int, samples: Collection[Sample]) -> float:
+    """It is 0 until there is an estimate, and never quite 1."""
+    left = sum(max(sample.size - nodes, 0) for sample in samples) / len(samples) if samples else inf
+    return min(nodes / (nodes + left + 1), 0.999)
+
+
+def _own_unit(worker: Worker) -> Steps:
+    restarter = worker.engine.restarter
+    # Exhausting a neighbourhood finishes no part of the tree.
+    return [] if restarter and restarter.in_neighbourhood else worker.remaining() or []
