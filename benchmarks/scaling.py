@@ -8,7 +8,9 @@ jobs of several lengths, since no number of workers helps a job of a few seconds
 from __future__ import annotations
 
 from argparse import Namespace
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from statistics import mean, median
 from time import perf_counter, process_time
 from typing import Any
@@ -18,14 +20,16 @@ from benchmarks.reporting import Cell, publish
 from benchmarks.runner import Model, Result, Runner, argument_parser, own_model, positive, run_command, seconds
 from benchmarks.simulation import Costs, Tree
 
+ALONE = "one process"
+COUNT = ["-a", "--count"]
 PROBE_TASKS = 100
 START_SECONDS = 1  # loading and connecting
 
 
 def measure(runner: Runner, arguments: Namespace) -> None:
     model = own_model("matrix/bibd", "matrix/declared", data=f"v=7;k=3;lambda={arguments.design}")
+    rows = _measured(runner, model, arguments.workers, arguments.repeats)
     with LoopbackCluster(arguments.workers) as cluster:
-        rows = _measured(runner, model, cluster, arguments.repeats)
         costs = _task_costs(cluster.address)
     publish(f"Measured speed-up on BIBD(7,3,{arguments.design})", rows, arguments.output / "scaling.csv")
     model = model._replace(data=f"v=7;k=3;lambda={arguments.simulated_design}")
@@ -38,41 +42,45 @@ def measure(runner: Runner, arguments: Namespace) -> None:
     )
 
 
-def _measured(runner: Runner, model: Model, cluster: LoopbackCluster, repeats: int) -> list[dict[str, Cell]]:
-    size = len(cluster.workers)
-    pools = {
-        "one process": [],
-        f"{size} processes": ["-p", str(size)],
-        f"{size} Dask workers": ["--cluster", cluster.address],
+def _measured(runner: Runner, model: Model, size: int, repeats: int) -> list[dict[str, Cell]]:
+    """A machine's speed drifts, so each run is compared with the one-process run of its own round."""
+    kinds: dict[str, Callable[[str], Result]] = {
+        f"{size} processes": lambda label: runner.run(label, model, [*COUNT, "-p", str(size)]),
+        ALONE: lambda label: runner.run(label, model, COUNT),
+        f"{size} Dask workers": partial(_on_a_cluster, runner, model, size),
+        f"limit of this machine: {size} separate runs at once": partial(_side_by_side, runner, model, size),
     }
-    control = f"limit of this machine: {size} separate runs at once"
-    results: dict[str, list[Result]] = {name: [] for name in [*pools, control]}
-    for repeat in range(1, repeats + 1):
-        for name, flags in pools.items():
-            results[name].append(runner.run(f"{repeat}/{repeats} {name}", model, ["-a", "--count", *flags]))
-        results[control].append(_side_by_side(runner, model, size, f"{repeat}/{repeats} {size} separate runs"))
-    runner.check_agreement("block designs", [result for runs in results.values() for result in runs], same_count=True)
-    times = {name: median(result.seconds for result in runs) for name, runs in results.items()}
-    finished = {
-        name: all(result.finished for result in runs + results["one process"]) for name, runs in results.items()
-    }
-    return [
-        {
-            "workers": name,
-            "status": runs[0].status,
-            "solutions": runs[0].solutions,
-            "median s": times[name],
-            "speed-up": times["one process"] / times[name] if finished[name] else None,
-        }
-        for name, runs in results.items()
-    ]
+    rounds = [{name: run(f"{n}/{repeats} {name}") for name, run in kinds.items()} for n in range(1, repeats + 1)]
+    runner.check_agreement("block designs", [result for runs in rounds for result in runs.values()], same_count=True)
+    rows: list[dict[str, Cell]] = []
+    for name in dict.fromkeys([ALONE, *kinds]):
+        finished = all(runs[name].finished and runs[ALONE].finished for runs in rounds)
+        ratios = [runs[ALONE].seconds / runs[name].seconds for runs in rounds]
+        rows.append(
+            {
+                "workers": name,
+                "status": rounds[0][name].status,
+                "solutions": rounds[0][name].solutions,
+                "median s": median(runs[name].seconds for runs in rounds),
+                "median speed-up": median(ratios) if finished else None,
+                "least": min(ratios) if finished else None,
+                "most": max(ratios) if finished else None,
+            }
+        )
+    return rows
+
+
+def _on_a_cluster(runner: Runner, model: Model, workers: int, label: str) -> Result:
+    """An idle cluster takes a tenth of a core, so it must not be up during the other runs."""
+    with LoopbackCluster(workers) as cluster:
+        return runner.run(label, model, [*COUNT, "--cluster", cluster.address])
 
 
 def _side_by_side(runner: Runner, model: Model, copies: int, label: str) -> Result:
     """Cores that share caches or a host slow each other down. The time for each copy's share shows by how much."""
     runner.compile(model, runner.symm)
     with ThreadPoolExecutor(copies) as threads:
-        runs = list(threads.map(lambda _: runner.run(label, model, ["-a", "--count"]), range(copies)))
+        runs = list(threads.map(lambda _: runner.run(label, model, COUNT), range(copies)))
     return runs[0]._replace(seconds=mean(run.seconds for run in runs) / copies)
 
 
@@ -118,7 +126,7 @@ def main() -> None:
         parser.add_argument(flag, default=default, help=f"{text} (default: %(default)s)", **{"type": positive, **more})
 
     add("--workers", 2, "real processes, and real Dask workers", metavar="N")
-    add("--repeats", 3, "measured runs of each kind", metavar="N")
+    add("--repeats", 9, "rounds, each with one measured run of every kind", metavar="N")
     add("--design", 7, "lambda of the measured BIBD(7,3,lambda)", metavar="LAMBDA")
     add("--simulated-design", 6, "lambda of the simulated one", metavar="LAMBDA")
     add("--simulated-workers", [64, 1024], "sizes of the simulated clusters", nargs="+", metavar="N")
