@@ -13,8 +13,7 @@ from fzn_symm._search.plan import Plan, Steps, Tally
 from fzn_symm._search.units import position, split
 
 MAX_LOSSES_OF_A_UNIT = 3
-# A slice lasts long enough for the tasks of all busy slots to be handled this many times over.
-SHORT_MARGIN, LONG_MARGIN = 1, 1.5
+PLENTY_MARGIN = 1.5
 
 
 class Coordinator:
@@ -82,15 +81,16 @@ class Coordinator:
                 self._put_aside(parts[1])
         for slot in idle[: len(self._waiting)]:
             self._continuing[slot] = heappop(self._waiting)[1]
-        seconds = self._slice_seconds(is_short=len(self._waiting) < reserve)
+        seconds = self._slice_seconds(units_wanted=slots + reserve)
         for slot, unit in self._continuing.items():
             self._running[slot] = task = Task(unit, self.collector.request(seconds), self._revision)
             self.pool.submit(slot, task)
         self._continuing.clear()
 
-    def _slice_seconds(self, is_short: bool) -> float:
-        pace = self.pool.pace
-        round_cost = pace.task_cost * (len(self._running) + len(self._continuing))
-        if is_short:
-            return max(pace.short_slice, SHORT_MARGIN * round_cost)
-        return max(pace.long_slice, LONG_MARGIN * round_cost)
+    def _slice_seconds(self, units_wanted: int) -> float:
+        """A unit can be split only between slices, so they are shorter while units are few."""
+        pace, busy = self.pool.pace, len(self._running) + len(self._continuing)
+        plenty = min(1, (busy + len(self._waiting)) / max(units_wanted, 1))
+        # A slice must also last while the tasks of all busy slots are handled.
+        round_cost = pace.task_cost * busy * (PLENTY_MARGIN if plenty == 1 else 1)
+        return max(pace.short_slice, plenty * pace.long_slice, round_cost)

@@ -13,7 +13,7 @@ from fzn_symm._parallel.tasks import WAIT_SECONDS, Outcome, Pace, Runner, Task
 class ProcessPool:
     """Each process is a fork that starts from the loaded engine."""
 
-    pace = Pace(short_slice=0.008, long_slice=0.06, task_cost=0.0003)
+    pace = Pace(short_slice=0.002, long_slice=0.06, task_cost=0.0003)
 
     def __init__(self, worker: Worker, size: int) -> None:
         self._worker, self._size = worker, size
