@@ -24,7 +24,7 @@ UNUSED_BY_THE_CLIENT = ("numpy", "pandas", "scipy", "pyarrow", "jinja2", "bokeh"
 
 
 class ClusterPool:
-    pace = Pace(short_slice=0.05, long_slice=0.5, task_cost=0.003)
+    pace = Pace(short_slice=0.05, long_slice=0.65, task_cost=0.003)
 
     def __init__(self, address: str, warn: Callable[[str], None]) -> None:
         self._client, self._warn = Child(partial(_serve, address)), warn
