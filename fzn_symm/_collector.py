@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from time import monotonic
 
+from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._options import Options
-from fzn_symm._problem.problem import MAX_INT, Problem
+from fzn_symm._problem.problem import Problem
 from fzn_symm._report import COMPLETE, UNKNOWN, UNSATISFIABLE, Report
 from fzn_symm._search.plan import Batch, Found, Request, Tally
 from fzn_symm._search.printer import SEPARATOR

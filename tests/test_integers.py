@@ -9,7 +9,7 @@ from running import solve_promptly
 from solving import literal
 from test_builtins import power, quotient
 
-from fzn_symm._problem.problem import MAX_INT
+from fzn_symm._engine.constants import MAX_INT
 
 FUNCTIONS = {
     "int_plus({},{},z)": operator.add,

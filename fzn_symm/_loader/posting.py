@@ -7,11 +7,11 @@ from collections.abc import Callable
 from functools import cache
 from importlib import import_module
 
+from fzn_symm._engine.constants import INFINITE, MAX_INT
 from fzn_symm._engine.store import Store
 from fzn_symm._flatzinc.intset import IntSet
-from fzn_symm._problem.problem import MAX_INT, Constraint, Problem, scope_of
+from fzn_symm._problem.problem import Constraint, Problem, scope_of
 
-INFINITE = (1 << 62) - 1  # as in the engine
 # From this width on, a cycle of differences takes noticeably long to empty a domain.
 WIDE = 1 << 20
 

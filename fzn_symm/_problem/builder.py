@@ -7,9 +7,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from math import gcd
 
+from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._flatzinc.intset import UNBOUNDED, IntSet
 from fzn_symm._flatzinc.model import ItemError
-from fzn_symm._problem.problem import MAX_INT, Problem
+from fzn_symm._problem.problem import Problem
 
 _OPPOSITE = {"eq": "ne", "ne": "eq"}
 _TRUTHS = (IntSet.between(0, 0), IntSet.between(1, 1))

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from copy import copy
 from typing import Any, NamedTuple
 
+from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._flatzinc.intset import ALL_INTEGERS, BOOLEAN, UNBOUNDED, IntSet
 from fzn_symm._flatzinc.model import ItemError
 
-MAX_INT = 4 * 10**18  # as in the engine
 MAX_UNIVERSE = 1_000_000
 MAX_SET_ELEMENTS = 20_000_000
 

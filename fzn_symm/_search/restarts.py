@@ -6,13 +6,13 @@ import random
 from collections.abc import Iterator
 from itertools import count
 
+from fzn_symm._engine.constants import EQ, GE, LE, MAX_INT
 from fzn_symm._engine.store import Store
-from fzn_symm._problem.problem import MAX_INT, Problem, Restarts, variables_of
+from fzn_symm._problem.problem import Problem, Restarts, variables_of
 from fzn_symm._search.branching import Brancher
 from fzn_symm._search.depth_first import Search
 from fzn_symm._search.nogoods import RestartNogoods
 
-EQ, NE, LE, GE = range(4)  # as in the engine
 # Exhausting a neighbourhood proves nothing, so every so often a run searches the whole problem.
 NEIGHBOURHOODS_PER_FULL_RUN = 7
 # Boxes up to the second size are tried before any run without one; after that, runs take turns.

@@ -6,6 +6,7 @@ import random
 from collections.abc import Sequence
 from typing import Any
 
+from fzn_symm._engine.constants import EQ
 from fzn_symm._errors import SymmError
 from fzn_symm._loader.engine import Engine
 from fzn_symm._problem.problem import Phase, Problem, variables_of
@@ -21,7 +22,6 @@ WORK_PER_SEARCH = 500_000
 MAX_STEPS, VARIABLES_PER_TEST = 12, 4000
 MAX_VALUES_TO_TRY = 1000
 MAX_SHOWN_LENGTH = 350
-_EQ = 0
 
 
 class Refuter:
@@ -73,7 +73,7 @@ class Refuter:
         before = engine.search.work
         engine.search.start([])
         for variable, value in assumed.items():
-            if not engine.search.assume(variable, _EQ, value):
+            if not engine.search.assume(variable, EQ, value):
                 break
         outcome = engine.run(work_limit=engine.search.work + WORK_PER_SEARCH)
         self._work_left -= engine.search.work - before

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
+from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._flatzinc.intset import IntSet
-from fzn_symm._problem.problem import MAX_INT
 from fzn_symm._symmetry.bliss import Graph
 from fzn_symm._symmetry.group import Group
 from fzn_symm._symmetry.partition import Partition
