@@ -64,9 +64,14 @@ class Collector:
             self._range_exceeded |= batch.range_exceeded
             self.report.write(b"".join([self._admit(found) for found in batch.found if not self.satisfied]))
 
+    def print_best(self) -> None:
+        """Without -i, the best solution is held back until the end."""
+        self.report.write(self._unprinted)
+        self._unprinted = b""
+
     def finish(self, symmetry_statistics: Callable[[], dict[str, int | str]], remark: str) -> None:
         report = self.report
-        report.write(self._unprinted)
+        self.print_best()
         if remark and self.solutions:
             report.comment(remark)
         if self.complete and self._range_exceeded:

@@ -9,7 +9,7 @@ from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from fzn_symm._collector import UNLIMITED, Collector
-from fzn_symm._errors import Interrupted
+from fzn_symm._errors import Interrupted, SymmError
 from fzn_symm._flatzinc.reader import read_file
 from fzn_symm._loader.worker import Worker
 from fzn_symm._options import Options
@@ -49,7 +49,13 @@ class Run:
                 gc.disable()
                 self._solve(lower(read_file(path)))
             self.report.ignore_signals()
+        except (SymmError, MemoryError):
+            self.report.ignore_signals()
+            self.collector.print_best()
+            raise
         except Interrupted:
+            if self._cluster and self._cluster.is_awaited:
+                self.report.warn(f"stopped before the Dask cluster at {self.options.cluster} was ready")
             if self.worker:
                 self.collector.check_solution = None
                 self._held.append(self.worker.batch())
@@ -160,7 +166,7 @@ class Run:
         coordinator = Coordinator(self._loaded_pool(plan, template), self.collector, review)
         gc.freeze()
         gc.enable()
-        coordinator.run(unit)
+        coordinator.run(plan.problem, unit)
 
     def _search_while_connecting(self, plan: Plan, cluster: ClusterPool) -> Steps | None:
         """Returns the work that is left. Nothing is printed until the cluster has proved usable."""

@@ -157,6 +157,12 @@ class PoolChecks:
         assert answer.status == "unsatisfiable"
         assert answer.statistics["symmetryPrunings"] > 0
 
+    def test_late_detection_begins_again_below_domain_splits(self, pool):
+        prelude = "from fzn_symm._strategy import strategy; strategy.DETECTION_BASE_WORK = 0"
+        answer = pool.solve(pigeons(16, order="input_order,indomain_split"), "-s", prelude=prelude)
+        assert answer.status == "unsatisfiable"
+        assert answer.statistics["symmetryPrunings"] > 0
+
     def test_the_default_search_is_split_after_its_restarts(self, pool):
         prelude = "from fzn_symm import _solve; _solve.RESTARTING_WORK = 20_000"
         answer = pool.solve(pigeons(8, order=None), "-s", "--symmetry", "none", prelude=prelude)

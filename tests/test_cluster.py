@@ -2,10 +2,12 @@
 
 import asyncio
 import pickle
+import signal
 import socket
+from threading import Timer
 
 import pytest
-from parallel_runs import ENDLESS, QUEENS, Launcher, PoolChecks, assert_lists, model, queens
+from parallel_runs import ENDLESS, QUEENS, Launcher, PoolChecks, assert_lists, golomb, model, queens
 from solving import load
 
 from benchmarks.loopback_cluster import LoopbackCluster
@@ -19,8 +21,8 @@ NO_HEAD_START = "from fzn_symm import _solve; _solve.HEAD_START_BYTES = 0\n"
 IMPATIENT = """
 import os
 def hurry():
-    from fzn_symm._parallel import dask_client
-    dask_client.SECONDS_WITHOUT_WORKERS = dask_client.CONNECT_SECONDS = 1
+    from fzn_symm._parallel import dask_client, roster
+    roster.SECONDS_WITHOUT_WORKERS, dask_client.CONNECT_SECONDS, dask_client.OVERDUE_SECONDS = 3, 1, 1
 os.register_at_fork(after_in_child=hurry)
 """
 LOG_SOCKETS = """
@@ -92,6 +94,65 @@ class TestCluster(PoolChecks):
             for worker in old:
                 cluster.kill(worker)
             assert_lists(solver.answer(), 2**15)
+
+
+def test_a_worker_that_comes_after_all_have_died_takes_over(tmp_path):
+    with LoopbackCluster(workers=1) as cluster:
+        with ClusterLauncher(tmp_path, cluster.address).start(ENDLESS, "-n", 10**7, "--count", "-v") as solver:
+            solver.stderr.readline()
+            cluster.kill(cluster.workers[0])
+            cluster.add_worker()
+            answer = solver.answer()
+    assert answer.statistics == {"solutions": 10**7}
+    assert any("a worker was lost" in line for line in answer.warnings)
+
+
+def test_a_frozen_worker_holds_up_no_run(tmp_path):
+    with LoopbackCluster(workers=2) as cluster:
+        pool = ClusterLauncher(tmp_path, cluster.address)
+        with pool.start(WIDE, "-a", prelude=IMPATIENT) as solver:
+            solver.await_output()
+            cluster.workers[0].send_signal(signal.SIGSTOP)
+            answer = solver.answer()
+        assert_lists(answer, 2**15)
+        assert any("overdue" in line for line in answer.warnings)
+        assert_lists(pool.solve(queens(10), "-a"), QUEENS[10])
+
+
+def test_a_worker_that_thaws_is_used_again_and_its_late_results_are_not(tmp_path):
+    with LoopbackCluster(workers=1) as cluster:
+        with ClusterLauncher(tmp_path, cluster.address).start(WIDE, "-a", prelude=IMPATIENT) as solver:
+            solver.await_output()
+            cluster.workers[0].send_signal(signal.SIGSTOP)
+            Timer(8, cluster.workers[0].send_signal, [signal.SIGCONT]).start()
+            answer = solver.answer()
+    assert_lists(answer, 2**15)
+    assert any("overdue" in line for line in answer.warnings)
+
+
+def test_an_endless_propagation_is_an_error_and_leaves_the_worker_usable(tmp_path):
+    # With x0 = 0, the bounds of x1 and x2 chase each other up by ones.
+    constraints = ["constraint int_lin_le([2,-2,-3],[x1,x2,x0],-1);", "constraint int_max(x2,x3,x1);"]
+    with LoopbackCluster(workers=0) as cluster:
+        cluster.add_worker("from fzn_symm._parallel import remote; remote.STEP_SECONDS = 0.5")
+        pool = ClusterLauncher(tmp_path, cluster.address)
+        assert_fails(pool.solve(model(["0..1"] + [f"0..{10**12}"] * 3, constraints), status=1), "one step of search")
+        assert_lists(pool.solve(queens(8), "-a"), QUEENS[8])
+
+
+def test_the_best_solution_survives_the_loss_of_the_scheduler(tmp_path):
+    with LoopbackCluster(workers=1) as cluster:
+        with ClusterLauncher(tmp_path, cluster.address).start(golomb(14), "-v") as solver:
+            next(line for line in solver.stderr if b"best" in line)
+            cluster.scheduler.kill()
+            answer = solver.answer(status=1)
+    assert (answer.status, len(answer.solutions)) == ("stopped", 1)
+
+
+def test_a_time_limit_before_the_connection_is_remarked_on(tmp_path):
+    prelude = "import time; from fzn_symm._parallel import cluster; cluster._serve = lambda *_: time.sleep(1000)"
+    answer = Launcher(tmp_path, "--cluster", "tcp://127.0.0.1:1").solve(queens(8), "-t", 2000, prelude=prelude)
+    assert len(answer.solutions) == 1 and "stopped before the Dask cluster" in answer.warnings[0]
 
 
 def test_a_worker_with_threads_interleaves_its_tasks_and_earns_one_warning(tmp_path):

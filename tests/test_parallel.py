@@ -102,7 +102,9 @@ def test_detection_joins_a_split_search(shuffled, monkeypatch):
         instance = instance_of(name, seed)
         instance.random.seed(f"{name}{seed}")
         instance.check_optimum("random", declare=False, processes=2)
-    assert solve(pigeons(9), processes=2).status == "unsatisfiable"
+    for order in ["input_order,indomain_min", "input_order,indomain_split"]:
+        answer = solve(pigeons(9, order=order), processes=2)
+        assert answer.status == "unsatisfiable" and answer.statistics["symmetryPrunings"] > 0
     assert shuffled["revised work"] > 0
 
 

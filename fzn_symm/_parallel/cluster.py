@@ -29,12 +29,15 @@ class ClusterPool:
     def __init__(self, address: str, warn: Callable[[str], None]) -> None:
         self._client, self._warn = Child(partial(_serve, address)), warn
         self._slots = 0
+        self.is_awaited = False
 
     def connect(self, seconds: float | None = None) -> bool:
         """Wait until the scheduler has workers of the right version. False if the seconds run out first."""
+        self.is_awaited = True
         while not self._slots and self._client.connection.poll(seconds):
             self._receive()
-        return self._slots > 0
+        self.is_awaited = not self._slots
+        return not self.is_awaited
 
     def load(self, plan: Plan) -> None:
         """Once, after `connect` and before the first task."""
@@ -44,7 +47,7 @@ class ClusterPool:
         return self._slots
 
     def submit(self, slot: int, task: Task) -> None:
-        self._client.send((slot, pickle.dumps(task)))
+        self._client.send((slot, task.request.seconds, pickle.dumps(task)))
 
     def wait(self) -> list[tuple[int, Outcome | None]]:
         finished: list[tuple[int, Outcome | None]] = []

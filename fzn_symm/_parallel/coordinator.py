@@ -9,6 +9,7 @@ from heapq import heappop, heappush
 from fzn_symm._collector import Collector
 from fzn_symm._errors import SymmError
 from fzn_symm._parallel.tasks import Outcome, Pool, Revision, Task
+from fzn_symm._problem.problem import Problem
 from fzn_symm._search.plan import Plan, Steps, Tally
 from fzn_symm._search.units import position, split
 
@@ -18,16 +19,20 @@ PLENTY_MARGIN = 1.5
 
 class Coordinator:
     def __init__(self, pool: Pool, collector: Collector, review: Callable[[Tally], Plan | None]) -> None:
-        """`review` is called after every wait, and may answer with new breakers."""
+        """`review` is called after every wait, and may answer with new breakers.
+
+        If they come with a copy of the problem, search begins again at the root.
+        """
         self.pool, self.collector, self.review = pool, collector, review
         self._waiting: list[tuple[bytes, Steps]] = []  # a heap, leftmost first
         self._running: dict[int, Task] = {}
         self._continuing: dict[int, Steps] = {}
+        self._superseded: set[int] = set()  # running slots whose units were dropped when search began again
         self._revision: Revision | None = None
         self._outdated_work = 0
         self._losses: Counter[tuple[object, ...]] = Counter()
 
-    def run(self, unit: Steps) -> None:
+    def run(self, problem: Problem, unit: Steps) -> None:
         """Search a unit that is all the work left."""
         collector = self.collector
         self._continuing[0] = unit
@@ -41,14 +46,26 @@ class Coordinator:
             plan = self.review(collector.tally._replace(work=collector.tally.work - self._outdated_work))
             if plan:
                 self._revision = Revision(self._revision.number + 1 if self._revision else 1, plan.breakers)
+                if plan.problem is not problem:
+                    problem = plan.problem
+                    self._begin_again()
         collector.complete = True
 
     def units_left(self) -> list[Steps]:
-        running = [task.unit for task in self._running.values()]
+        running = [task.unit for slot, task in self._running.items() if slot not in self._superseded]
         return [*(unit for _, unit in self._waiting), *running, *self._continuing.values()]
+
+    def _begin_again(self) -> None:
+        self._waiting, self._continuing, self._superseded = [], {}, set(self._running)
+        self._put_aside([])
 
     def _take(self, slot: int, outcome: Outcome | None) -> None:
         unit, _, revision = self._running.pop(slot)
+        if slot in self._superseded:
+            self._superseded.remove(slot)
+            if outcome is None:
+                return
+            outcome = outcome._replace(remaining=None)
         if outcome is None:
             self._losses[tuple(unit)] += 1
             if self._losses[tuple(unit)] >= MAX_LOSSES_OF_A_UNIT:

@@ -1,33 +1,32 @@
 """The process that talks to the Dask scheduler. All its traffic goes to the scheduler's address.
 
-It receives the pickled plan, and then slots with their pickled tasks. It answers with slots and their pickled
-outcomes, with the number of slots whenever that changes, and with the text of a warning.
+It receives the pickled plan, and then slots with their seconds and pickled tasks. It answers with slots and their
+pickled outcomes, with the number of slots whenever that changes, and with the text of a warning.
 """
 
 from __future__ import annotations
 
 import asyncio
 import logging
-import pkgutil
 import uuid
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from multiprocessing.connection import Connection
 from threading import Thread
-from time import monotonic
 from typing import Any
 
 from distributed import Client, KilledWorker
 
 from fzn_symm._errors import SymmError
 from fzn_symm._parallel.remote import run_task
+from fzn_symm._parallel.roster import Member, Roster
 from fzn_symm._parallel.tasks import batch_bytes
 from fzn_symm._version import VERSION
 
 CONNECT_SECONDS = 4
-ANSWER_SECONDS = 30
-SECONDS_WITHOUT_WORKERS = 15
-SURVEY_SECONDS = 1
+# Longer than a worker lets one step of search take.
+OVERDUE_SECONDS = 75
 # One task runs while the other's result and successor are on the wire.
 SLOTS_PER_WORKER = 2
 
@@ -45,9 +44,8 @@ class Relay:
         self._job = uuid.uuid4().hex
         self._client: Any = None
         self._plan: Any = None
-        self._workers: list[str] = []
+        self._pickled_plan = b""
         self._has_warned = False
-        self._workers_with_plan: set[str | None] = set()
         # The solver reads nothing while its own output is blocked, and that must not stall the event loop.
         self._writer = ThreadPoolExecutor(1)
 
@@ -56,10 +54,10 @@ class Relay:
         try:
             await self._connect()
             async with asyncio.TaskGroup() as group:
-                group.create_task(self._watch_workers())
+                self._group, self._roster = group, Roster(self._client, self._address, group, self._announce_workers)
+                group.create_task(self._roster.watch())
                 inbox = self._inbox()
-                # As a task, the plan can be made again if all the workers that hold it die.
-                self._plan = self._client.submit(bytes, await inbox.get(), pure=False)
+                self._pickled_plan = await inbox.get()
                 while True:
                     group.create_task(self._carry_out(*await inbox.get()))
         except Exception as failure:
@@ -92,60 +90,64 @@ class Relay:
         except Exception as error:
             raise SymmError(f"cannot reach a Dask scheduler at {self._address}: {_cause(error)}") from None
 
-    async def _watch_workers(self) -> None:
-        last_seen = monotonic()
-        while True:
-            await self._survey()
-            if self._workers:
-                last_seen = monotonic()
-            elif monotonic() > last_seen + SECONDS_WITHOUT_WORKERS:
-                raise SymmError(
-                    f"the Dask scheduler at {self._address} has had no workers for {SECONDS_WITHOUT_WORKERS} s"
-                )
-            await asyncio.sleep(SURVEY_SECONDS if self._workers else SURVEY_SECONDS / 5)
-
-    async def _survey(self) -> None:
-        """Learn which workers there are, and check the new ones."""
-        if self._client.status != "running":
-            raise OSError("the connection to the scheduler is lost")
-        async with asyncio.timeout(ANSWER_SECONDS):
-            threads = await self._client.nthreads()
-            present = set(threads)
-            new = sorted(present.difference(self._workers))
-            name = "fzn_symm._version:VERSION"
-            versions = await self._client.run(pkgutil.resolve_name, name, workers=new, on_error="return") if new else {}
-        for worker, version in versions.items():
-            if version != VERSION and not isinstance(version, OSError):  # an OSError means that it has just died
-                found = f"version {version}" if isinstance(version, str) else "no working installation"
-                raise SymmError(f"the Dask worker {worker} has {found} of fzn-symm; it needs version {VERSION}")
-        workers = [w for w in self._workers if w in present] + [w for w in versions if versions[w] == VERSION]
-        if not self._has_warned and any(threads[worker] > 1 for worker in workers):
+    def _announce_workers(self) -> None:
+        usable = self._roster.usable
+        if not self._has_warned and any(member.threads > 1 for member in usable):
             self._has_warned = True
             self._send("a Dask worker searches on one core, however many threads it has; use --nworkers N --nthreads 1")
-        if len(workers) != len(self._workers):
-            self._send(SLOTS_PER_WORKER * len(workers))
-        self._workers = workers
+        self._send(SLOTS_PER_WORKER * len(usable))
 
-    async def _carry_out(self, slot: int, task: bytes) -> None:
-        worker = self._workers[slot % len(self._workers)] if self._workers else None
-        has_plan = worker in self._workers_with_plan
+    async def _carry_out(self, slot: int, seconds: float, task: bytes) -> None:
+        """A task is tied to one worker, since Dask might move it to a frozen one, or wait for ever for a dead one."""
+        await self._roster.wait_for_usable()
+        lane, place = divmod(slot, len(self._roster.usable))
+        member = self._roster.usable[place]
+        attempt = asyncio.create_task(self._attempt(member, lane % SLOTS_PER_WORKER, task))
+        departure = asyncio.create_task(member.has_left.wait())
+        either = partial(asyncio.wait, [attempt, departure], return_when=asyncio.FIRST_COMPLETED)
+        patience = OVERDUE_SECONDS + 2 * SLOTS_PER_WORKER * seconds
+        await either(timeout=patience)
+        if attempt.done():
+            self._send((slot, attempt.result()))
+        elif departure.done():
+            self._plan = None  # That worker may have had the only copy.
+            self._send((slot, None))
+        else:
+            self._plan = None
+            if member in self._roster.usable:
+                self._send(f"the Dask worker {member.address} is {patience:.0f} s overdue; its work is being redone")
+            # This starts only once the worker is benched.
+            self._group.create_task(self._carry_out(slot, seconds, task))
+            await self._roster.bench(member, until=either())
+        attempt.cancel()
+        departure.cancel()
+
+    async def _attempt(self, member: Member, lane: int, task: bytes) -> bytes | None:
+        room = batch_bytes(SLOTS_PER_WORKER * len(self._roster.usable))
+
+        def submit(plan: Any) -> Any:
+            arguments = VERSION, self._job, plan, lane, task, room
+            return self._client.submit(run_task, *arguments, pure=False, workers=member.address)
+
         try:
-            outcome = await self._submit(worker, slot, task, None) if has_plan else None
-            outcome = outcome or await self._submit(worker, slot, task, self._plan)
-            self._workers_with_plan.add(worker)
+            outcome: bytes | None = await submit(None) if member.has_plan else None
+            outcome = outcome or await submit(self._plan_on_cluster())
         except KilledWorker:
-            outcome = None
-        except (Exception, asyncio.CancelledError) as error:
-            # A worker that has just joined without the package, or a lost scheduler, is the better explanation.
-            await self._survey()
-            raise error if isinstance(error, Exception) else OSError("a task was cancelled") from None
-        self._send((slot, outcome))
+            return None
+        except asyncio.CancelledError:
+            lost = self._client.status != "running"
+            raise OSError("the connection to the scheduler is lost" if lost else "a task was cancelled") from None
+        member.has_plan = True
+        return outcome
 
-    def _submit(self, worker: str | None, slot: int, task: bytes, plan: Any) -> Any:
-        """If the worker dies, Dask runs the task on another."""
-        room = batch_bytes(SLOTS_PER_WORKER * len(self._workers))
-        place = {"workers": worker, "allow_other_workers": True} if worker else {}
-        return self._client.submit(run_task, VERSION, self._job, plan, slot, task, room, pure=False, **place)
+    def _plan_on_cluster(self) -> Any:
+        """As the result of a task, the plan is uploaded once, and workers fetch it from each other."""
+        if self._plan is None:
+            places = [member.address for member in self._roster.usable] or None
+            self._plan = self._client.submit(
+                bytes, self._pickled_plan, pure=False, workers=places, allow_other_workers=bool(places)
+            )
+        return self._plan
 
 
 def _cause(error: Exception) -> str:

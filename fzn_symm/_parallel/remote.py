@@ -8,7 +8,11 @@ from __future__ import annotations
 
 import asyncio
 import pickle
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import chain, repeat
+from threading import current_thread, main_thread
 from time import monotonic
 
 from fzn_symm._errors import SymmError
@@ -22,28 +26,54 @@ IDLE_SECONDS = 20
 # The last result leaves and the next task arrives early in a slice. Later pauses only serve Dask's timers.
 EARLY_STINTS, LATE_STINT = [0.008] * 10, 0.1
 LOOP_TURNS_PER_PAUSE = 8
+STEP_SECONDS, LOAD_SECONDS_PER_SIZE = 60, 1e-5
+_ENDED = object()
+
+
+@contextmanager
+def _limited(cpu_seconds: float) -> Iterator[None]:
+    """Propagation can go on for hours, and nothing but a signal stops it. The worker would serve nobody meanwhile."""
+
+    def give_up(*_: object) -> None:
+        raise SymmError(f"one step of search took over {cpu_seconds:.0f} s on a Dask worker; run without --cluster")
+
+    if current_thread() is not main_thread():
+        yield
+        return
+    usual_handler = signal.signal(signal.SIGVTALRM, give_up)
+    usual_timer = signal.setitimer(signal.ITIMER_VIRTUAL, cpu_seconds)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, *usual_timer)
+        signal.signal(signal.SIGVTALRM, usual_handler or signal.SIG_DFL)
 
 
 class _Job:
     def __init__(self, name: str, plan: Plan) -> None:
-        self.name, self.plan = name, plan
-        self.resting: dict[int, tuple[Runner, float]] = {}  # by slot, with the time of last use
+        self.name, self.plan, self.size = name, plan, plan.problem.size()
+        self.resting: dict[int, tuple[Runner, float]] = {}  # by lane, with the time of last use
         self.tasks_under_way = 0
         self._expire_later()
 
-    async def run(self, slot: int, pickled_task: bytes, batch_bytes: int) -> bytes:
+    async def run(self, lane: int, pickled_task: bytes, batch_bytes: int) -> bytes:
         self.tasks_under_way += 1
         try:
-            # A task has its runner to itself, even if Dask starts it twice.
-            rested = self.resting.pop(slot, None)
-            runner = rested[0] if rested else Runner(await asyncio.to_thread(Worker, self.plan))
-            runner.worker.batch_bytes = batch_bytes
+            # A task has its runner to itself, even if its lane is in use twice.
+            rested = self.resting.pop(lane, None)
             task = pickle.loads(pickled_task)
-            for _ in runner.searching(task, chain(EARLY_STINTS, repeat(LATE_STINT))):
+            with _limited(STEP_SECONDS + LOAD_SECONDS_PER_SIZE * self.size):
+                runner = rested[0] if rested else Runner(Worker(self.plan))
+                runner.worker.batch_bytes = batch_bytes
+                stints = runner.searching(task, chain(EARLY_STINTS, repeat(LATE_STINT)))
+            while True:
+                with _limited(STEP_SECONDS):
+                    if next(stints, _ENDED) is _ENDED:
+                        outcome = runner.outcome(task)
+                        break
                 for _ in range(LOOP_TURNS_PER_PAUSE):
                     await asyncio.sleep(0)
-            outcome = runner.outcome(task)
-            self.resting[slot] = runner, monotonic()
+            self.resting[lane] = runner, monotonic()
             return pickle.dumps(outcome)
         finally:
             self.tasks_under_way -= 1
@@ -52,7 +82,7 @@ class _Job:
         asyncio.get_running_loop().call_later(IDLE_SECONDS, self._expire)
 
     def _expire(self) -> None:
-        self.resting = {slot: kept for slot, kept in self.resting.items() if monotonic() < kept[1] + IDLE_SECONDS}
+        self.resting = {lane: kept for lane, kept in self.resting.items() if monotonic() < kept[1] + IDLE_SECONDS}
         if self.resting or self.tasks_under_way:
             self._expire_later()
         else:
@@ -63,7 +93,7 @@ _jobs: dict[str, _Job] = {}
 
 
 async def run_task(
-    version: str, name: str, plan: bytes | None, slot: int, task: bytes, batch_bytes: int
+    version: str, name: str, plan: bytes | None, lane: int, task: bytes, batch_bytes: int
 ) -> bytes | None:
     """The pickled outcome, or None to ask for the plan."""
     if version != VERSION:
@@ -72,4 +102,4 @@ async def run_task(
         if plan is None:
             return None
         _jobs[name] = _Job(name, pickle.loads(plan))
-    return await _jobs[name].run(slot, task, batch_bytes)
+    return await _jobs[name].run(lane, task, batch_bytes)
