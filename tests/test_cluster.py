@@ -32,6 +32,17 @@ def log(event, arguments):
         os.write(2, f"{event} {arguments[1]}\\n".encode())
 sys.addaudithook(log)
 """
+LOG_UPLOADS = """
+import os
+def log_uploads():
+    from distributed import Client
+    submit = Client.submit
+    def logged(self, function, *arguments, **options):
+        os.write(2, b"%d\\n" % sum(len(a) for a in arguments if isinstance(a, bytes)))
+        return submit(self, function, *arguments, **options)
+    Client.submit = logged
+os.register_at_fork(after_in_child=log_uploads)
+"""
 # Its output is more than all the tasks under way can hold, so it cannot finish unless that is read.
 WIDE = model(["1..2"] * 15 + ["1000000000..1000000000"] * 150, [])
 
@@ -70,6 +81,11 @@ class TestCluster(PoolChecks):
     def test_only_the_scheduler_is_contacted_and_no_port_is_opened(self, cluster, pool):
         answer = pool.solve(queens(10), "-a", prelude=LOG_SOCKETS)
         assert set(answer.warnings) == {f"socket.connect ('127.0.0.1', {cluster.address.rpartition(':')[2]})"}
+
+    def test_the_model_is_uploaded_once_and_tasks_are_small(self, pool):
+        answer = pool.solve(queens(12), "--count", prelude=LOG_UPLOADS)
+        plan, *tasks = sorted(map(int, answer.warnings), reverse=True)
+        assert len(tasks) > 2 and tasks[0] < plan / 5
 
     def test_a_worker_of_another_version_is_named(self, cluster, tmp_path):
         worker = cluster.add_worker("import fzn_symm._version as v; v.VERSION = '0.0.0'")

@@ -14,7 +14,7 @@ from fzn_symm._search.plan import Plan, Steps, Tally
 from fzn_symm._search.units import position, split
 
 MAX_LOSSES_OF_A_UNIT = 3
-PLENTY_MARGIN = 1.5
+PLENTY_MARGIN = 1.5  # leaves the scheduler some slack when there is no hurry to split
 
 
 class Coordinator:

@@ -17,7 +17,7 @@ from time import monotonic
 
 from fzn_symm._errors import SymmError
 from fzn_symm._loader.worker import Worker
-from fzn_symm._parallel.tasks import Runner
+from fzn_symm._parallel.tasks import Outcome, Runner, Task
 from fzn_symm._search.plan import Plan
 from fzn_symm._version import VERSION
 
@@ -27,7 +27,6 @@ IDLE_SECONDS = 20
 EARLY_STINTS, LATE_STINT = [0.008] * 10, 0.1
 LOOP_TURNS_PER_PAUSE = 8
 STEP_SECONDS, LOAD_SECONDS_PER_SIZE = 60, 1e-5
-_ENDED = object()
 
 
 @contextmanager
@@ -49,6 +48,19 @@ def _limited(cpu_seconds: float) -> Iterator[None]:
         signal.signal(signal.SIGVTALRM, usual_handler or signal.SIG_DFL)
 
 
+async def _search(runner: Runner, task: Task) -> Outcome:
+    with _limited(STEP_SECONDS):
+        stints = runner.searching(task, chain(EARLY_STINTS, repeat(LATE_STINT)))
+    while True:
+        with _limited(STEP_SECONDS):
+            try:
+                next(stints)
+            except StopIteration:
+                return runner.outcome(task)
+        for _ in range(LOOP_TURNS_PER_PAUSE):
+            await asyncio.sleep(0)
+
+
 class _Job:
     def __init__(self, name: str, plan: Plan) -> None:
         self.name, self.plan, self.size = name, plan, plan.problem.size()
@@ -56,25 +68,18 @@ class _Job:
         self.tasks_under_way = 0
         self._expire_later()
 
-    async def run(self, lane: int, pickled_task: bytes, batch_bytes: int) -> bytes:
+    async def run(self, lane: int, task: Task, batch_bytes: int) -> Outcome:
+        """A lane is one of the solver's slots on this worker."""
         self.tasks_under_way += 1
         try:
             # A task has its runner to itself, even if its lane is in use twice.
             rested = self.resting.pop(lane, None)
-            task = pickle.loads(pickled_task)
             with _limited(STEP_SECONDS + LOAD_SECONDS_PER_SIZE * self.size):
                 runner = rested[0] if rested else Runner(Worker(self.plan))
-                runner.worker.batch_bytes = batch_bytes
-                stints = runner.searching(task, chain(EARLY_STINTS, repeat(LATE_STINT)))
-            while True:
-                with _limited(STEP_SECONDS):
-                    if next(stints, _ENDED) is _ENDED:
-                        outcome = runner.outcome(task)
-                        break
-                for _ in range(LOOP_TURNS_PER_PAUSE):
-                    await asyncio.sleep(0)
+            runner.worker.batch_bytes = batch_bytes
+            outcome = await _search(runner, task)
             self.resting[lane] = runner, monotonic()
-            return pickle.dumps(outcome)
+            return outcome
         finally:
             self.tasks_under_way -= 1
 
@@ -102,4 +107,4 @@ async def run_task(
         if plan is None:
             return None
         _jobs[name] = _Job(name, pickle.loads(plan))
-    return await _jobs[name].run(lane, task, batch_bytes)
+    return pickle.dumps(await _jobs[name].run(lane, pickle.loads(task), batch_bytes))
