@@ -14,10 +14,14 @@ from fzn_symm import __version__
 
 ROOT = Path(__file__).parent.parent
 SCRIPTS = Path(sysconfig.get_path("scripts"))
+# A sanitized build cannot be loaded without these.
+SANITIZER = {name: os.environ[name] for name in ("LD_PRELOAD", "ASAN_OPTIONS") if name in os.environ}
 
 
 def run(*command, cwd=None, **environment):
-    return subprocess.run(command, cwd=cwd, env=environment or None, capture_output=True, text=True)
+    return subprocess.run(
+        command, cwd=cwd, env=(SANITIZER | environment) if environment else None, capture_output=True, text=True
+    )
 
 
 def test_the_sdist_has_all_that_a_build_needs(tmp_path):
