@@ -135,6 +135,25 @@ def test_a_frozen_worker_holds_up_no_run(tmp_path):
         assert_lists(pool.solve(queens(10), "-a"), QUEENS[10])
 
 
+def test_a_worker_that_freezes_with_the_only_copy_of_the_model_holds_up_no_run(tmp_path):
+    # Whichever worker is asked to hold the model stops just before the other can fetch it.
+    freeze_when_asked = """
+import os, signal
+get_data = distributed.Worker.get_data
+async def freezing(self, comm, keys, *rest, **options):
+    if any(key.startswith("bytes") for key in keys):
+        os.kill(os.getpid(), signal.SIGSTOP)
+    return await get_data(self, comm, keys, *rest, **options)
+distributed.Worker.get_data = freezing
+"""
+    with LoopbackCluster(workers=0) as cluster:
+        for _ in range(2):
+            cluster.add_worker(freeze_when_asked)
+        answer = ClusterLauncher(tmp_path, cluster.address).solve(WIDE, "-a", prelude=IMPATIENT)
+    assert_lists(answer, 2**15)
+    assert any("overdue" in line for line in answer.warnings)
+
+
 def test_a_worker_that_thaws_is_used_again_and_its_late_results_are_not(tmp_path):
     with LoopbackCluster(workers=1) as cluster:
         with ClusterLauncher(tmp_path, cluster.address).start(WIDE, "-a", prelude=IMPATIENT) as solver:

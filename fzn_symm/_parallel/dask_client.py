@@ -11,12 +11,11 @@ import logging
 import uuid
 import warnings
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from multiprocessing.connection import Connection
 from threading import Thread
 from typing import Any
 
-from distributed import Client, KilledWorker
+from distributed import Client, KilledWorker, wait
 
 from fzn_symm._errors import SymmError
 from fzn_symm._parallel.remote import run_task
@@ -44,6 +43,7 @@ class Relay:
         self._job = uuid.uuid4().hex
         self._client: Any = None
         self._plan: Any = None
+        self._plan_holder: Member | None = None
         self._pickled_plan = b""
         self._has_warned = False
         # The solver reads nothing while its own output is blocked, and that must not stall the event loop.
@@ -102,50 +102,47 @@ class Relay:
         await self._roster.wait_for_usable()
         lane, place = divmod(slot, len(self._roster.usable))
         member = self._roster.usable[place]
-        attempt = asyncio.create_task(self._attempt(member, lane % SLOTS_PER_WORKER, task))
-        departure = asyncio.create_task(member.has_left.wait())
-        either = partial(asyncio.wait, [attempt, departure], return_when=asyncio.FIRST_COMPLETED)
         patience = OVERDUE_SECONDS + 2 * SLOTS_PER_WORKER * seconds
-        await either(timeout=patience)
-        if attempt.done():
-            self._send((slot, attempt.result()))
-        elif departure.done():
-            self._plan = None  # That worker may have had the only copy.
-            self._send((slot, None))
-        else:
+        try:
+            async with asyncio.timeout(patience):
+                outcome = await member.unless_it_leaves(self._attempt(member, lane % SLOTS_PER_WORKER, task))
+        except TimeoutError:
+            # The worker may be sound, and waiting for the plan from one that is not.
             self._plan = None
             if member in self._roster.usable:
                 self._send(f"the Dask worker {member.address} is {patience:.0f} s overdue; its work is being redone")
-            # This starts only once the worker is benched.
+                self._roster.bench(member)
             self._group.create_task(self._carry_out(slot, seconds, task))
-            await self._roster.bench(member, until=either())
-        attempt.cancel()
-        departure.cancel()
+        else:
+            self._send((slot, outcome))
 
     async def _attempt(self, member: Member, lane: int, task: bytes) -> bytes | None:
         room = batch_bytes(SLOTS_PER_WORKER * len(self._roster.usable))
 
-        def submit(plan: Any) -> Any:
+        async def run(plan: Any) -> bytes | None:
             arguments = VERSION, self._job, plan, lane, task, room
-            return self._client.submit(run_task, *arguments, pure=False, workers=member.address)
+            future = self._client.submit(run_task, *arguments, pure=False, workers=member.address)
+            await wait(future)
+            # Dask fetches results in shared batches, which giving up on one attempt must not cancel.
+            result: bytes | None = await asyncio.shield(future)
+            return result
 
         try:
-            outcome: bytes | None = await submit(None) if member.has_plan else None
-            outcome = outcome or await submit(self._plan_on_cluster())
-        except KilledWorker:
+            outcome = await run(None) if member.has_plan else None
+            outcome = outcome or await run(self._plan_for(member))
+        except (KilledWorker, asyncio.CancelledError):
+            if self._client.status != "running":
+                raise OSError("the connection to the scheduler is lost") from None
             return None
-        except asyncio.CancelledError:
-            lost = self._client.status != "running"
-            raise OSError("the connection to the scheduler is lost" if lost else "a task was cancelled") from None
         member.has_plan = True
         return outcome
 
-    def _plan_on_cluster(self) -> Any:
+    def _plan_for(self, member: Member) -> Any:
         """As the result of a task, the plan is uploaded once, and workers fetch it from each other."""
-        if self._plan is None:
-            places = [member.address for member in self._roster.usable] or None
+        if self._plan is None or self._plan_holder not in self._roster.usable:
+            self._plan_holder = member
             self._plan = self._client.submit(
-                bytes, self._pickled_plan, pure=False, workers=places, allow_other_workers=bool(places)
+                bytes, self._pickled_plan, pure=False, workers=member.address, allow_other_workers=True
             )
         return self._plan
 

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import asyncio
 import pkgutil
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable, Coroutine
 from time import monotonic
-from typing import Any
+from typing import Any, TypeVar
+
+from distributed import wait
 
 from fzn_symm._errors import SymmError
 from fzn_symm._version import VERSION
@@ -16,12 +18,23 @@ ANSWER_SECONDS = 30  # for the scheduler
 GROUP_CHECK_SECONDS = 2
 SECONDS_WITHOUT_WORKERS = 15
 
+T = TypeVar("T")
+
 
 class Member:
     def __init__(self, address: str, threads: int) -> None:
         self.address, self.threads = address, threads
         self.has_plan = False
         self.has_left = asyncio.Event()
+
+    async def unless_it_leaves(self, work: Coroutine[Any, Any, T]) -> T | None:
+        working, leaving = asyncio.create_task(work), asyncio.create_task(self.has_left.wait())
+        try:
+            await asyncio.wait([working, leaving], return_when=asyncio.FIRST_COMPLETED)
+            return working.result() if working.done() and not working.cancelled() else None
+        finally:
+            working.cancel()
+            leaving.cancel()
 
 
 class Roster:
@@ -50,16 +63,20 @@ class Roster:
         while not self.usable:
             await self._has_usable.wait()
 
-    async def bench(self, member: Member, until: Awaitable[object]) -> None:
-        """Give a stalled worker nothing for that long."""
-        was_usable = member in self.usable
-        if was_usable:
-            self._benched.add(member)
-            self._update([other for other in self.usable if other is not member])
-        await until
-        if was_usable:
+    def bench(self, member: Member) -> None:
+        """Give a stalled worker nothing until it has done an empty task."""
+
+        async def empty_task() -> None:
+            await wait(self._client.submit(bool, pure=False, workers=member.address))
+
+        async def await_return() -> None:
+            await member.unless_it_leaves(empty_task())
             self._benched.remove(member)
             self._enlist([member])
+
+        self._benched.add(member)
+        self._update([other for other in self.usable if other is not member])
+        self._group.create_task(await_return())
 
     async def _survey(self) -> None:
         if self._client.status != "running":
