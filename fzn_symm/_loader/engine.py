@@ -25,6 +25,7 @@ class Engine:
         self.store = store = build_store(problem)
         self.printer = Printer(store, problem.shown)
         distinguishing = problem.shown_variables() if settings.distinguishing is None else settings.distinguishing
+        self.distinguishing = distinguishing
         leading = [settings.first, distinguishing if settings.listing else ()]
         # Each solution checks that every variable is fixed. That is worth shortening when there are many.
         phases = _phases(store, problem, leading, _determined(problem) if settings.listing else set())

@@ -27,7 +27,8 @@ class Worker:
         self._exhausted = False
         self._keys_needed = False
         self._unit_may_repeat = False
-        self._distinguishing = _distinguishing(plan)
+        # The variables that tell listed solutions apart; None if all do.
+        self._distinguishing = set(self.engine.distinguishing) if plan.settings.listing else None
         self._reported = Tally()
         # How far to the right this worker has searched: up to a node, or through it.
         self._reached: Steps = []
@@ -143,11 +144,3 @@ class Worker:
             objective=None if objective is None else self.store.bounds(objective)[0],
             values=self.store.values() if with_values else None,
         )
-
-
-def _distinguishing(plan: Plan) -> set[int] | None:
-    """The variables that tell listed solutions apart; None if all do."""
-    if not plan.settings.listing:
-        return None
-    chosen = plan.settings.distinguishing
-    return set(plan.problem.shown_variables() if chosen is None else chosen)
