@@ -8,7 +8,7 @@ import fzn_symm
 PACKAGE = Path(fzn_symm.__file__).parent
 # Each may import only from earlier lines.
 LAYERS = [
-    "_errors _version _options _engine",
+    "_errors _cpu_alarm _version _options _engine",
     "_flatzinc _report _installation",
     "_problem _source",
     "_propagators",

@@ -9,12 +9,11 @@ from __future__ import annotations
 import asyncio
 import pickle
 import signal
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from itertools import chain, repeat
-from threading import current_thread, main_thread
 from time import monotonic
 
+from fzn_symm._cpu_alarm import cpu_alarm
 from fzn_symm._errors import SymmError
 from fzn_symm._loader.worker import Worker
 from fzn_symm._parallel.tasks import Outcome, Runner, Task
@@ -29,23 +28,11 @@ LOOP_TURNS_PER_PAUSE = 8
 STEP_SECONDS, LOAD_SECONDS_PER_SIZE = 60, 1e-5
 
 
-@contextmanager
-def _limited(cpu_seconds: float) -> Iterator[None]:
+def _limited(cpu_seconds: float) -> AbstractContextManager[None]:
     """Propagation can go on for hours, and nothing but a signal stops it. The worker would serve nobody meanwhile."""
-
-    def give_up(*_: object) -> None:
-        raise SymmError(f"one step of search took over {cpu_seconds:.0f} s on a Dask worker; run without --cluster")
-
-    if current_thread() is not main_thread():
-        yield
-        return
-    usual_handler = signal.signal(signal.SIGVTALRM, give_up)
-    usual_timer = signal.setitimer(signal.ITIMER_VIRTUAL, cpu_seconds)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, *usual_timer)
-        signal.signal(signal.SIGVTALRM, usual_handler or signal.SIG_DFL)
+    cause = f"one step of search took over {cpu_seconds:.0f} s on a Dask worker; run without --cluster"
+    # Not the timer of `cpu_budget`: under that one, each large canonical form would cost a fork.
+    return cpu_alarm(signal.ITIMER_VIRTUAL, cpu_seconds, lambda: SymmError(cause))
 
 
 async def _search(runner: Runner, task: Task) -> Outcome:

@@ -6,14 +6,14 @@ import marshal
 import os
 import signal
 import sys
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from functools import cache, partial
 from importlib.machinery import PathFinder
 from importlib.util import find_spec, module_from_spec
-from typing import Any, NoReturn
+from typing import Any
 
+from fzn_symm._cpu_alarm import cpu_alarm
 from fzn_symm._errors import SymmError
 
 Edges = Sequence[tuple[int, int]]
@@ -41,23 +41,9 @@ def _graph_type() -> Any:
     return sys.modules[name].GraphBase
 
 
-@contextmanager
-def cpu_budget(seconds: float) -> Iterator[None]:
+def cpu_budget(seconds: float) -> AbstractContextManager[None]:
     """Raises OutOfTime inside. BLISS is fast on nearly every graph, but has no limit of its own."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-
-    def expire(*_: object) -> NoReturn:
-        raise OutOfTime
-
-    previous = signal.signal(signal.SIGPROF, expire)
-    signal.setitimer(signal.ITIMER_PROF, seconds)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_PROF, 0)
-        signal.signal(signal.SIGPROF, previous)
+    return cpu_alarm(signal.ITIMER_PROF, seconds, OutOfTime)
 
 
 def _interruptible(call: Callable[[], Any]) -> Any:
