@@ -1,7 +1,9 @@
 """The stated limits are refused at once, and below them the cost grows linearly."""
 
+import resource
+
 import pytest
-from running import processor_seconds, solve_promptly
+from running import SANITIZED, processor_seconds, run_file, solve_promptly, written
 from solving import load
 
 from fzn_symm._errors import SymmError
@@ -32,6 +34,24 @@ def test_a_limit_is_refused(text, cause):
 def test_nesting_just_below_the_limit():
     search = "seq_search([" * 99 + "int_search([x],input_order,indomain_max,complete)" + "])" * 99
     assert solve_promptly(f"var 1..3: x :: output_var; solve :: {search} satisfy;").solutions == [{"x": 3}]
+
+
+CHASE = """
+var 0..1: x :: output_var; var 0..{most}: y :: output_var; var 0..{most}: z :: output_var; var 0..{most}: w;
+constraint int_lin_le([2,-2,-3],[y,z,x],-1);
+constraint int_max(z,w,y);
+solve :: int_search([x,y,z,w],input_order,indomain_min,complete) satisfy;
+"""
+
+
+@pytest.mark.skipif(SANITIZED, reason="AddressSanitizer reserves terabytes of address space")
+def test_bounds_that_converge_slowly_take_no_more_memory_and_are_undone(tmp_path):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (200 << 20,) * 2)
+
+    # With x = 0, the bounds of y and z chase each other up by ones until they fail.
+    result = run_file(written(tmp_path, CHASE.format(most=3 * 10**7)), preexec_fn=limit)
+    assert (result.stderr, result.stdout) == ("", "x = 1;\ny = 0;\nz = 0;\n----------\n")
 
 
 def test_a_million_decisions_deep():

@@ -1,9 +1,10 @@
 cimport cython
-from libcpp.deque cimport deque
 from libcpp.vector cimport vector
 from fzn_symm._engine.variable cimport *
 from fzn_symm._engine.domain cimport *
 from fzn_symm._engine.trail cimport *
+from fzn_symm._engine.variable_table cimport VariableTable
+from fzn_symm._engine.weights cimport FailureWeights
 
 # Propagators run cheapest first. IMMEDIATE ones skip the queue and run as each event is delivered.
 cdef enum:
@@ -19,23 +20,9 @@ cdef enum:
     QUEUED = 1
     ASLEEP = 2
 
-# What a watch does. The most frequent constraints are reactions of their own and need no propagator.
-cdef enum:
-    IMPLY = 0       # make the Boolean `target` equal to `tag`
-    TERNARY = 1     # a clause whose other literals are `target` and `value`
-    SPEND = 2       # take `value` times the bound's move from the Budget `target`
-    SCHEDULE = 3
-    RUN = 4
-    NOTIFY = 5
-    DIFFER = 6      # remove this variable's value plus `value` from `target`
-    PUSH_MIN = 7    # `target` is at least this variable's minimum plus `value`
-    PUSH_MAX = 8
-    ENFORCE = 9     # make the literal (`target`, `tag`, `value`) true
-    CLAUSE = 10     # the watched-literal clause `target`; `value` is a literal that may satisfy it
-
 ctypedef vector[Gap]* GapsPtr
 
-cdef class Store(Trail)
+cdef class Store(VariableTable)
 
 cdef class Propagator:
     cdef i64 state
@@ -53,17 +40,15 @@ cdef class Budget(Propagator):
     cdef i64 stamp
 
 @cython.final
-cdef class Store(Trail):
-    cdef deque[Var] variables
+cdef class Store(VariableTable):
     cdef list propagators
-    cdef vector[void*] blocks
     cdef Var* first_changed
     cdef Var* last_changed
     cdef void* heads[PRIORITIES]
     cdef void* tails[PRIORITIES]
     cdef unsigned int waiting
     cdef void* cause
-    cdef double bump
+    cdef FailureWeights weights
     cdef public bint weighing
     cdef public bint failed
     cdef readonly bint range_exceeded
@@ -71,9 +56,6 @@ cdef class Store(Trail):
     cdef readonly i64 events
     cdef i64 effort
 
-    cdef VarPtr var(self, int number) except NULL
-    cdef vector[VarPtr] vars(self, object numbers) except *
-    cdef void* allocate(self, size_t size) except NULL
     cdef bint add(self, Propagator p, int priority) except -1
     cdef bint react(self, VarPtr x, int event, int reaction, void* target, int tag, i64 value) except -1
     cdef bint watch(self, VarPtr x, int event, Propagator p) except -1
@@ -106,18 +88,6 @@ cdef class Store(Trail):
     cdef inline int _revisit_clause(self, VarPtr x, Watch* watch) except -1
     cdef bint _blame(self, VarPtr x, Watch* watch) noexcept
     cdef bint _blame_scope(self, Propagator p) noexcept
-
-# A Boolean literal packed in one word: the variable's address, plus the value that makes it true.
-cdef inline i64 packed(VarPtr x, i64 value) noexcept:
-    return <i64><size_t>x | value
-
-cdef inline VarPtr packed_var(i64 lit) noexcept:
-    return <VarPtr><size_t>(lit & ~1)
-
-# 0 if false, 1 if open, 2 if true.
-cdef inline i64 packed_state(i64 lit) noexcept:
-    cdef i64 total = packed_var(lit).lo + packed_var(lit).hi
-    return total if lit & 1 else 2 - total
 
 cdef inline GapsPtr _new_gaps() except NULL:
     return new vector[Gap]()

@@ -1,5 +1,5 @@
 # cython: language_level=3
-"""The store: variables, updates to their domains, and the loop that runs to a fixpoint.
+"""The store: updates to domains, and the loop that runs to a fixpoint.
 
 Domain updates and event delivery share this module because the C compiler inlines only within one.
 An update returns False when it would empty the domain. It never calls a propagator: the variable
@@ -26,7 +26,21 @@ from cython.cimports.fzn_symm._engine.domain import (
     wide_before,
     window,
 )
-from cython.cimports.fzn_symm._engine.trail import CellPtr, SavedGap, Trail
+from cython.cimports.fzn_symm._engine.reactions import (
+    CLAUSE,
+    DIFFER,
+    ENFORCE,
+    IMPLY,
+    NOTIFY,
+    PUSH_MIN,
+    RUN,
+    SCHEDULE,
+    SPEND,
+    TERNARY,
+    packed_state,
+    packed_var,
+)
+from cython.cimports.fzn_symm._engine.trail import CellPtr, SavedGap
 from cython.cimports.fzn_symm._engine.variable import (
     ALL_BITS,
     EQ,
@@ -41,7 +55,6 @@ from cython.cimports.fzn_symm._engine.variable import (
     ON_MIN,
     Gap,
     Literal,
-    Var,
     VarPtr,
     Watch,
     WatchList,
@@ -53,37 +66,18 @@ from cython.cimports.fzn_symm._engine.variable import (
     shifted,
     u64,
 )
-from cython.cimports.libc.stdlib import calloc, free, realloc
+from cython.cimports.fzn_symm._engine.variable_table import VariableTable
+from cython.cimports.fzn_symm._engine.weights import FailureWeights
+from cython.cimports.libc.stdlib import realloc
 from cython.cimports.libc.string import memset
-from cython.cimports.libcpp.algorithm import stable_sort
 from cython.cimports.libcpp.vector import vector
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from cython.cimports.fzn_symm._engine.store import (
-        ASLEEP,
-        CLAUSE,
-        COSTLY,
-        DIFFER,
-        ENFORCE,
-        IDLE,
-        IMMEDIATE,
-        IMPLY,
-        NOTIFY,
-        PUSH_MIN,
-        QUEUED,
-        RUN,
-        SCHEDULE,
-        SPEND,
-        TERNARY,
-        _new_gaps,
-        packed_state,
-        packed_var,
-    )
+    from cython.cimports.fzn_symm._engine.store import ASLEEP, COSTLY, IDLE, IMMEDIATE, QUEUED, _new_gaps
 
 BITSET_WIDTH = cython.declare(i64, 1 << 15)
-WEIGHT_GROWTH = cython.declare(cython.double, 1 / 0.99)
 
 
 class Propagator:
@@ -118,18 +112,16 @@ class Budget(Propagator):
         stamp: i64
 
 
-class Store(Trail):
+class Store(VariableTable):
     if TYPE_CHECKING:
-        variables: vector[Var]
         propagators: list[Propagator]
-        blocks: vector[cython.p_void]
         first_changed: VarPtr
         last_changed: VarPtr
         heads: list[cython.p_void]
         tails: list[cython.p_void]
         waiting: int  # one bit for each priority whose queue is not empty
         cause: cython.p_void
-        bump: float
+        weights: FailureWeights
         weighing: bool  # whether failures add to the variables' weights
         failed: bool  # set by posting code that finds the problem unsatisfiable
         range_exceeded: bool  # some failure was due only to MAX_INT
@@ -139,88 +131,12 @@ class Store(Trail):
 
     def __init__(self) -> None:
         self.propagators = []
-        self.bump = 1
+        self.weights = FailureWeights()
 
-    def __dealloc__(self) -> None:
-        for number in range(self.variables.size()):
-            x = address(self.variables[number])
-            for event in range(4):
-                free(x.watches[event].items)
-            if x.gaps:
-                del x.gaps
-        for block in self.blocks:
-            free(block)
-
-    # Building, at the root only
-
-    def new_var(self, lo: i64, hi: i64) -> int:
-        blank = cython.declare(Var)
-        memset(address(blank), 0, cython.sizeof(Var))
-        self.variables.push_back(blank)
-        x = address(self.variables.back())
-        x.id = self.variables.size() - 1
-        x.lo, x.hi, x.size = lo, hi, hi - lo + 1
-        x.boolean = lo >= 0 and hi <= 1
-        _choose_representation(x)
-        return x.id
-
-    def exclude(self, number: cython.int, lo: i64, hi: i64) -> None:
-        self.failed |= not self.remove_range(self.var(number), lo, hi)
-
-    def keep_only(self, number: cython.int, ascending_values: Iterable[int]) -> None:
-        x = self.var(number)
-        previous: i64 = -INFINITE - 1
-        for value in ascending_values:
-            self.failed |= not self.remove_range(x, previous + 1, value - 1)
-            previous = value
-        self.failed |= not self.remove_range(x, previous + 1, INFINITE)
-
-    def compact(self) -> None:
-        """After the root's propagation: repack the domains that it narrowed, and sort the watches."""
-        for number in range(self.variables.size()):
-            x = address(self.variables[number])
-            if not x.bits and not x.gaps:
-                _choose_representation(x)
-            for event in range(4):
-                watches = address(x.watches[event])
-                stable_sort(watches.items, watches.items + watches.size, _reacts_sooner)
-
-    def bounds(self, number: cython.int) -> tuple[int, int]:
-        return self.var(number).lo, self.var(number).hi
-
-    def contains(self, number: cython.int, value: i64) -> bool:
-        return has(self.var(number), value)
-
-    def unfixed(self, numbers: Iterable[int]) -> list[int]:
-        return [number for number in numbers if self.var(number).size > 1]
-
-    def values(self) -> list[int]:
-        """The least value of every variable: a solution, when search has stopped at one."""
-        return [self.variables[number].lo for number in range(self.variables.size())]
-
-    def restrict(self, number: cython.int, lo: i64, hi: i64) -> bool:
-        """Narrow a variable and propagate."""
-        return self.set_bounds(self.var(number), lo, hi) and self.propagate()
+    # Propagators and their subscriptions
 
     def propagator_count(self) -> int:
         return len(self.propagators)
-
-    def var(self, number: cython.int) -> VarPtr:
-        return address(self.variables.at(number))
-
-    def vars(self, numbers: Iterable[int]) -> vector[VarPtr]:
-        found = cython.declare(vector[VarPtr])
-        for number in numbers:
-            found.push_back(self.var(number))
-        return found
-
-    def allocate(self, size: cython.size_t) -> cython.p_void:
-        """Zeroed memory that lives as long as the store."""
-        block = calloc(size, 1)
-        if not block:
-            raise MemoryError
-        self.blocks.push_back(block)
-        return block
 
     def add(self, p: Propagator, priority: cython.int) -> cython.bint:
         """Own `p` and schedule its first run. Call this before subscribing it."""
@@ -450,6 +366,23 @@ class Store(Trail):
             return self.remove(a.var, a.value)
         return self.set_max(a.var, a.value) if a.op == LE else self.set_min(a.var, a.value)
 
+    # The same by a variable's number, for callers in Python
+
+    def exclude(self, number: cython.int, lo: i64, hi: i64) -> None:
+        self.failed |= not self.remove_range(self.var(number), lo, hi)
+
+    def keep_only(self, number: cython.int, ascending_values: Iterable[int]) -> None:
+        x = self.var(number)
+        previous: i64 = -INFINITE - 1
+        for value in ascending_values:
+            self.failed |= not self.remove_range(x, previous + 1, value - 1)
+            previous = value
+        self.failed |= not self.remove_range(x, previous + 1, INFINITE)
+
+    def restrict(self, number: cython.int, lo: i64, hi: i64) -> bool:
+        """Narrow a variable and propagate."""
+        return self.set_bounds(self.var(number), lo, hi) and self.propagate()
+
     # Propagation
 
     def schedule(self, p: Propagator) -> cython.bint:
@@ -620,37 +553,13 @@ class Store(Trail):
             return False
         if SPEND <= watch.reaction <= NOTIFY:
             return self._blame_scope(cast(Propagator, watch.target))
-        if watch.reaction == CLAUSE:
-            for at in range(watch.tag):
-                packed_var(cast(CellPtr, watch.target)[at]).weight += self.bump
-        else:
-            x.weight += self.bump
-            packed_var(cast(i64, watch.target)).weight += self.bump
-            if watch.reaction == TERNARY:
-                packed_var(watch.value).weight += self.bump
-        return self._blame_scope(None)
-
-    def _blame_scope(self, p: Propagator | None) -> cython.bint:
-        if self.weighing:
-            if p is not None:
-                for x in p.scope:
-                    x.weight += self.bump
-            # A growing bump makes old failures fade.
-            self.bump *= WEIGHT_GROWTH
-            if self.bump > 1e100:
-                for number in range(self.variables.size()):
-                    self.variables[number].weight = self.variables[number].weight * 1e-100 + 1e-200
-                self.bump *= 1e-100
+        self.weights.blame_reaction(self, x, watch)
         return False
 
-
-@cython.cfunc
-@cython.exceptval(check=False)
-def _choose_representation(x: VarPtr) -> cython.void:
-    x.base, x.width = x.lo, x.size
-    if x.width <= 64:
-        x.word = ALL_BITS >> (64 - x.width)
-        x.bits = address(x.word)
+    def _blame_scope(self, p: Propagator) -> cython.bint:
+        if self.weighing:
+            self.weights.blame_all(self, address(p.scope))
+        return False
 
 
 @cython.cfunc
@@ -664,9 +573,3 @@ def _append(watches: cython.pointer[WatchList], watch: Watch) -> cython.bint:
     watches.items[watches.size] = watch
     watches.size += 1
     return True
-
-
-@cython.cfunc
-@cython.exceptval(check=False)
-def _reacts_sooner(a: Watch, b: Watch) -> cython.bint:
-    return a.reaction < b.reaction

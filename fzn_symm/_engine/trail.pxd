@@ -35,6 +35,7 @@ cdef class Trail:
     cdef vector[Mark] levels
     cdef i64 epoch
     cdef bint make_room(self) except -1
+    cdef bint _drop_repeats(self) except -1
     cpdef bint push(self) except -1
     cdef bint undo(self) except -1
 

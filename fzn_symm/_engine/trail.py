@@ -7,12 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 import cython
 from cython.cimports.fzn_symm._engine.variable import VarPtr, i64
+from cython.cimports.libcpp.unordered_set import unordered_set
 from cython.cimports.libcpp.vector import vector
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from cython.cimports.fzn_symm._engine.trail import Mark, SavedCell, SavedGap, SavedVar
+    from cython.cimports.fzn_symm._engine.trail import CellPtr, Mark, SavedCell, SavedGap, SavedVar
+
+CELLS_WORTH_SIFTING = cython.declare(i64, 1 << 16)
 
 
 class Trail:
@@ -34,6 +37,8 @@ class Trail:
 
     def make_room(self) -> cython.bint:
         """Nothing at the root is ever undone, so its entries make way."""
+        if not self.levels.empty():
+            self._drop_repeats()
         cells: cython.size_t = 0 if self.levels.empty() else self.next_cell - self.saved_cells.data()
         variables: cython.size_t = 0 if self.levels.empty() else self.next_var - self.saved_vars.data()
         self.saved_cells.resize(max(self.saved_cells.size(), cells + cells // 2 + 1024))
@@ -42,6 +47,21 @@ class Trail:
         self.saved_vars.resize(max(self.saved_vars.size(), variables + variables // 2 + 1024))
         self.next_var = self.saved_vars.data() + variables
         self.vars_end = self.saved_vars.data() + self.saved_vars.size()
+        return True
+
+    def _drop_repeats(self) -> cython.bint:
+        """Slowly converging bounds write the same cells without end. A level needs only the first entry of each."""
+        kept = self.saved_cells.data() + self.levels.back().cells
+        if self.next_cell - kept < CELLS_WORTH_SIFTING:
+            return True
+        seen = cython.declare(unordered_set[CellPtr])
+        entry = kept
+        while entry != self.next_cell:
+            if seen.insert(entry.cell).second:
+                kept[0] = entry[0]
+                kept += 1
+            entry += 1
+        self.next_cell = kept
         return True
 
     def push(self) -> cython.bint:

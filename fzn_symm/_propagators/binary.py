@@ -5,7 +5,8 @@ from __future__ import annotations
 
 import cython
 from cython.cimports.fzn_symm._engine.domain import has, is_fixed, overlap, window
-from cython.cimports.fzn_symm._engine.store import DIFFER, IMMEDIATE, PUSH_MAX, PUSH_MIN, Propagator, Store
+from cython.cimports.fzn_symm._engine.reactions import DIFFER, PUSH_MAX, PUSH_MIN
+from cython.cimports.fzn_symm._engine.store import IMMEDIATE, Propagator, Store
 from cython.cimports.fzn_symm._engine.variable import ON_BOUNDS, ON_DOMAIN, ON_FIX, ON_MAX, ON_MIN, VarPtr, i64
 
 # Wider domains exchange only their bounds.

@@ -6,17 +6,8 @@ from __future__ import annotations
 import cython
 from cython import cast
 from cython.cimports.fzn_symm._engine.domain import is_fixed
-from cython.cimports.fzn_symm._engine.store import (
-    CHEAP,
-    CLAUSE,
-    IMPLY,
-    TERNARY,
-    Propagator,
-    Store,
-    packed,
-    packed_state,
-    packed_var,
-)
+from cython.cimports.fzn_symm._engine.reactions import CLAUSE, IMPLY, TERNARY, packed, packed_state, packed_var
+from cython.cimports.fzn_symm._engine.store import CHEAP, Propagator, Store
 from cython.cimports.fzn_symm._engine.trail import CellPtr
 from cython.cimports.fzn_symm._engine.variable import ON_FIX, ON_MAX, ON_MIN, VarPtr, count_bits, i64
 from cython.cimports.libcpp.vector import vector

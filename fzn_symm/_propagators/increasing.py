@@ -4,7 +4,8 @@
 from __future__ import annotations
 
 import cython
-from cython.cimports.fzn_symm._engine.store import PUSH_MAX, PUSH_MIN, Store
+from cython.cimports.fzn_symm._engine.reactions import PUSH_MAX, PUSH_MIN
+from cython.cimports.fzn_symm._engine.store import Store
 from cython.cimports.fzn_symm._engine.variable import ON_MAX, ON_MIN, i64
 
 

@@ -8,7 +8,8 @@ from typing import Any
 import cython
 from cython import address, cast
 from cython.cimports.fzn_symm._engine.domain import after, has, is_bounded, is_fixed
-from cython.cimports.fzn_symm._engine.store import CHEAP, LINEAR, SPEND, Budget, Propagator, Store
+from cython.cimports.fzn_symm._engine.reactions import SPEND
+from cython.cimports.fzn_symm._engine.store import CHEAP, LINEAR, Budget, Propagator, Store
 from cython.cimports.fzn_symm._engine.variable import (
     INFINITE,
     ON_BOUNDS,

@@ -11,15 +11,8 @@ from typing import Any
 import cython
 from cython import address
 from cython.cimports.fzn_symm._engine.domain import count_between, has, is_fixed, literal, negated, window
-from cython.cimports.fzn_symm._engine.store import (
-    CHEAP,
-    ENFORCE,
-    IMMEDIATE,
-    Propagator,
-    Store,
-    packed,
-    packed_var,
-)
+from cython.cimports.fzn_symm._engine.reactions import ENFORCE, packed, packed_var
+from cython.cimports.fzn_symm._engine.store import CHEAP, IMMEDIATE, Propagator, Store
 from cython.cimports.fzn_symm._engine.variable import (
     EQ,
     INFINITE,

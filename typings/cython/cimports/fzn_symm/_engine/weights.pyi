@@ -1,0 +1,1 @@
+from fzn_symm._engine.weights import FailureWeights as FailureWeights
