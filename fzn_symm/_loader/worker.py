@@ -59,6 +59,7 @@ class Worker:
     def remaining(self) -> Steps | None:
         """The work that is left, as a path; None if there is none."""
         if not self.search.reach_open_node():
+            self._reached, self._reached_is_done = closed_prefix(self._reached), True
             return None
         # The search for one way to complete the outputs stays behind: a replay may not have fixed them by then.
         steps = takewhile(lambda step: step[3] != StepKind.COMPLETING, self.search.steps())
