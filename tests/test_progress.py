@@ -68,6 +68,18 @@ def test_the_parts_of_a_unit_make_up_its_nodes():
     assert sum(map(nodes_in, split(unit))) + 1 == nodes_in(unit)
 
 
+def test_probes_use_what_isomorph_rejection_has_learnt_and_teach_it_nothing():
+    options = Options(count_only=True, symmetry="none", one_per_class=True)
+    plan = Strategy(options, CapturingReport()).plan(load(binary_matrices(4)))
+    probed, searched, fresh = Worker(plan), Worker(plan), Worker(plan)
+    for worker in (probed, searched):
+        worker.start([])
+        worker.advance(EVERYTHING._replace(work=200_000))
+    unit = probed.remaining()
+    estimates = [Prober(w.search, Random(0)).nodes_left(unit, inf) for w in (probed, probed, fresh)]
+    assert 0 < searched.advance(EVERYTHING).tally.nodes <= estimates[0] == estimates[1] < estimates[2]
+
+
 def test_a_walk_without_end_is_given_up():
     worker, unit, _ = part_way("queens")
     assert Prober(worker.search, Random(0), deadline=0).nodes_left(unit, 0) == inf

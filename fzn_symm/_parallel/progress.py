@@ -90,7 +90,6 @@ class Progress:
             worker.adopt(plan)
         if collector.best is not None:
             worker.search.require_better_than(collector.best)
-        worker.start([])
         # One long sample is far more accurate than several short ones.
         seconds = min(max(age / 100, LEAST_SECONDS), MOST_SECONDS)
         chosen = random.sample(units, min(len(units), ceil(seconds * UNITS_PER_SECOND)))

@@ -145,7 +145,10 @@ class Search:
     def restore(self) -> None:
         self.s.pop()
         self.must_backtrack = False
-        # The nodes that were left are not finished.
+        self.abandon_nodes()
+
+    def abandon_nodes(self) -> None:
+        """Breakers keep what they have learnt, but must not take the nodes of the path as finished."""
         for breaker in self.breakers:
             breaker.path_replaced(True)
 

@@ -28,6 +28,7 @@ class Prober:
     def nodes_left(self, unit: Steps, seconds: float) -> float:
         """The top live branch gets the seconds, and lower ones less. With enough of them the result is exact."""
         search, nodes, live = self._search, 0.0, 0
+        search.abandon_nodes()
         if not search.start([]):
             return 0
         for variable, op, value, kind in unit:
