@@ -38,7 +38,8 @@ def measure(runner: Runner, arguments: Namespace) -> None:
     publish(title, rows, arguments.output / "scaling-simulated.csv")
     print(
         f"Simulated, not measured. Each task costs {1000 * costs.scheduling:.1f} ms of scheduling and "
-        f"{1000 * costs.latency:.1f} ms of latency, as on loopback, and the start takes {costs.start:g} s."
+        f"{1000 * costs.latency:.1f} ms of latency, and a call to hurry {1000 * costs.hurrying:.1f} ms, "
+        f"as on loopback. The start takes {costs.start:g} s."
     )
 
 
@@ -85,17 +86,23 @@ def _side_by_side(runner: Runner, model: Model, copies: int, label: str) -> Resu
 
 
 def _task_costs(address: str) -> Costs:
-    """From empty tasks, submitted and fetched one at a time as the solver's are."""
+    """From empty tasks and calls, made one at a time as the solver's are."""
     from distributed import Client
 
     with Client(address, set_as_default=False, direct_to_workers=False) as client:
-        scheduler_before = client.run_on_scheduler(process_time)
-        client_before, started = process_time(), perf_counter()
-        for _ in range(PROBE_TASKS):
-            client.submit(bytes, bytes(2000), pure=False).result()
-        latency, in_client = perf_counter() - started, process_time() - client_before
-        in_scheduler = client.run_on_scheduler(process_time) - scheduler_before
-    return Costs(START_SECONDS, max(in_client, in_scheduler) / PROBE_TASKS, latency / PROBE_TASKS)
+
+        def cost_and_latency(call: Callable[[], object]) -> tuple[float, float]:
+            scheduler_before = client.run_on_scheduler(process_time)
+            client_before, started = process_time(), perf_counter()
+            for _ in range(PROBE_TASKS):
+                call()
+            latency, in_client = perf_counter() - started, process_time() - client_before
+            in_scheduler = client.run_on_scheduler(process_time) - scheduler_before
+            return max(in_client, in_scheduler) / PROBE_TASKS, latency / PROBE_TASKS
+
+        scheduling, latency = cost_and_latency(lambda: client.submit(bytes, bytes(2000), pure=False).result())
+        hurrying, _ = cost_and_latency(partial(client.run, bool, workers=[min(client.nthreads())]))
+    return Costs(START_SECONDS, scheduling, latency, hurrying)
 
 
 def _simulated(runner: Runner, model: Model, costs: Costs, arguments: Namespace) -> list[dict[str, Cell]]:

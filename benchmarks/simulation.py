@@ -6,7 +6,9 @@ its counted work at the rate of a one-worker run. That rate is slowed so that th
 
 from __future__ import annotations
 
-from heapq import heappop, heappush
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import accumulate
 from pathlib import Path
 from time import monotonic, process_time
 from typing import NamedTuple
@@ -18,8 +20,8 @@ from fzn_symm._loader.worker import Worker
 from fzn_symm._options import Options
 from fzn_symm._parallel.cluster import ClusterPool
 from fzn_symm._parallel.coordinator import Coordinator
-from fzn_symm._parallel.dask_client import SLOTS_PER_WORKER
-from fzn_symm._parallel.tasks import Outcome, Task
+from fzn_symm._parallel.remote import FIRST_STINT
+from fzn_symm._parallel.tasks import Outcome, Task, stints
 from fzn_symm._problem.lowering import lower
 from fzn_symm._report import Report
 from fzn_symm._search.plan import Plan, Steps
@@ -34,6 +36,7 @@ class Costs(NamedTuple):
     start: float  # before the first task
     scheduling: float  # of each task, in the scheduler or the client, whichever is slower
     latency: float  # of each task, there and back
+    hurrying: float  # of each call to hurry, like `scheduling`
 
 
 class Simulated(NamedTuple):
@@ -69,6 +72,18 @@ class Tree:
         return collector
 
 
+class Slice(NamedTuple):
+    task: Task
+    begins: float  # after the replay
+    seconds: float
+    work: int
+    outcome: Outcome
+
+    @property
+    def ends(self) -> float:
+        return self.begins + self.seconds
+
+
 class VirtualPool:
     pace = ClusterPool.pace
 
@@ -77,51 +92,71 @@ class VirtualPool:
         self._engine, self._workers, self._rate, self._costs = engine, workers, work_per_second, costs
         self._deadline = deadline
         self._scheduler_free = 0.0
-        self._worker_free: list[float] = [0.0] * workers
         self._paused_at: dict[int, Steps | None] = {}
-        self._arrivals: list[tuple[float, int, Outcome]] = []
+        self._running: dict[int, Slice] = {}
         self._left_at = process_time()
 
     def slots(self) -> int:
-        return SLOTS_PER_WORKER * self._workers
+        return self._workers
 
     def submit(self, slot: int, task: Task) -> None:
-        self._charge_coordinator()
-        self.tasks += 1
-        outcome, seconds = self._search(slot, task)
-        self._scheduler_free = max(self._scheduler_free, self.now) + self._costs.scheduling
-        worker, one_way = slot % self._workers, self._costs.latency / 2
-        self._worker_free[worker] = max(self._worker_free[worker], self._scheduler_free + one_way) + seconds
-        heappush(self._arrivals, (self._worker_free[worker] + one_way, slot, outcome))
-        self._left_at = process_time()
+        with self._off_the_clock():
+            self.tasks += 1
+            replay = self._replay(task.unit)
+            # One engine plays all the slots, so it replays even where the slot's own would just go on.
+            begins = self._message_arrives(self._costs.scheduling)
+            begins += replay if task.unit != self._paused_at.get(slot) else 0
+            self._running[slot] = self._search(task, begins, task.request.seconds)
+
+    def hurry(self, slots: list[int]) -> None:
+        """Each slice is searched again up to its next pause."""
+        with self._off_the_clock():
+            for slot in slots:
+                running = self._running[slot]
+                age = self._message_arrives(self._costs.hurrying) - running.begins
+                seconds = next(pause for pause in accumulate(stints(FIRST_STINT)) if pause >= age)
+                if seconds < running.seconds:
+                    self._replay(running.task.unit)
+                    self._running[slot] = self._search(running.task, running.begins, seconds)
 
     def wait(self) -> list[tuple[int, Outcome | None]]:
         if monotonic() > self._deadline:
             raise BenchmarkError("a simulation ran out of time; raise --time-limit")
-        self._charge_coordinator()
-        self.now = max(self.now, self._arrivals[0][0])
-        finished: list[tuple[int, Outcome | None]] = []
-        while self._arrivals and self._arrivals[0][0] <= self.now:
-            finished.append(heappop(self._arrivals)[1:])
-        self._left_at = process_time()
-        return finished
+        with self._off_the_clock():
+            arrivals = {slot: running.ends + self._costs.latency / 2 for slot, running in self._running.items()}
+            self.now = max(self.now, min(arrivals.values()))
+            return [(slot, self._finish(slot)) for slot, arrival in arrivals.items() if arrival <= self.now]
 
     def close(self) -> None:
         pass
 
-    def _charge_coordinator(self) -> None:
+    @contextmanager
+    def _off_the_clock(self) -> Iterator[None]:
+        """The real time between the pool's calls is the coordinator's, and is charged."""
         self.now += process_time() - self._left_at
+        yield
+        self._left_at = process_time()
 
-    def _search(self, slot: int, task: Task) -> tuple[Outcome, float]:
-        """One engine plays all the slots, so it replays even where the slot's own would just go on."""
-        engine, started = self._engine, process_time()
-        engine.start(task.unit)
-        replay = process_time() - started if task.unit != self._paused_at.get(slot) else 0
-        replay_tally = engine.batch().tally
-        batch = engine.advance(task.request._replace(seconds=1e9, work=max(1, int(task.request.seconds * self._rate))))
-        self._paused_at[slot] = remaining = engine.remaining()
+    def _message_arrives(self, cost: float) -> float:
+        self._scheduler_free = max(self._scheduler_free, self.now) + cost
+        return self._scheduler_free + self._costs.latency / 2
+
+    def _replay(self, unit: Steps) -> float:
+        started = process_time()
+        self._engine.start(unit)
+        return process_time() - started
+
+    def _search(self, task: Task, begins: float, seconds: float) -> Slice:
+        engine = self._engine
+        replayed = engine.batch().tally
+        batch = engine.advance(task.request._replace(seconds=1e9, work=max(1, int(seconds * self._rate))))
+        remaining = engine.remaining()
         searched = batch.tally.plus(engine.batch().tally)
-        self.stretched_work += searched.work
-        return Outcome(
-            batch._replace(tally=searched.plus(replay_tally)), remaining
-        ), replay + searched.work / self._rate
+        outcome = Outcome(batch._replace(tally=searched.plus(replayed)), remaining)
+        return Slice(task, begins, searched.work / self._rate, searched.work, outcome)
+
+    def _finish(self, slot: int) -> Outcome:
+        finished = self._running.pop(slot)
+        self.stretched_work += finished.work
+        self._paused_at[slot] = finished.outcome.remaining
+        return finished.outcome

@@ -10,7 +10,10 @@ from contextlib import contextmanager, suppress
 from itertools import combinations
 
 import psutil
-from solving import Answer, literal
+from solving import Answer, literal, load
+
+from fzn_symm._parallel.tasks import Task
+from fzn_symm._search.plan import Plan, Request, Settings
 
 PATIENCE = 90  # seconds; only a run that hangs should ever reach it
 QUEENS = {8: 92, 10: 724, 11: 2680, 12: 14200}
@@ -116,6 +119,21 @@ class Launcher:
 def assert_lists(answer, count):
     listed = re.findall(r"(?m)^x = .*", answer.text)
     assert (answer.status, len(listed), len(set(listed))) == ("complete", count, count)
+
+
+def endless_plan():
+    return Plan(load(ENDLESS), Settings(listing=True, printing=False))
+
+
+def assert_can_be_hurried(pool):
+    """The pool holds `endless_plan`. A call to hurry ends the slice under way, and no later one."""
+    pool.submit(0, Task([], Request(seconds=10 * PATIENCE, solutions=1 << 60), None))
+    pool.hurry([0])
+    [(_, outcome)] = wait_until(pool.wait)
+    pool.hurry([0])
+    pool.submit(0, Task(outcome.remaining, Request(seconds=10 * PATIENCE, solutions=2_000_000), None))
+    [(_, outcome)] = wait_until(pool.wait)
+    assert sum(found.size for found in outcome.batch.found) == 2_000_000
 
 
 class PoolChecks:

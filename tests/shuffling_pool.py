@@ -2,6 +2,7 @@
 
 import pickle
 from collections import Counter
+from itertools import repeat
 
 from fzn_symm._loader.worker import Worker
 from fzn_symm._parallel.tasks import Pace, Runner
@@ -26,6 +27,9 @@ class ShufflingPool:
         assert slot not in self.tasks
         self.tasks[slot] = task
 
+    def hurry(self, slots):
+        assert set(slots) <= self.tasks.keys()
+
     def wait(self):
         slots = self.rng.sample(sorted(self.tasks), self.rng.randint(0, len(self.tasks)))
         return [(slot, self.run(slot, self.tasks.pop(slot))) for slot in slots]
@@ -33,9 +37,9 @@ class ShufflingPool:
     def run(self, slot, task):
         rng = self.rng
         place = slot if rng.random() < 0.6 else rng.randrange(self.size)
-        outcome = self.runners[place].run(
-            task._replace(request=task.request._replace(work=rng.randint(1, self.most_work)))
-        )
+        limited = task._replace(request=task.request._replace(work=rng.randint(1, self.most_work)))
+        # With stints of no time, there is a pause after every solution.
+        outcome = self.runners[place].run(limited, repeat(0), is_hurried=lambda: rng.random() < 0.3)
         if rng.random() < 0.1 and self.losses[tuple(task.unit)] < 2:
             self.losses[tuple(task.unit)] += 1
             self.events["losses"] += 1

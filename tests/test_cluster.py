@@ -4,14 +4,27 @@ import asyncio
 import pickle
 import signal
 import socket
+from contextlib import closing
 from threading import Timer
 
 import pytest
-from parallel_runs import ENDLESS, QUEENS, Launcher, PoolChecks, assert_lists, golomb, model, queens
+from parallel_runs import (
+    ENDLESS,
+    QUEENS,
+    Launcher,
+    PoolChecks,
+    assert_can_be_hurried,
+    assert_lists,
+    endless_plan,
+    golomb,
+    model,
+    queens,
+)
 from solving import load
 
 from benchmarks.loopback_cluster import LoopbackCluster
 from fzn_symm._parallel import remote
+from fzn_symm._parallel.cluster import ClusterPool
 from fzn_symm._parallel.tasks import Task
 from fzn_symm._search.plan import Plan, Request, Settings
 from fzn_symm._version import VERSION
@@ -86,6 +99,12 @@ class TestCluster(PoolChecks):
         answer = pool.solve(queens(12), "--count", prelude=LOG_UPLOADS)
         plan, *tasks = sorted(map(int, answer.warnings), reverse=True)
         assert len(tasks) > 2 and tasks[0] < plan / 5
+
+    def test_a_slice_can_be_hurried(self, cluster):
+        with closing(ClusterPool(cluster.address, warn=pytest.fail)) as pool:
+            pool.connect()
+            pool.load(endless_plan())
+            assert_can_be_hurried(pool)
 
     def test_a_worker_of_another_version_is_named(self, cluster, tmp_path):
         worker = cluster.add_worker("import fzn_symm._version as v; v.VERSION = '0.0.0'")
@@ -205,7 +224,7 @@ def test_an_idle_job_expires_and_is_asked_for_again(monkeypatch):
     task = pickle.dumps(Task([], Request(seconds=1000, solutions=1000), None))
 
     async def solutions(plan):
-        outcome = await remote.run_task(VERSION, "job", plan, 0, task, 1 << 20)
+        outcome = await remote.run_task(VERSION, remote.Ticket("job", 1), plan, task, 1 << 20)
         return outcome and sum(found.size for found in pickle.loads(outcome).batch.found)
 
     async def visits():
@@ -214,6 +233,32 @@ def test_an_idle_job_expires_and_is_asked_for_again(monkeypatch):
         return [*seen, await solutions(None)]
 
     assert asyncio.run(visits()) == [None, QUEENS[8], QUEENS[8], None]
+
+
+def test_a_call_to_hurry_may_overtake_its_task_and_spares_later_ones_and_other_jobs(monkeypatch):
+    monkeypatch.setattr(remote, "FIRST_STINT", 1e-6)
+    plan = pickle.dumps(Plan(load(queens(11)), Settings(listing=True)))
+    task = pickle.dumps(Task([], Request(seconds=1000, solutions=10**6), None))
+
+    async def is_finished(*ticket):
+        outcome = await remote.run_task(VERSION, remote.Ticket(*ticket), plan, task, 1 << 20)
+        return pickle.loads(outcome).remaining is None
+
+    async def tasks():
+        await remote.hurry(remote.Ticket("hurried", 5))
+        return [await is_finished("hurried", 5), await is_finished("hurried", 6), await is_finished("other", 5)]
+
+    assert asyncio.run(tasks()) == [False, True, True]
+
+
+def test_a_scheduler_that_stops_answering_is_an_error(tmp_path):
+    with LoopbackCluster(workers=1) as cluster:
+        prelude = IMPATIENT.replace("roster.SECONDS_WITHOUT_WORKERS", "roster.ANSWER_SECONDS")
+        with ClusterLauncher(tmp_path, cluster.address).start(WIDE, "-a", prelude=prelude) as solver:
+            solver.await_output()
+            cluster.scheduler.send_signal(signal.SIGSTOP)
+            answer = solver.answer(status=1)
+    assert answer.status == "stopped" and answer.warnings[-1].endswith(f"{cluster.address} failed: no answer")
 
 
 def test_losing_all_workers_or_the_scheduler_is_an_error(tmp_path):

@@ -2,20 +2,34 @@
 
 import random
 from collections import Counter
+from contextlib import closing
 from itertools import product
 
 import pytest
 from class_harness import CASES, SHAPES, check_breaker, instance_of
-from parallel_runs import QUEENS, Launcher, PoolChecks, assert_lists, model, pigeons, queens, wait_until
+from parallel_runs import (
+    QUEENS,
+    Launcher,
+    PoolChecks,
+    assert_can_be_hurried,
+    assert_lists,
+    endless_plan,
+    model,
+    pigeons,
+    queens,
+    wait_until,
+)
 from shuffling_pool import ShufflingPool
-from solving import load, solve
+from solving import CapturingReport, load, solve
 
 from fzn_symm import _solve
 from fzn_symm._loader.worker import Worker
-from fzn_symm._options import FILTERS
-from fzn_symm._parallel.tasks import Runner, Task
+from fzn_symm._options import FILTERS, Options
+from fzn_symm._parallel.processes import ProcessPool
+from fzn_symm._parallel.tasks import Pace, Runner, Task
 from fzn_symm._search.path import StepKind
 from fzn_symm._search.plan import Plan, Request, Settings
+from fzn_symm._search.units import split
 from fzn_symm._strategy import strategy
 from fzn_symm._strategy.methods import METHODS
 
@@ -47,6 +61,10 @@ class TestProcesses(PoolChecks):
         assert_lists(answer, QUEENS[12])
         assert "a worker was lost" in answer.warnings[0]
 
+    def test_a_slice_can_be_hurried(self):
+        with closing(ProcessPool(Worker(endless_plan()), 1)) as pool:
+            assert_can_be_hurried(pool)
+
     def test_work_that_always_kills_its_worker_is_an_error(self, pool):
         prelude = "import os; from fzn_symm._parallel.tasks import Runner; Runner.run = lambda *_: os._exit(9)"
         answer = pool.solve(queens(8), "-a", status=1, prelude=prelude)
@@ -56,6 +74,40 @@ class TestProcesses(PoolChecks):
         answer = pool.solve(queens(8, annotations=":: restart_luby(5)"), "-a")
         assert_lists(answer, QUEENS[8])
         assert len(answer.warnings) == 1 and "restarts" in answer.warnings[0]
+
+
+class UnevenPool:
+    """Slot 1 finishes any unit at once. Slot 0 is so slow that only a short or hurried slice ever ends."""
+
+    pace = Pace(short_slice=100, long_slice=1000, task_cost=0)
+
+    def __init__(self, plan):
+        self.runner, self.tasks, self.hurried, self.calls = Runner(Worker(plan)), {}, False, 0
+
+    def slots(self):
+        return 2
+
+    def submit(self, slot, task):
+        self.tasks[slot] = task
+
+    def hurry(self, slots):
+        assert 1 not in self.tasks and not self.hurried, "a needless call"
+        self.hurried, self.calls = slots == [0], self.calls + 1
+
+    def wait(self):
+        if 1 in self.tasks:
+            return [(1, self.runner.run(self.tasks.pop(1)))]
+        task = self.tasks.pop(0)
+        assert self.hurried or task.request.seconds == self.pace.short_slice, "slot 1 is left idle"
+        self.hurried = False
+        return [(0, self.runner.run(task._replace(request=task.request._replace(work=500))))]
+
+
+def test_a_slice_is_hurried_just_when_another_slot_has_no_work(monkeypatch):
+    pool = UnevenPool(Plan(load(queens(8)), Settings(listing=True)))
+    monkeypatch.setattr(_solve.Run, "_loaded_pool", lambda *_: pool)
+    assert_lists(solve(queens(8), all_solutions=True, processes=2), QUEENS[8])
+    assert pool.calls > 1
 
 
 @pytest.fixture
@@ -86,6 +138,26 @@ def test_every_filter_keeps_every_class(shuffled, nogoods):
 @pytest.mark.parametrize("method", ["auto", "lresbds", "none"])
 def test_one_per_class(shuffled, method):
     check_breaker(SHAPES, True, FEW, symmetry=method, one_per_class=True, processes=2)
+
+
+@pytest.mark.parametrize("method", ["lresbds", "ldsb"])
+@pytest.mark.parametrize("solutions_before_the_split", [1, 5, 9])
+def test_a_worker_that_takes_back_a_part_forgets_the_isomorphs_to_its_right(method, solutions_before_the_split):
+    text = "".join(f"var set of 1..2: {name} :: output_var;" for name in "abc")
+    text += "solve :: symm_flat_variables([a,b,c]) :: set_search([a,b,c],input_order,indomain_min,complete) satisfy;"
+    options = Options(count_only=True, symmetry=method, one_per_class=True)
+    runner, classes = Runner(Worker(strategy.Strategy(options, CapturingReport()).plan(load(text)))), set()
+
+    def search(unit, solutions=1000, **limit):
+        outcome = runner.run(Task(unit, Request(1000, solutions, **limit), None))
+        classes.update(solution.key for solution in outcome.batch.found)
+        return outcome.remaining
+
+    kept, given = split(search([], solutions_before_the_split))
+    search(search(kept, work=0))
+    search(given)
+    # A class is a multiset of three of the four subsets.
+    assert len(classes) == 20
 
 
 def test_without_breaking_every_solution_comes_once(shuffled):

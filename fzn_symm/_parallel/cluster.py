@@ -24,7 +24,7 @@ UNUSED_BY_THE_CLIENT = ("numpy", "pandas", "scipy", "pyarrow", "jinja2", "bokeh"
 
 
 class ClusterPool:
-    pace = Pace(short_slice=0.05, long_slice=0.65, task_cost=0.003)
+    pace = Pace(short_slice=0.05, long_slice=1.0, task_cost=0.005)
 
     def __init__(self, address: str, warn: Callable[[str], None]) -> None:
         self._client, self._warn = Child(partial(_serve, address)), warn
@@ -48,6 +48,9 @@ class ClusterPool:
 
     def submit(self, slot: int, task: Task) -> None:
         self._client.send((slot, task.request.seconds, pickle.dumps(task)))
+
+    def hurry(self, slots: list[int]) -> None:
+        self._client.send(slots)
 
     def wait(self) -> list[tuple[int, Outcome | None]]:
         finished: list[tuple[int, Outcome | None]] = []
@@ -80,6 +83,10 @@ def _serve(address: str, connection: Connection[Any, Any]) -> None:
     for name in UNUSED_BY_THE_CLIENT:
         sys.modules.setdefault(name, None)  # type: ignore[arg-type]
     try:
+        import yaml
+
+        # Dask reads its defaults with this loader, and the one in C is ten times faster.
+        vars(yaml)["SafeLoader"] = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
         from fzn_symm._parallel.dask_client import relay
     except ImportError as error:
         raise SymmError(f"--cluster needs Dask ({error}): install fzn-symm with its `cluster` extra") from None

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable
 from heapq import heappop, heappush
+from itertools import islice
 
 from fzn_symm._collector import Collector
 from fzn_symm._errors import SymmError
@@ -14,7 +15,7 @@ from fzn_symm._search.plan import Plan, Steps, Tally
 from fzn_symm._search.units import position, split
 
 MAX_LOSSES_OF_A_UNIT = 3
-PLENTY_MARGIN = 1.5  # leaves the scheduler some slack when there is no hurry to split
+ROUNDS_PER_LONG_SLICE = 2  # so that tasks seldom queue at the scheduler
 
 
 class Coordinator:
@@ -27,6 +28,7 @@ class Coordinator:
         self._waiting: list[tuple[bytes, Steps]] = []  # a heap, leftmost first
         self._running: dict[int, Task] = {}
         self._continuing: dict[int, Steps] = {}
+        self._ending_soon: set[int] = set()  # running slots that are hurried, or have a short slice
         self._superseded: set[int] = set()  # running slots whose units were dropped when search began again
         self._revision: Revision | None = None
         self._outdated_work = 0
@@ -46,6 +48,7 @@ class Coordinator:
             plan = self.review(collector.tally._replace(work=collector.tally.work - self._outdated_work))
             if plan:
                 self._revision = Revision(self._revision.number + 1 if self._revision else 1, plan.breakers)
+                self._hurry(len(self._running))
                 if plan.problem is not problem:
                     problem = plan.problem
                     self._begin_again()
@@ -61,6 +64,7 @@ class Coordinator:
 
     def _take(self, slot: int, outcome: Outcome | None) -> None:
         unit, _, revision = self._running.pop(slot)
+        self._ending_soon.discard(slot)
         if slot in self._superseded:
             self._superseded.remove(slot)
             if outcome is None:
@@ -96,18 +100,28 @@ class Coordinator:
             if len(self._waiting) < len(idle) + reserve and (parts := split(unit)):
                 self._continuing[slot] = parts[0]
                 self._put_aside(parts[1])
+        unserved = len(idle) - len(self._waiting)
         for slot in idle[: len(self._waiting)]:
             self._continuing[slot] = heappop(self._waiting)[1]
-        seconds = self._slice_seconds(units_wanted=slots + reserve)
+        # A unit can be split only between slices, so one slice must end soon for each slot that has no work.
+        short, long = self._slice_seconds()
         for slot, unit in self._continuing.items():
-            self._running[slot] = task = Task(unit, self.collector.request(seconds), self._revision)
+            if is_short := len(self._ending_soon) < unserved:
+                self._ending_soon.add(slot)
+            self._running[slot] = task = Task(unit, self.collector.request(short if is_short else long), self._revision)
             self.pool.submit(slot, task)
         self._continuing.clear()
+        self._hurry(unserved - len(self._ending_soon))
 
-    def _slice_seconds(self, units_wanted: int) -> float:
-        """A unit can be split only between slices, so they are shorter while units are few."""
-        pace, busy = self.pool.pace, len(self._running) + len(self._continuing)
-        plenty = min(1, (busy + len(self._waiting)) / max(units_wanted, 1))
-        # A slice must also last while the tasks of all busy slots are handled.
-        round_cost = pace.task_cost * busy * (PLENTY_MARGIN if plenty == 1 else 1)
-        return max(pace.short_slice, plenty * pace.long_slice, round_cost)
+    def _slice_seconds(self) -> tuple[float, float]:
+        """Short and long. Either must last while the tasks of all busy slots are handled."""
+        pace = self.pool.pace
+        round_cost = pace.task_cost * (len(self._running) + len(self._continuing))
+        return max(pace.short_slice, round_cost), max(pace.long_slice, ROUNDS_PER_LONG_SLICE * round_cost)
+
+    def _hurry(self, how_many: int) -> None:
+        """The oldest slices go first."""
+        slots = list(islice((slot for slot in self._running if slot not in self._ending_soon), max(how_many, 0)))
+        if slots:
+            self._ending_soon.update(slots)
+            self.pool.hurry(slots)

@@ -1,7 +1,8 @@
 """The process that talks to the Dask scheduler. All its traffic goes to the scheduler's address.
 
-It receives the pickled plan, and then slots with their seconds and pickled tasks. It answers with slots and their
-pickled outcomes, with the number of slots whenever that changes, and with the text of a warning.
+It receives the pickled plan, and then slots with their seconds and pickled tasks, and lists of slots to hurry. It
+answers with slots and their pickled outcomes, with the number of slots whenever that changes, and with the text of a
+warning. Each usable worker is one slot.
 """
 
 from __future__ import annotations
@@ -18,7 +19,7 @@ from typing import Any
 from distributed import Client, KilledWorker, wait
 
 from fzn_symm._errors import SymmError
-from fzn_symm._parallel.remote import run_task
+from fzn_symm._parallel.remote import Ticket, hurry, run_task
 from fzn_symm._parallel.roster import Member, Roster
 from fzn_symm._parallel.tasks import batch_bytes
 from fzn_symm._version import VERSION
@@ -26,8 +27,8 @@ from fzn_symm._version import VERSION
 CONNECT_SECONDS = 4
 # Longer than a worker lets one step of search take.
 OVERDUE_SECONDS = 75
-# One task runs while the other's result and successor are on the wire.
-SLOTS_PER_WORKER = 2
+# Dask holds a message back for 10 ms if another has just left, so a release must not go just before the next task.
+RELEASE_DELAY = 0.05
 
 
 def relay(address: str, connection: Connection[Any, Any]) -> None:
@@ -40,7 +41,7 @@ def relay(address: str, connection: Connection[Any, Any]) -> None:
 class Relay:
     def __init__(self, address: str, connection: Connection[Any, Any]) -> None:
         self._address, self._connection = address, connection
-        self._job = uuid.uuid4().hex
+        self._last_ticket = Ticket(uuid.uuid4().hex, 0)
         self._client: Any = None
         self._plan: Any = None
         self._plan_holder: Member | None = None
@@ -59,7 +60,8 @@ class Relay:
                 inbox = self._inbox()
                 self._pickled_plan = await inbox.get()
                 while True:
-                    group.create_task(self._carry_out(*await inbox.get()))
+                    message = await inbox.get()
+                    group.create_task(self._hurry(message) if isinstance(message, list) else self._carry_out(*message))
         except Exception as failure:
             error = failure.exceptions[0] if isinstance(failure, ExceptionGroup) else failure
             if not isinstance(error, SymmError | MemoryError):
@@ -95,17 +97,24 @@ class Relay:
         if not self._has_warned and any(member.threads > 1 for member in usable):
             self._has_warned = True
             self._send("a Dask worker searches on one core, however many threads it has; use --nworkers N --nthreads 1")
-        self._send(SLOTS_PER_WORKER * len(usable))
+        self._send(len(usable))
+
+    def _member(self, slot: int) -> Member:
+        return self._roster.usable[slot % len(self._roster.usable)]
+
+    async def _hurry(self, slots: list[int]) -> None:
+        if self._roster.usable:
+            addresses = list({self._member(slot).address for slot in slots})
+            await self._client.run(hurry, self._last_ticket, workers=addresses, on_error="ignore")
 
     async def _carry_out(self, slot: int, seconds: float, task: bytes) -> None:
         """A task is tied to one worker, since Dask might move it to a frozen one, or wait for ever for a dead one."""
         await self._roster.wait_for_usable()
-        lane, place = divmod(slot, len(self._roster.usable))
-        member = self._roster.usable[place]
-        patience = OVERDUE_SECONDS + 2 * SLOTS_PER_WORKER * seconds
+        member, patience = self._member(slot), OVERDUE_SECONDS + 3 * seconds
+        self._last_ticket = ticket = self._last_ticket._replace(number=self._last_ticket.number + 1)
         try:
             async with asyncio.timeout(patience):
-                outcome = await member.unless_it_leaves(self._attempt(member, lane % SLOTS_PER_WORKER, task))
+                outcome = await member.unless_it_leaves(self._attempt(member, ticket, task))
         except TimeoutError:
             # The worker may be sound, and waiting for the plan from one that is not.
             self._plan = None
@@ -116,23 +125,23 @@ class Relay:
         else:
             self._send((slot, outcome))
 
-    async def _attempt(self, member: Member, lane: int, task: bytes) -> bytes | None:
-        room = batch_bytes(SLOTS_PER_WORKER * len(self._roster.usable))
+    async def _attempt(self, member: Member, ticket: Ticket, task: bytes) -> bytes | None:
+        room = batch_bytes(len(self._roster.usable))
 
         async def run(plan: Any) -> bytes | None:
-            arguments = VERSION, self._job, plan, lane, task, room
+            arguments = VERSION, ticket, plan, task, room
             future = self._client.submit(run_task, *arguments, pure=False, workers=member.address)
             await wait(future)
             # Dask fetches results in shared batches, which giving up on one attempt must not cancel.
             result: bytes | None = await asyncio.shield(future)
+            asyncio.get_running_loop().call_later(RELEASE_DELAY, future.release)
             return result
 
         try:
             outcome = await run(None) if member.has_plan else None
             outcome = outcome or await run(self._plan_for(member))
         except (KilledWorker, asyncio.CancelledError):
-            if self._client.status != "running":
-                raise OSError("the connection to the scheduler is lost") from None
+            self._roster.require_scheduler()
             return None
         member.has_plan = True
         return outcome

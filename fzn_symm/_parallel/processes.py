@@ -7,7 +7,7 @@ from typing import Any
 
 from fzn_symm._loader.worker import Worker
 from fzn_symm._parallel.child import Child
-from fzn_symm._parallel.tasks import WAIT_SECONDS, Outcome, Pace, Runner, Task
+from fzn_symm._parallel.tasks import WAIT_SECONDS, Outcome, Pace, Runner, Task, stints
 
 
 class ProcessPool:
@@ -29,6 +29,10 @@ class ProcessPool:
         self._busy.add(slot)
         self._children[slot].send(task)
 
+    def hurry(self, slots: list[int]) -> None:
+        for slot in slots:
+            self._children[slot].send(None)
+
     def wait(self) -> list[tuple[int, Outcome | None]]:
         slots = {self._children[slot].connection: slot for slot in self._busy}
         ready = set(wait(list(slots), WAIT_SECONDS))
@@ -48,4 +52,6 @@ class ProcessPool:
     def _serve(self, connection: Connection[Any, Any]) -> None:
         runner = Runner(self._worker)
         while True:
-            connection.send(runner.run(connection.recv()))
+            # A message that comes during a slice can only be a call to hurry, and is dropped here.
+            if task := connection.recv():
+                connection.send(runner.run(task, stints(self.pace.short_slice), connection.poll))

@@ -9,21 +9,21 @@ from __future__ import annotations
 import asyncio
 import pickle
 import signal
+from collections import deque
 from contextlib import AbstractContextManager
-from itertools import chain, repeat
 from time import monotonic
+from typing import NamedTuple
 
 from fzn_symm._cpu_alarm import cpu_alarm
 from fzn_symm._errors import SymmError
 from fzn_symm._loader.worker import Worker
-from fzn_symm._parallel.tasks import Outcome, Runner, Task
+from fzn_symm._parallel.tasks import Outcome, Runner, Task, stints
 from fzn_symm._search.plan import Plan
 from fzn_symm._version import VERSION
 
 # A solver that was killed cannot ask for its engines to be freed, so they expire.
 IDLE_SECONDS = 20
-# The last result leaves and the next task arrives early in a slice. Later pauses only serve Dask's timers.
-EARLY_STINTS, LATE_STINT = [0.008] * 10, 0.1
+FIRST_STINT = 0.01
 LOOP_TURNS_PER_PAUSE = 8
 STEP_SECONDS, LOAD_SECONDS_PER_SIZE = 60, 1e-5
 
@@ -35,47 +35,67 @@ def _limited(cpu_seconds: float) -> AbstractContextManager[None]:
     return cpu_alarm(signal.ITIMER_VIRTUAL, cpu_seconds, lambda: SymmError(cause))
 
 
-async def _search(runner: Runner, task: Task) -> Outcome:
+class Ticket(NamedTuple):
+    job: str
+    number: int  # of the task; they count up
+
+
+# A call to hurry can overtake its task, and even the job's first.
+_calls_to_hurry: deque[Ticket] = deque(maxlen=16)
+
+
+async def hurry(last: Ticket) -> None:
+    """End the slices of the job's tasks up to this one."""
+    _calls_to_hurry.append(last)
+
+
+def _is_hurried(ticket: Ticket) -> bool:
+    return any(last.job == ticket.job and last.number >= ticket.number for last in _calls_to_hurry)
+
+
+async def _search(runner: Runner, task: Task, ticket: Ticket) -> Outcome:
     with _limited(STEP_SECONDS):
-        stints = runner.searching(task, chain(EARLY_STINTS, repeat(LATE_STINT)))
+        pauses = runner.searching(task, stints(FIRST_STINT))
     while True:
         with _limited(STEP_SECONDS):
             try:
-                next(stints)
+                next(pauses)
             except StopIteration:
-                return runner.outcome(task)
+                break
         for _ in range(LOOP_TURNS_PER_PAUSE):
             await asyncio.sleep(0)
+        if _is_hurried(ticket):
+            break
+    with _limited(STEP_SECONDS):
+        return runner.outcome(task)
 
 
 class _Job:
     def __init__(self, name: str, plan: Plan) -> None:
         self.name, self.plan, self.size = name, plan, plan.problem.size()
-        self.resting: dict[int, tuple[Runner, float]] = {}  # by lane, with the time of last use
-        self.tasks_under_way = 0
+        self.resting: Runner | None = None
+        self.tasks_under_way, self.last_used = 0, monotonic()
         self._expire_later()
 
-    async def run(self, lane: int, task: Task, batch_bytes: int) -> Outcome:
-        """A lane is one of the solver's slots on this worker."""
+    async def run(self, ticket: Ticket, task: Task, batch_bytes: int) -> Outcome:
         self.tasks_under_way += 1
         try:
-            # A task has its runner to itself, even if its lane is in use twice.
-            rested = self.resting.pop(lane, None)
+            # A task has its runner to itself, even if two overlap on a worker with several threads.
+            runner, self.resting = self.resting, None
             with _limited(STEP_SECONDS + LOAD_SECONDS_PER_SIZE * self.size):
-                runner = rested[0] if rested else Runner(Worker(self.plan))
+                runner = runner or Runner(Worker(self.plan))
             runner.worker.batch_bytes = batch_bytes
-            outcome = await _search(runner, task)
-            self.resting[lane] = runner, monotonic()
+            outcome = await _search(runner, task, ticket)
+            self.resting = runner
             return outcome
         finally:
-            self.tasks_under_way -= 1
+            self.tasks_under_way, self.last_used = self.tasks_under_way - 1, monotonic()
 
     def _expire_later(self) -> None:
         asyncio.get_running_loop().call_later(IDLE_SECONDS, self._expire)
 
     def _expire(self) -> None:
-        self.resting = {lane: kept for lane, kept in self.resting.items() if monotonic() < kept[1] + IDLE_SECONDS}
-        if self.resting or self.tasks_under_way:
+        if self.tasks_under_way or monotonic() < self.last_used + IDLE_SECONDS:
             self._expire_later()
         else:
             del _jobs[self.name]
@@ -84,14 +104,12 @@ class _Job:
 _jobs: dict[str, _Job] = {}
 
 
-async def run_task(
-    version: str, name: str, plan: bytes | None, lane: int, task: bytes, batch_bytes: int
-) -> bytes | None:
+async def run_task(version: str, ticket: Ticket, plan: bytes | None, task: bytes, batch_bytes: int) -> bytes | None:
     """The pickled outcome, or None to ask for the plan."""
     if version != VERSION:
         raise SymmError(f"a Dask worker has version {VERSION} of fzn-symm; it needs version {version}")
-    if name not in _jobs:
+    if ticket.job not in _jobs:
         if plan is None:
             return None
-        _jobs[name] = _Job(name, pickle.loads(plan))
-    return pickle.dumps(await _jobs[name].run(lane, pickle.loads(task), batch_bytes))
+        _jobs[ticket.job] = _Job(ticket.job, pickle.loads(plan))
+    return pickle.dumps(await _jobs[ticket.job].run(ticket, pickle.loads(task), batch_bytes))

@@ -78,9 +78,12 @@ class Roster:
         self._update([other for other in self.usable if other is not member])
         self._group.create_task(await_return())
 
-    async def _survey(self) -> None:
+    def require_scheduler(self) -> None:
         if self._client.status != "running":
             raise OSError("the connection to the scheduler is lost")
+
+    async def _survey(self) -> None:
+        self.require_scheduler()
         async with asyncio.timeout(ANSWER_SECONDS):
             threads = await self._client.nthreads()
         if departed := [self._present.pop(address) for address in self._present.keys() - threads.keys()]:

@@ -7,6 +7,7 @@ simply be run again, and no solution is lost or repeated.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, repeat
 from typing import Any, NamedTuple, Protocol
 
 from fzn_symm._loader.worker import Worker
@@ -18,6 +19,11 @@ WAIT_SECONDS = 0.2
 def batch_bytes(slots: int) -> int:
     """How much output one task may bring, so that a slow reader leaves a bounded amount waiting."""
     return min(max((1 << 26) // max(slots, 1), 1 << 17), 1 << 22)
+
+
+def stints(first: float) -> Iterator[float]:
+    """The seconds between a slice's pauses. They grow, since work that has lasted is seldom about to be hurried."""
+    return chain((first * 1.25**n for n in range(10)), repeat(first * 10))
 
 
 class Revision(NamedTuple):
@@ -41,7 +47,7 @@ class Outcome(NamedTuple):
 class Pace(NamedTuple):
     """In seconds."""
 
-    short_slice: float  # while work is scarce
+    short_slice: float  # while a slot has no work
     long_slice: float
     task_cost: float  # the time that each task takes in the one process that all must pass
 
@@ -54,6 +60,9 @@ class Pool(Protocol):
     def slots(self) -> int: ...
 
     def submit(self, slot: int, task: Task) -> None: ...
+
+    def hurry(self, slots: list[int]) -> None:
+        """Ask these slots to end their slices at the next pause. If they do not, only time is lost."""
 
     def wait(self) -> list[tuple[int, Outcome | None]]:
         """The slots that have finished, within WAIT_SECONDS; None where the task was lost."""
@@ -68,13 +77,14 @@ class Runner:
         self._paused_at: Steps | None = None
         self._best: Found | None = None
 
-    def run(self, task: Task) -> Outcome:
-        for _ in self.searching(task):
-            pass
+    def run(self, task: Task, stints: Iterable[float] = (), is_hurried: Callable[[], bool] = bool) -> Outcome:
+        for _ in self.searching(task, stints):
+            if is_hurried():
+                break
         return self.outcome(task)
 
     def searching(self, task: Task, stints: Iterable[float] = ()) -> Iterator[None]:
-        """Carry out the task, and pause after each stint of seconds. `outcome` must follow."""
+        """Carry out the task, and pause after each stint of seconds. `outcome` must follow, and may at any pause."""
         worker = self.worker
         if task.revision and task.revision.number > self._revision:
             self._revision, self._paused_at = task.revision.number, None
