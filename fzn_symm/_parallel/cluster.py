@@ -10,6 +10,7 @@ import gc
 import pickle
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from multiprocessing.connection import Connection
 from typing import Any
@@ -82,11 +83,12 @@ def _serve(address: str, connection: Connection[Any, Any]) -> None:
     gc.disable()
     for name in UNUSED_BY_THE_CLIENT:
         sys.modules.setdefault(name, None)  # type: ignore[arg-type]
-    try:
+    with suppress(ImportError, AttributeError):
         import yaml
 
-        # Dask reads its defaults with this loader, and the one in C is ten times faster.
-        vars(yaml)["SafeLoader"] = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+        # Dask reads its defaults with this loader, and the one in C is far faster.
+        yaml.SafeLoader = yaml.CSafeLoader
+    try:
         from fzn_symm._parallel.dask_client import relay
     except ImportError as error:
         raise SymmError(f"--cluster needs Dask ({error}): install fzn-symm with its `cluster` extra") from None

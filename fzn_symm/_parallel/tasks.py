@@ -77,14 +77,14 @@ class Runner:
         self._paused_at: Steps | None = None
         self._best: Found | None = None
 
-    def run(self, task: Task, stints: Iterable[float] = (), is_hurried: Callable[[], bool] = bool) -> Outcome:
+    def run(self, task: Task, stints: Iterable[float] = (), is_hurried: Callable[[], bool] = lambda: False) -> Outcome:
         for _ in self.searching(task, stints):
             if is_hurried():
                 break
         return self.outcome(task)
 
     def searching(self, task: Task, stints: Iterable[float] = ()) -> Iterator[None]:
-        """Carry out the task, and pause after each stint of seconds. `outcome` must follow, and may at any pause."""
+        """Carry out the task, and pause after each stint of seconds. Call `outcome` at the end, or at a pause."""
         worker = self.worker
         if task.revision and task.revision.number > self._revision:
             self._revision, self._paused_at = task.revision.number, None
