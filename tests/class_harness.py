@@ -7,7 +7,7 @@ meaning alone, and shares no code with the solver's.
 
 import random
 from functools import cache
-from itertools import combinations, product
+from itertools import combinations, permutations, product
 
 from solving import THOROUGH, literal, solve
 
@@ -211,15 +211,20 @@ class Instance:
         self.pairs = sorted(map(sorted, orbit(frozenset(rng.sample(shape.literals, 2)), shape.generators, image)))
 
     def _random_clauses(self):
-        rng, shape, clauses = self.random, self.shape, set()
-        for _ in range(rng.randint(0, 3)):
-            chosen = rng.sample(shape.literals, rng.choice([1, 2, 2, 3, 3, 3, 4]))
-            cut = rng.choice([0, 0, 1, len(chosen)])
-            clause = (frozenset(chosen[:cut]), frozenset(chosen[cut:]))
+        shape, clauses = self.shape, set()
+        for clause in self._first_clauses():
             clauses |= orbit(clause, shape.generators, lambda g, c: (image(g, c[0]), image(g, c[1])))
         for i, j in combinations(range(shape.n), 2) if shape.disjoint else ():
             clauses |= {(frozenset(), frozenset({(i, v), (j, v)})) for v in range(1, shape.d + 1)}
         return sorted(clauses, key=lambda clause: (sorted(clause[0]), sorted(clause[1])))
+
+    def _first_clauses(self):
+        """Each is the literals that it wants true, and those that it wants false."""
+        rng = self.random
+        for _ in range(rng.randint(0, 3)):
+            chosen = rng.sample(self.shape.literals, rng.choice([1, 2, 2, 3, 3, 3, 4]))
+            cut = rng.choice([0, 0, 1, len(chosen)])
+            yield frozenset(chosen[:cut]), frozenset(chosen[cut:])
 
     def cost(self, solution):
         return sum(a in solution and b in solution for a, b in self.pairs)
@@ -316,6 +321,17 @@ class Instance:
                 f"the optimum is lost, under {options}\n{text}"
             )
         return answer
+
+
+class TiedInstance(Instance):
+    """One orbit of cells is forced, or tied in pairs, so that its text has constants or merged variables."""
+
+    def _first_clauses(self):
+        rng, shape = self.random, self.shape
+        if rng.random() < 0.5:
+            return [(frozenset([rng.choice(shape.literals)]), frozenset())]
+        pairs = permutations(rng.sample(range(shape.n), 2))
+        return [(frozenset([(i, v)]), frozenset([(j, v)])) for i, j in pairs for v in range(1, shape.d + 1)]
 
 
 instance_of = cache(Instance)

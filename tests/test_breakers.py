@@ -1,7 +1,7 @@
 """Every method against brute-force symmetry classes."""
 
 import pytest
-from class_harness import CASES, SHAPES, check_breaker, instance_of
+from class_harness import CASES, SHAPES, TiedInstance, check_breaker, instance_of
 
 from fzn_symm._errors import SymmError
 from fzn_symm._options import FILTERS, SYMMETRY_SETS
@@ -50,6 +50,16 @@ def test_symmetry_sets(method, name):
 @pytest.mark.parametrize("method", ["auto", "lresbds", "none"])
 def test_one_per_class(method):
     check_breaker(SHAPES, True, symmetry=method, one_per_class=True)
+
+
+@pytest.mark.parametrize("name", SHAPES)
+def test_one_per_class_with_constants_and_merged_variables(name):
+    # Merging can make the parts of these ambiguous. They are then ignored, and classes repeat.
+    complete = name not in ("overlapping parts", "indices and labels")
+    for seed in range(CASES):
+        instance = TiedInstance(name, seed)
+        for method in ["auto", "lresbds", "none"]:
+            instance.check_listing("random", complete, symmetry=method, one_per_class=True)
 
 
 def test_one_per_class_beside_a_static_method():

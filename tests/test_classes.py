@@ -48,6 +48,24 @@ def test_published_counts(name, n, classes, method):
         assert solve(text, symmetry=method, count_only=True).statistics["solutions"] == classes
 
 
+def test_a_constant_does_not_tell_its_row_from_the_others():
+    # Only propagation fixes c, so the group sees a variable trade places with the constant 2.
+    text = """var 1..3: a :: output_var; var 1..3: b :: output_var; var 1..3: c :: output_var; var bool: is_two;
+    constraint int_eq_reif(c, 2, is_two); constraint bool_clause([is_two], []);
+    solve :: symm_flat_rows([a, c, b, 2], 2) :: int_search([a, b], input_order, indomain_min, complete) satisfy;"""
+    # The unordered pairs of three values.
+    assert solve(text, symmetry="none", one_per_class=True, count_only=True).statistics["solutions"] == 6
+
+
+@pytest.mark.parametrize("method", ["none", "lresbds", "sbds", "sbdd"])
+def test_a_swap_counts_when_the_cycle_moves_nothing(method):
+    # Renaming the vertices of this circulant graph can only exchange a and b.
+    text = """var 1..3: a :: output_var; var 1..3: b :: output_var;
+    array [1..9] of var int: x = [0, a, b, b, 0, a, a, b, 0];
+    solve :: symm_flat_together([symm_flat_rows(x, 3), symm_flat_columns(x, 3)]) satisfy;"""
+    assert solve(text, symmetry=method, one_per_class=True, count_only=True).statistics["solutions"] == 6
+
+
 @pytest.mark.parametrize("name", ["matrix", "matrix and values", "adjacency", "relabelling", "sets", "wreath"])
 def test_forms_of_partial_assignments_are_equal_just_within_an_orbit(name):
     rng, problem = random.Random(name), load(instance_of(name, 0).text("input"))

@@ -181,10 +181,11 @@ class CanonicalForms:
     values: vector[i64]  # this and the next two are by point
     orbits: vector[cython.int]
     blocks: vector[vector[cython.int]]
+    constants: dict[int, int]
     drawing: Drawing
 
     def __init__(self, skeleton: Skeleton) -> None:
-        self.drawing = Drawing()
+        self.constants, self.drawing = skeleton.constants, Drawing()
         for colour in skeleton.colours:
             self.colours.push_back(colour)
         for end in [end for edge in skeleton.edges for end in edge]:
@@ -213,6 +214,8 @@ class CanonicalForms:
         x: cython.int
         value: i64
         drawing, missing = self.drawing, self.block_sizes
+        if self.constants:
+            assignment = assignment | self.constants
         for x in assignment:
             for block in self.owners[x]:
                 missing[block] -= 1

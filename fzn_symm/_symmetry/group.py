@@ -50,7 +50,8 @@ class Family:
 
     def __init__(self, factor: Factor, generators: list[Permutation], is_total: bool) -> None:
         self.factor, self.degree, self.generators, self.is_total = factor, factor.degree, generators, is_total
-        self.support = frozenset(generators[-1])
+        # Once variables are merged, the cycle may leave points that the swap moves.
+        self.support = frozenset().union(*generators)
 
     def move_count(self, adjacent: bool) -> int:
         if self.degree == 0:
@@ -98,11 +99,12 @@ class Group:
     def __init__(self, problem: Problem, symmetries: Sequence[Symmetry], branching: Sequence[int] = ()) -> None:
         declared = involved_variables(symmetries)
         self.declared = [x for x in declared if problem.domains[x].single is None]
+        self.constants = [x for x in declared if problem.domains[x].single is not None]
         # The objective stays, so decisions on it need no proof.
         known = list(dict.fromkeys(declared if problem.objective is None else [*declared, problem.objective]))
         extra = _reachable(branching, symmetries, set(known))
         kept = {*known, *extra}
-        fixed = set(declared).difference(self.declared)
+        fixed = set(self.constants)
         self._mappings = [
             (
                 factor,
