@@ -36,13 +36,12 @@ class Ordering:
         loses nothing unless the domain is huge.
         """
         space, variables = group.space, {}
-        moving = {point for family in group.families for point in family.support}
         meanings = space.meanings()
         for x in sorted(space.carriers, key=lambda x: self.ranks.get(x, -1)):
             values: Sequence[int | None] = self.sorted_values(space.values[x])
             for value in values or [None]:
                 point = space.point(x, value)
-                if point in moving and point not in variables and meanings[point] == (x, value):
+                if point in group.support and point not in variables and meanings[point] == (x, value):
                     variables[point] = x if value is None else self._indicator(problem, x, value)
         return variables
 

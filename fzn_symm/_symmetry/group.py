@@ -129,6 +129,11 @@ class Group:
         ]
         return [family for family in families if family.support]
 
+    @cached_property
+    def support(self) -> frozenset[int]:
+        """The points that some element moves."""
+        return frozenset().union(*(family.support for family in self.families))
+
     def generators(self) -> list[Permutation]:
         """On the declared variables alone."""
         everything = [generator for family in self.families for generator in family.generators]

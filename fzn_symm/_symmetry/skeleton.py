@@ -34,15 +34,13 @@ class Skeleton:
             self.edges += [(vertex, outer) for outer in around if outer != vertex]
         self.edges = sorted({(min(edge), max(edge)) for edge in self.edges})
         orbits: Partition[int] = Partition()
-        moved: set[int] = set()
         for generator in group.generators():
-            moved.update(generator)
             for point, image in generator.items():
                 orbits.join(point, image)
         self.places = {p: (orbits.leader(p), tuple(vertices)) for p, vertices in touching.items()}
         space = group.space
         # A constant that trades places with a variable must be drawn too, or it would tell the two places apart.
-        self.constants = {x: domains[x].lo for x in group.constants if not moved.isdisjoint(space.points_of(x))}
+        self.constants = {x: domains[x].lo for x in group.constants if group.support.intersection(space.points_of(x))}
         drawn = [*group.declared, *self.constants]
         self.points = {x: dict(zip((None, *space.values[x]), space.points_of(x))) for x in drawn}
         self._choose_shorthands(domains)
