@@ -16,16 +16,16 @@ from typing import NamedTuple
 from benchmarks.solvers import BenchmarkError
 from fzn_symm._collector import Collector
 from fzn_symm._flatzinc.reader import read_file
-from fzn_symm._loader.worker import Worker
 from fzn_symm._options import Options
 from fzn_symm._parallel.cluster import ClusterPool
 from fzn_symm._parallel.coordinator import Coordinator
 from fzn_symm._parallel.remote import FIRST_STINT
 from fzn_symm._parallel.tasks import Outcome, Task, stints
+from fzn_symm._planning.planner import Planner
 from fzn_symm._problem.lowering import lower
 from fzn_symm._report import Report
 from fzn_symm._search.plan import Plan, Steps
-from fzn_symm._strategy.strategy import Strategy
+from fzn_symm._worker.worker import Worker
 
 COUNTING = Options(count_only=True)
 
@@ -50,7 +50,7 @@ class Tree:
     """A model's search, measured once on one worker."""
 
     def __init__(self, flat: Path) -> None:
-        self.plan: Plan = Strategy(COUNTING, Report()).plan(lower(read_file(str(flat))))
+        self.plan: Plan = Planner(COUNTING, Report()).plan(lower(read_file(str(flat))))
         collector, worker = self._collector(), Worker(self.plan)
         worker.start([])
         while not (batch := worker.advance(collector.request(1))).exhausted:

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING
 from fzn_symm._collector import UNLIMITED, Collector
 from fzn_symm._errors import Interrupted, SymmError
 from fzn_symm._flatzinc.reader import read_file
-from fzn_symm._loader.worker import Worker
 from fzn_symm._options import Options
+from fzn_symm._planning.planner import Planner
 from fzn_symm._problem.lowering import lower
 from fzn_symm._problem.problem import Problem
 from fzn_symm._report import Report
 from fzn_symm._search.plan import Batch, Plan, Steps, Tally
-from fzn_symm._strategy.strategy import Strategy
+from fzn_symm._worker.worker import Worker
 
 if TYPE_CHECKING:
     from fzn_symm._parallel.cluster import ClusterPool
@@ -35,7 +35,7 @@ class Run:
     def __init__(self, options: Options, report: Report, started: float) -> None:
         self.options, self.report = options, report
         self.collector = Collector(options, report, started)
-        self.strategy = Strategy(options, report)
+        self.planner = Planner(options, report)
         self.worker: Worker | None = None
         self._pool: Pool | None = None
         self._cluster: ClusterPool | None = None
@@ -88,8 +88,8 @@ class Run:
         for warning in problem.warnings:
             self.report.warn(warning)
         self.collector.begin(problem)
-        plan = self.strategy.plan(problem)
-        self.collector.check_solution = self.strategy.check_solution
+        plan = self.planner.plan(problem)
+        self.collector.check_solution = self.planner.check_solution
         if not self.options.is_parallel:
             self._search_alone(plan)
         elif not plan.splittable or (plan.settings.may_restart and _asks_for_restarts(problem)):
@@ -103,7 +103,7 @@ class Run:
 
     def finish(self) -> None:
         prunings = self.collector.tally.prunings
-        self.collector.finish(lambda: self.strategy.statistics(prunings), self.strategy.remark(prunings))
+        self.collector.finish(lambda: self.planner.statistics(prunings), self.planner.remark(prunings))
 
     def _new_worker(self, plan: Plan) -> Worker:
         self.worker = Worker(plan)
@@ -114,9 +114,9 @@ class Run:
 
     def _search_alone(self, plan: Plan, work_limit: int = UNLIMITED) -> Plan:
         """Returns the plan that was in force at the end."""
-        collector, strategy, worker = self.collector, self.strategy, self._new_worker(plan)
+        collector, planner, worker = self.collector, self.planner, self._new_worker(plan)
         while not collector.satisfied and collector.tally.work < work_limit:
-            work = min(strategy.work_until_review(collector.tally), work_limit - collector.tally.work)
+            work = min(planner.work_until_review(collector.tally), work_limit - collector.tally.work)
             batch = worker.advance(collector.request(SLICE_SECONDS, work))
             collector.take(batch)
             if batch.exhausted:
@@ -124,7 +124,7 @@ class Run:
                 break
             if self._progress:
                 self._progress.update(worker, worker.plan)
-            revised = None if collector.satisfied else strategy.review(collector.tally)
+            revised = None if collector.satisfied else planner.review(collector.tally)
             if revised and revised.problem is not worker.plan.problem:
                 worker = self._new_worker(revised)
             elif revised and (steps := worker.remaining()) is not None:
@@ -159,7 +159,7 @@ class Run:
             nonlocal plan
             if self._progress:
                 self._progress.update(template(), plan, coordinator.units_left)
-            revised = self.strategy.review(tally)
+            revised = self.planner.review(tally)
             plan = revised or plan
             return revised
 

@@ -20,7 +20,7 @@ cdef class Points:
     cdef vector[Point] points
     cdef vector[int] carriers       # by variable, or -1
     cdef vector[int] value_counts   # by variable: how many points follow its carrier
-    cdef int declared
+    cdef int declared  # the points before it belong to declared variables or the objective
     cdef int point_of(self, Literal a) noexcept
     cdef bint adapt(self, Literal* decision) noexcept
 

@@ -9,7 +9,6 @@ import cython
 from cython.cimports.fzn_symm._engine.store import Store
 from cython.cimports.fzn_symm._engine.variable import INFINITE, LE, Literal, i64
 from cython.cimports.fzn_symm._search.path import as_assignment
-from cython.cimports.libcpp.vector import vector
 
 if TYPE_CHECKING:
     from cython.cimports.fzn_symm._breakers.points import Move, Point, Product
@@ -21,12 +20,6 @@ MAX_TABLE_ENTRIES = 1 << 23
 
 
 class Points:
-    if TYPE_CHECKING:
-        points: vector[Point]
-        carriers: vector[int]
-        value_counts: vector[int]
-        declared: int  # the points before it belong to declared variables or the objective
-
     def __init__(self, s: Store, space: Space, declared: int) -> None:
         self.declared = declared
         self.carriers.assign(s.variables.size(), -1)
@@ -64,14 +57,6 @@ class Points:
 
 
 class Images:
-    if TYPE_CHECKING:
-        products: vector[Product]
-        table: vector[int]
-        sparse: vector[vector[Move]]
-        is_total: vector[int]
-        move_count: i64
-        declared: int
-
     def __init__(self, elements: Elements, size: i64, declared: int) -> None:
         self.move_count, self.declared = len(elements.moves), declared
         for outer, inner in elements.products:

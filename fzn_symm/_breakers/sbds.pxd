@@ -5,11 +5,11 @@ from fzn_symm._breakers.points cimport *
 cdef class SymmetricNogoods(LiteralWatcher):
     cdef Points points
     cdef Images images
-    cdef vector[int] step_points
-    cdef vector[int] decisions
+    cdef vector[int] step_points  # beside the path
+    cdef vector[int] decisions  # the places of the decisions in the path
     cdef i64 decision_count
-    cdef i64 absorbed
-    cdef vector[i64] live
+    cdef i64 absorbed  # how many steps the filter has been shown
+    cdef vector[i64] live  # the first `live_count` symmetries still need to see new steps
     cdef i64 live_count
     cdef bint appends_prunings
     cdef bint absorb(self, Store s, int at) except? -1

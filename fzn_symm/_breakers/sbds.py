@@ -28,17 +28,6 @@ if TYPE_CHECKING:
 class SymmetricNogoods(LiteralWatcher):
     """A symmetry has no image for a decision on an undeclared variable, and sleeps below it."""
 
-    if TYPE_CHECKING:
-        points: Points
-        images: Images
-        step_points: vector[int]  # beside the path
-        decisions: vector[int]  # the places of the decisions in the path
-        decision_count: i64
-        absorbed: i64  # how many steps the filter has been shown
-        live: vector[i64]  # the first `live_count` symmetries still need to see new steps
-        live_count: i64
-        appends_prunings: bool
-
     def __init__(
         self, s: Store, path: Path, space: Space, declared: int, elements: Elements, appends_prunings: bool = False
     ) -> None:

@@ -46,15 +46,15 @@ cdef class Store(VariableTable):
     cdef Var* last_changed
     cdef void* heads[PRIORITIES]
     cdef void* tails[PRIORITIES]
-    cdef unsigned int waiting
+    cdef unsigned int waiting  # one bit for each priority whose queue is not empty
     cdef void* cause
     cdef FailureWeights weights
-    cdef public bint weighing
-    cdef public bint failed
-    cdef readonly bint range_exceeded
+    cdef public bint weighing  # whether failures add to the variables' weights
+    cdef public bint failed  # set by posting code that finds the problem unsatisfiable
+    cdef readonly bint range_exceeded  # some failure was due only to MAX_INT
     cdef readonly i64 propagations
     cdef readonly i64 events
-    cdef i64 effort
+    cdef i64 effort  # with `events`, a repeatable stand-in for time
 
     cdef bint add(self, Propagator p, int priority) except -1
     cdef bint react(self, VarPtr x, int event, int reaction, void* target, int tag, i64 value) except -1

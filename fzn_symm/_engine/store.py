@@ -87,13 +87,6 @@ class Propagator:
     changes unless `idempotent` is set, which is wrong for most algorithms if a variable repeats.
     """
 
-    if TYPE_CHECKING:
-        state: i64
-        priority: int
-        idempotent: bool
-        next: cython.p_void
-        scope: vector[VarPtr]
-
     def propagate(self, s: Store) -> cython.bint:
         raise NotImplementedError
 
@@ -105,30 +98,8 @@ class Propagator:
 class Budget(Propagator):
     """A propagator whose `slack` the store keeps up to date. It runs below `threshold` and fails below `floor`."""
 
-    if TYPE_CHECKING:
-        slack: i64
-        threshold: i64
-        floor: i64
-        stamp: i64
-
 
 class Store(VariableTable):
-    if TYPE_CHECKING:
-        propagators: list[Propagator]
-        first_changed: VarPtr
-        last_changed: VarPtr
-        heads: list[cython.p_void]
-        tails: list[cython.p_void]
-        waiting: int  # one bit for each priority whose queue is not empty
-        cause: cython.p_void
-        weights: FailureWeights
-        weighing: bool  # whether failures add to the variables' weights
-        failed: bool  # set by posting code that finds the problem unsatisfiable
-        range_exceeded: bool  # some failure was due only to MAX_INT
-        propagations: i64
-        events: i64
-        effort: i64  # with `events`, a repeatable stand-in for time
-
     def __init__(self) -> None:
         self.propagators = []
         self.weights = FailureWeights()

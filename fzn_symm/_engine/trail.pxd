@@ -33,7 +33,7 @@ cdef class Trail:
     cdef SavedVar* vars_end
     cdef vector[SavedGap] saved_gaps
     cdef vector[Mark] levels
-    cdef i64 epoch
+    cdef i64 epoch  # changes with every push and pop
     cdef bint make_room(self) except -1
     cdef bint _drop_repeats(self) except -1
     cpdef bint push(self) except -1

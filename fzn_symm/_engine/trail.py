@@ -3,37 +3,20 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import cython
-from cython.cimports.fzn_symm._engine.variable import VarPtr, i64
+from cython.cimports.fzn_symm._engine.variable import i64
 from cython.cimports.libcpp.unordered_set import unordered_set
-from cython.cimports.libcpp.vector import vector
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from cython.cimports.fzn_symm._engine.trail import CellPtr, Mark, SavedCell, SavedGap, SavedVar
+    from cython.cimports.fzn_symm._engine.trail import CellPtr, Mark
 
 CELLS_WORTH_SIFTING = cython.declare(i64, 1 << 16)
 
 
 class Trail:
     """The two busy stacks are filled through bare pointers, by inline methods in `trail.pxd`."""
-
-    if TYPE_CHECKING:
-        saved_cells: vector[SavedCell]
-        next_cell: Any
-        cells_end: Any
-        saved_vars: vector[SavedVar]
-        next_var: Any
-        vars_end: Any
-        saved_gaps: vector[SavedGap]
-        levels: vector[Mark]
-        epoch: i64  # changes with every push and pop
-        assign: Callable[[Any, int], bool]
-        assign_word: Callable[[Any, int], bool]
-        save_var: Callable[[VarPtr], bool]
 
     def make_room(self) -> cython.bint:
         """Nothing at the root is ever undone, so its entries make way."""

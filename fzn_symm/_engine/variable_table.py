@@ -20,10 +20,6 @@ if TYPE_CHECKING:
 
 
 class VariableTable(Trail):
-    if TYPE_CHECKING:
-        variables: vector[Var]
-        blocks: vector[cython.p_void]
-
     def __dealloc__(self) -> None:
         for number in range(self.variables.size()):
             x = address(self.variables[number])

@@ -3,8 +3,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython import cast
 from cython.cimports.fzn_symm._engine.reactions import CLAUSE, TERNARY, packed_var
@@ -17,9 +15,6 @@ GROWTH = cython.declare(cython.double, 1 / 0.99)
 
 
 class FailureWeights:
-    if TYPE_CHECKING:
-        bump: float
-
     def __init__(self) -> None:
         self.bump = 1
 

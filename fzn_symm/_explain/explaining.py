@@ -11,10 +11,10 @@ from fzn_symm._explain.restating import restated
 from fzn_symm._explain.sentences import sentence
 from fzn_symm._explain.undeclared import undeclared_symmetries
 from fzn_symm._options import Options
+from fzn_symm._planning.auto_method import choose_method
+from fzn_symm._planning.gathering import check_declarations, declared_symmetries
+from fzn_symm._planning.symmetric_problem import SymmetricProblem
 from fzn_symm._source import AnyPath, Source
-from fzn_symm._strategy.analysis import check_declarations, declared_symmetries
-from fzn_symm._strategy.choice import choose_method
-from fzn_symm._strategy.situation import Situation
 from fzn_symm._symmetry.group import Group
 
 
@@ -45,7 +45,7 @@ def explain_source(source: Source) -> Explanation:
         notes.append("A trusted symmetry was neither proved nor refuted. If it is false, solutions can be lost.")
     if any(not symmetry.declared and symmetry.annotation is None for symmetry in symmetries):
         notes.append("Some detected symmetries move variables that no annotation can name, so none is given for them.")
-    situation = Situation(problem, declared or detected, Options())
-    order = situation.group.order() if symmetries else 1
+    symmetric = SymmetricProblem(problem, declared or detected, Options())
+    order = symmetric.group.order() if symmetries else 1
     total = Group(problem, declared + detected).order() if declared and detected else order
-    return Explanation(tuple(symmetries), order, choose_method(situation), total, tuple(notes))
+    return Explanation(tuple(symmetries), order, choose_method(symmetric), total, tuple(notes))

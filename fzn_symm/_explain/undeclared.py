@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from contextlib import suppress
 
+from fzn_symm._planning.gathering import detected_symmetries
+from fzn_symm._planning.planner import DETECTION_SECONDS
 from fzn_symm._problem.problem import Phase, Problem, Shown, variables_of
-from fzn_symm._strategy.analysis import detected_symmetries
-from fzn_symm._strategy.strategy import DETECTION_SECONDS
 from fzn_symm._symmetry.bliss import OutOfTime, cpu_budget
 from fzn_symm._symmetry.chain import chain_of
 from fzn_symm._symmetry.graph import ConstraintGraph

@@ -19,8 +19,8 @@ from typing import Any
 from distributed import Client, KilledWorker, wait
 
 from fzn_symm._errors import SymmError
+from fzn_symm._parallel.dask_workers import DaskWorkers, Member
 from fzn_symm._parallel.remote import Ticket, hurry, run_task
-from fzn_symm._parallel.roster import Member, Roster
 from fzn_symm._parallel.tasks import batch_bytes
 from fzn_symm._version import VERSION
 
@@ -55,8 +55,11 @@ class Relay:
         try:
             await self._connect()
             async with asyncio.TaskGroup() as group:
-                self._group, self._roster = group, Roster(self._client, self._address, group, self._announce_workers)
-                group.create_task(self._roster.watch())
+                self._group, self._workers = (
+                    group,
+                    DaskWorkers(self._client, self._address, group, self._announce_workers),
+                )
+                group.create_task(self._workers.watch())
                 inbox = self._inbox()
                 self._pickled_plan = await inbox.get()
                 while True:
@@ -93,23 +96,23 @@ class Relay:
             raise SymmError(f"cannot reach a Dask scheduler at {self._address}: {_cause(error)}") from None
 
     def _announce_workers(self) -> None:
-        usable = self._roster.usable
+        usable = self._workers.usable
         if not self._has_warned and any(member.threads > 1 for member in usable):
             self._has_warned = True
             self._send("a Dask worker searches on one core, however many threads it has; use --nworkers N --nthreads 1")
         self._send(len(usable))
 
     def _member(self, slot: int) -> Member:
-        return self._roster.usable[slot % len(self._roster.usable)]
+        return self._workers.usable[slot % len(self._workers.usable)]
 
     async def _hurry(self, slots: list[int]) -> None:
-        if self._roster.usable:
+        if self._workers.usable:
             addresses = list({self._member(slot).address for slot in slots})
             await self._client.run(hurry, self._last_ticket, workers=addresses, on_error="ignore")
 
     async def _carry_out(self, slot: int, seconds: float, task: bytes) -> None:
         """A task is tied to one worker, since Dask might move it to a frozen one, or wait for ever for a dead one."""
-        await self._roster.wait_for_usable()
+        await self._workers.wait_for_usable()
         member, patience = self._member(slot), OVERDUE_SECONDS + 3 * seconds
         self._last_ticket = ticket = self._last_ticket._replace(number=self._last_ticket.number + 1)
         try:
@@ -118,15 +121,15 @@ class Relay:
         except TimeoutError:
             # The worker may be sound, and waiting for the plan from one that is not.
             self._plan = None
-            if member in self._roster.usable:
+            if member in self._workers.usable:
                 self._send(f"the Dask worker {member.address} is {patience:.0f} s overdue; its work is being redone")
-                self._roster.bench(member)
+                self._workers.bench(member)
             self._group.create_task(self._carry_out(slot, seconds, task))
         else:
             self._send((slot, outcome))
 
     async def _attempt(self, member: Member, ticket: Ticket, task: bytes) -> bytes | None:
-        room = batch_bytes(len(self._roster.usable))
+        room = batch_bytes(len(self._workers.usable))
 
         async def run(plan: Any) -> bytes | None:
             arguments = VERSION, ticket, plan, task, room
@@ -141,14 +144,14 @@ class Relay:
             outcome = await run(None) if member.has_plan else None
             outcome = outcome or await run(self._plan_for(member))
         except (KilledWorker, asyncio.CancelledError):
-            self._roster.require_scheduler()
+            self._workers.require_scheduler()
             return None
         member.has_plan = True
         return outcome
 
     def _plan_for(self, member: Member) -> Any:
         """As the result of a task, the plan is uploaded once, and workers fetch it from each other."""
-        if self._plan is None or self._plan_holder not in self._roster.usable:
+        if self._plan is None or self._plan_holder not in self._workers.usable:
             self._plan_holder = member
             self._plan = self._client.submit(
                 bytes, self._pickled_plan, pure=False, workers=member.address, allow_other_workers=True

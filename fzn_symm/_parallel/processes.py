@@ -5,9 +5,9 @@ from __future__ import annotations
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-from fzn_symm._loader.worker import Worker
 from fzn_symm._parallel.child import Child
 from fzn_symm._parallel.tasks import WAIT_SECONDS, Outcome, Pace, Runner, Task, stints
+from fzn_symm._worker.worker import Worker
 
 
 class ProcessPool:

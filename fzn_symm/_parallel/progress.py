@@ -16,10 +16,10 @@ from typing import NamedTuple
 
 from fzn_symm._collector import Collector
 from fzn_symm._errors import SymmError
-from fzn_symm._loader.worker import Worker
 from fzn_symm._parallel.child import Child
 from fzn_symm._search.plan import Plan, Steps
 from fzn_symm._search.probing import Prober
+from fzn_symm._worker.worker import Worker
 
 LINE_SECONDS = 1.0
 LEAST_SECONDS, MOST_SECONDS = 0.15, 5.0  # for the top branches in a sample
@@ -106,6 +106,6 @@ def share_done(nodes: int, samples: Collection[Sample]) -> float:
 
 
 def _own_unit(worker: Worker) -> Steps:
-    restarter = worker.engine.restarter
+    restarter = worker.searcher.restarter
     # Exhausting a neighbourhood finishes no part of the tree.
     return [] if restarter and restarter.in_neighbourhood else worker.remaining() or []

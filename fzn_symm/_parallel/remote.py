@@ -16,10 +16,10 @@ from typing import NamedTuple
 
 from fzn_symm._cpu_alarm import cpu_alarm
 from fzn_symm._errors import SymmError
-from fzn_symm._loader.worker import Worker
 from fzn_symm._parallel.tasks import Outcome, Runner, Task, stints
 from fzn_symm._search.plan import Plan
 from fzn_symm._version import VERSION
+from fzn_symm._worker.worker import Worker
 
 # A solver that was killed cannot ask for its engines to be freed, so they expire.
 IDLE_SECONDS = 20

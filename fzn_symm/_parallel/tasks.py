@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, repeat
 from typing import Any, NamedTuple, Protocol
 
-from fzn_symm._loader.worker import Worker
 from fzn_symm._search.plan import Batch, Found, Request, Steps
+from fzn_symm._worker.worker import Worker
 
 WAIT_SECONDS = 0.2
 

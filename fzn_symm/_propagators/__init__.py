@@ -1,1 +1,1 @@
-"""One module for each constraint family. Each has `post_*` functions that take variable numbers."""
+"""A package for each family of constraints. Their `post_*` functions take variable numbers."""

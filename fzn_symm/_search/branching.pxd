@@ -36,7 +36,7 @@ cdef class Brancher
 
 cdef class Phase:
     cdef vector[VarPtr] xs
-    cdef i64 first
+    cdef i64 first  # the variables before it are fixed
     cdef int variable_choice
     cdef int value_choice
     cdef bint choose(self, Store s, Brancher brancher, Literal* decision) except? -1
@@ -47,11 +47,11 @@ cdef class Brancher:
     cdef i64 current
     cdef Path path
     cdef u64 random_state
-    cdef vector[i64] degrees
-    cdef vector[i64] guide
+    cdef vector[i64] degrees  # by variable number: in how many constraints it occurs
+    cdef vector[i64] guide  # by variable number: the value that the default search tries first
     cdef public i64 failures
     cdef public bint has_solution
-    cdef public object probe
+    cdef public object probe  # a literal to decide first, once
     cdef bint choose(self, Store s, Literal* decision) except -1
     cdef u64 random_below(self, u64 limit) noexcept
     cdef Literal split(self, VarPtr x, int value_choice) noexcept

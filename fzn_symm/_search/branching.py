@@ -82,12 +82,6 @@ EASY_DIVE = cython.declare(i64, 20_000_000)
 class Phase:
     """A search annotation over integers or Booleans."""
 
-    if TYPE_CHECKING:
-        xs: vector[VarPtr]
-        first: i64  # the variables before it are fixed
-        variable_choice: int
-        value_choice: int
-
     def __init__(self, s: Store, variables: Iterable[int], variable_choice: str, value_choice: str) -> None:
         self.xs = s.vars(variables)
         self.variable_choice = VariableChoice[variable_choice.upper()]
@@ -331,17 +325,6 @@ class WarmStart(Phase):
 
 
 class Brancher:
-    if TYPE_CHECKING:
-        phases: list[Phase]
-        current: i64
-        path: Path
-        random_state: u64
-        degrees: vector[i64]  # by variable number: in how many constraints it occurs
-        guide: vector[i64]  # by variable number: the value that the default search tries first
-        failures: i64
-        has_solution: bool
-        probe: tuple[int, int, int] | None  # a literal to decide first, once
-
     def __init__(self, s: Store, path: Path, phases: list[Phase], degrees: Iterable[int], seed: int) -> None:
         self.phases, self.path, self.random_state = phases, path, seed % (1 << 64)
         for degree in degrees:

@@ -10,7 +10,6 @@ from cython import address
 from cython.cimports.fzn_symm._engine.domain import is_false, negated
 from cython.cimports.fzn_symm._engine.store import Propagator, Store
 from cython.cimports.fzn_symm._engine.variable import Literal, i64
-from cython.cimports.libcpp.vector import vector
 
 if TYPE_CHECKING:
     from cython.cimports.fzn_symm._search.path import Step
@@ -25,10 +24,6 @@ class Path:
     that was. That holds for the nogood's symmetric images too, which is all that most breakers need.
     """
 
-    if TYPE_CHECKING:
-        steps: vector[Step]
-        size: i64
-
     def append(self, s: Store, a: Literal, kind: cython.int) -> cython.bint:
         if self.size == cython.cast(i64, self.steps.size()):
             self.steps.push_back(Step(a, kind))
@@ -39,10 +34,6 @@ class Path:
 
 class Breaker(Propagator):
     """A propagator that search also runs at every node. It joins at the root, while the path is empty."""
-
-    if TYPE_CHECKING:
-        path: Path
-        prunings: i64
 
     def path_replaced(self, moves_forward: bool) -> None:
         """Search is about to start on another path. It moves forward if all it did so far lies to the left."""

@@ -14,7 +14,7 @@ cdef class Printer:
     cdef vector[Piece] pieces
     cdef string texts
     cdef vector[VarPtr] xs
-    cdef vector[i64] elements
+    cdef vector[i64] elements  # beside `xs`: the element that a set's Boolean stands for
     cdef size_t longest
     cdef vector[char] buffer
     cdef readonly size_t size

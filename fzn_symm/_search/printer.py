@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING
 import cython
 from cython import cast
 from cython.cimports.fzn_symm._engine.store import Store
-from cython.cimports.fzn_symm._engine.variable import VarPtr, absolute, i64, u64
+from cython.cimports.fzn_symm._engine.variable import absolute, i64, u64
 from cython.cimports.libc.string import memcpy
-from cython.cimports.libcpp.vector import vector
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from cython.cimports.fzn_symm._search.printer import Piece, string
+    from cython.cimports.fzn_symm._search.printer import Piece
 
     from fzn_symm._problem.problem import Shown
 
@@ -29,15 +28,6 @@ TRUTHS = cython.declare(cython.p_const_char, b"false,  true,   ")
 
 
 class Printer:
-    if TYPE_CHECKING:
-        pieces: vector[Piece]
-        texts: string
-        xs: vector[VarPtr]
-        elements: vector[i64]  # beside `xs`: the element that a set's Boolean stands for
-        longest: int
-        buffer: vector[cython.char]
-        size: int
-
     def __init__(self, s: Store, outputs: Sequence[Shown]) -> None:
         text = ""
         for shown in outputs:

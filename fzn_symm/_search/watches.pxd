@@ -22,11 +22,11 @@ cdef struct WaitList:
     bint subscribed
 
 cdef class LiteralWatcher(Breaker):
-    cdef vector[WaitList] lists
+    cdef vector[WaitList] lists  # by variable number
     cdef deque[BoundWaiter] others
     cdef vector[i64] earlier_other
     cdef i64 other_count
-    cdef vector[int] changed
+    cdef vector[int] changed  # variables with watches to check, valid within `changed_epoch`
     cdef i64 changed_epoch
     cdef bint subscribe(self, Store s, VarPtr x) except -1
     cdef bint wait_for(self, Store s, Literal a, int owner, int position) except -1

@@ -12,7 +12,6 @@ from cython.cimports.fzn_symm._engine.store import Store
 from cython.cimports.fzn_symm._engine.variable import EQ, ON_DOMAIN, Literal, VarPtr, i64
 from cython.cimports.fzn_symm._search.path import Breaker, Path
 from cython.cimports.libc.stdlib import free, realloc
-from cython.cimports.libcpp.vector import vector
 
 if TYPE_CHECKING:
     from cython.cimports.fzn_symm._search.watches import BoundWaiter, Waiter, WaitList
@@ -24,14 +23,6 @@ class LiteralWatcher(Breaker):
     Watches on `x = v` are most of all. They sit in an array for each variable that is read just once,
     when the variable is fixed. The others are chained and checked at every change.
     """
-
-    if TYPE_CHECKING:
-        lists: vector[WaitList]  # by variable number
-        others: vector[BoundWaiter]
-        earlier_other: vector[i64]
-        other_count: i64
-        changed: vector[int]  # variables with watches to check, valid within `changed_epoch`
-        changed_epoch: i64
 
     def __init__(self, s: Store, path: Path, priority: cython.int) -> None:
         self.path = path

@@ -26,23 +26,10 @@ class _TooLarge(Exception):
 
 
 class Level:
-    if TYPE_CHECKING:
-        base: int
-        orbit: vector[int]
-        place: vector[int]
-        transversal: vector[int]
-        inverses: vector[int]
+    """One point of the base, its orbit, and the elements that reach each point of that."""
 
 
 class Chain:
-    if TYPE_CHECKING:
-        degree: int
-        levels: list[Level]
-        strong: vector[int]
-        strong_depth: vector[int]
-        entries: i64
-        random_state: u64
-
     def __init__(self, degree: cython.int) -> None:
         self.degree, self.levels, self.random_state = degree, [], 88172645463325252
 

@@ -1,1 +1,0 @@
-"""From the normal form to a store and a search."""

@@ -1,0 +1,130 @@
+"""Which of a Dask scheduler's workers can be given work."""
+
+from __future__ import annotations
+
+import asyncio
+import pkgutil
+from collections.abc import Callable, Coroutine
+from time import monotonic
+from typing import Any, TypeVar
+
+from distributed import wait
+
+from fzn_symm._errors import SymmError
+from fzn_symm._version import VERSION
+
+SURVEY_SECONDS = 1
+ANSWER_SECONDS = 30  # for the scheduler
+GROUP_CHECK_SECONDS = 2
+SECONDS_WITHOUT_WORKERS = 15
+
+T = TypeVar("T")
+
+
+class Member:
+    def __init__(self, address: str, threads: int) -> None:
+        self.address, self.threads = address, threads
+        self.has_plan = False
+        self.has_left = asyncio.Event()
+
+    async def unless_it_leaves(self, work: Coroutine[Any, Any, T]) -> T | None:
+        working, leaving = asyncio.create_task(work), asyncio.create_task(self.has_left.wait())
+        try:
+            await asyncio.wait([working, leaving], return_when=asyncio.FIRST_COMPLETED)
+            return working.result() if working.done() and not working.cancelled() else None
+        finally:
+            working.cancel()
+            leaving.cancel()
+
+
+class DaskWorkers:
+    def __init__(self, client: Any, address: str, group: asyncio.TaskGroup, changed: Callable[[], None]) -> None:
+        self.usable: list[Member] = []  # they have shown the right version, and are not benched
+        self._client, self._address, self._group, self._changed = client, address, group, changed
+        self._present: dict[str, Member] = {}
+        self._benched: set[Member] = set()
+        self._has_usable = asyncio.Event()
+
+    async def watch(self) -> None:
+        """Runs until there is an error."""
+        last_had_workers = monotonic()
+        while True:
+            await self._survey()
+            if self.usable or self._benched:
+                last_had_workers = monotonic()
+            elif monotonic() > last_had_workers + SECONDS_WITHOUT_WORKERS:
+                which = "workers that answer" if self._present else "workers"
+                raise SymmError(
+                    f"the Dask scheduler at {self._address} has had no {which} for {SECONDS_WITHOUT_WORKERS} s"
+                )
+            await asyncio.sleep(SURVEY_SECONDS if self.usable else SURVEY_SECONDS / 5)
+
+    async def wait_for_usable(self) -> None:
+        while not self.usable:
+            await self._has_usable.wait()
+
+    def bench(self, member: Member) -> None:
+        """Give a stalled worker nothing until it has done an empty task."""
+
+        async def empty_task() -> None:
+            await wait(self._client.submit(bool, pure=False, workers=member.address))
+
+        async def await_return() -> None:
+            await member.unless_it_leaves(empty_task())
+            self._benched.remove(member)
+            self._enlist([member])
+
+        self._benched.add(member)
+        self._update([other for other in self.usable if other is not member])
+        self._group.create_task(await_return())
+
+    def require_scheduler(self) -> None:
+        if self._client.status != "running":
+            raise OSError("the connection to the scheduler is lost")
+
+    async def _survey(self) -> None:
+        self.require_scheduler()
+        async with asyncio.timeout(ANSWER_SECONDS):
+            threads = await self._client.nthreads()
+        if departed := [self._present.pop(address) for address in self._present.keys() - threads.keys()]:
+            for member in departed:
+                member.has_left.set()
+            self._update([member for member in self.usable if not member.has_left.is_set()])
+        if new := [Member(address, threads[address]) for address in sorted(threads.keys() - self._present.keys())]:
+            self._present.update({member.address: member for member in new})
+            self._group.create_task(self._check(new))
+
+    async def _check(self, members: list[Member]) -> None:
+        """Workers are asked their version together. A group that is slow is halved, so that one cannot hold up all."""
+        addresses, name = [member.address for member in members], "fzn_symm._version:VERSION"
+        try:
+            async with asyncio.timeout(GROUP_CHECK_SECONDS if len(members) > 1 else None):
+                versions = await self._client.run(pkgutil.resolve_name, name, workers=addresses, on_error="return")
+        except TimeoutError:
+            if len(members) == 1:
+                raise
+            for half in (members[::2], members[1::2]):
+                self._group.create_task(self._check(half))
+            return
+        for member in members:
+            version = versions[member.address]
+            if member.has_left.is_set():
+                continue
+            if isinstance(version, OSError):  # It cannot be reached. If it is still listed, it will count as new.
+                del self._present[member.address]
+                member.has_left.set()
+            elif version != VERSION:
+                found = f"version {version}" if isinstance(version, str) else "no working installation"
+                raise SymmError(f"the Dask worker {member.address} has {found} of fzn-symm; it needs version {VERSION}")
+        self._enlist(members)
+
+    def _enlist(self, members: list[Member]) -> None:
+        self._update(self.usable + [member for member in members if not member.has_left.is_set()])
+
+    def _update(self, usable: list[Member]) -> None:
+        self.usable = usable
+        if usable:
+            self._has_usable.set()
+        else:
+            self._has_usable.clear()
+        self._changed()

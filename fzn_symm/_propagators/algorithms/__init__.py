@@ -1,0 +1,1 @@
+"""What several families of constraints use. Nothing here is a constraint."""

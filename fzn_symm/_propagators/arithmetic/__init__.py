@@ -1,0 +1,1 @@
+"""Sums, products, comparisons and extrema."""

@@ -1,0 +1,1 @@
+"""Clauses, gates, and Booleans that test a variable."""

@@ -1,0 +1,1 @@
+"""Constraints that are given by an array, a table or an automaton."""

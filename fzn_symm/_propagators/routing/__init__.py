@@ -1,0 +1,1 @@
+"""Successors, and their inverses."""

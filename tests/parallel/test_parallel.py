@@ -1,0 +1,216 @@
+"""Search shared among processes, and the coordinator against brute force."""
+
+import random
+from collections import Counter
+from contextlib import closing
+from itertools import product
+
+import pytest
+from class_harness import CASES, SHAPES, check_breaker, instance_of
+from parallel_runs import (
+    QUEENS,
+    Launcher,
+    PoolChecks,
+    assert_can_be_hurried,
+    assert_lists,
+    endless_plan,
+    model,
+    pigeons,
+    queens,
+    wait_until,
+)
+from shuffling_pool import ShufflingPool
+from solving import CapturingReport, load, solve
+
+from fzn_symm import _solve
+from fzn_symm._options import FILTERS, Options
+from fzn_symm._parallel.processes import ProcessPool
+from fzn_symm._parallel.tasks import Pace, Runner, Task
+from fzn_symm._planning import planner
+from fzn_symm._planning.methods import METHODS
+from fzn_symm._search.path import StepKind
+from fzn_symm._search.plan import Plan, Request, Settings
+from fzn_symm._search.units import split
+from fzn_symm._worker.worker import Worker
+
+VALUES = ["values", "piecewise values", "two value scopes"]
+PIECEWISE = [*VALUES, "variables", "piecewise variables", "piecewise"]
+FITTING_SHAPES = {
+    "ssb": [*PIECEWISE, "set variables", "set values", "set wreath", "disjoint sets"],
+    "labelling": [*VALUES, "wreath", "set values"],
+    "doublelex": ["rows", "matrix"],
+    "precedence": [*VALUES, "set values"],
+    "static-ssb": PIECEWISE,
+}
+COMPLETE = {"sbds", "sbdd", "ssb", "labelling", "precedence", "static-ssb"}
+FEW = max(1, CASES // 3)
+
+
+@pytest.fixture
+def pool(tmp_path):
+    return Launcher(tmp_path, "-p", "3")
+
+
+class TestProcesses(PoolChecks):
+    def test_a_killed_worker_is_replaced(self, pool):
+        with pool.start(queens(12), "-a") as solver:
+            # Nothing reads the output yet, so the search cannot finish before the kill.
+            for child in wait_until(lambda: len(solver.children()) > 1 and solver.children()):
+                child.kill()
+            answer = solver.answer()
+        assert_lists(answer, QUEENS[12])
+        assert "a worker was lost" in answer.warnings[0]
+
+    def test_a_slice_can_be_hurried(self):
+        with closing(ProcessPool(Worker(endless_plan()), 1)) as pool:
+            assert_can_be_hurried(pool)
+
+    def test_work_that_always_kills_its_worker_is_an_error(self, pool):
+        prelude = "import os; from fzn_symm._parallel.tasks import Runner; Runner.run = lambda *_: os._exit(9)"
+        answer = pool.solve(queens(8), "-a", status=1, prelude=prelude)
+        assert answer.text == "" and "workers died 3 times" in answer.warnings[-1]
+
+    def test_restarts_that_the_model_asks_for_stay_on_one_worker(self, pool):
+        answer = pool.solve(queens(8, annotations=":: restart_luby(5)"), "-a")
+        assert_lists(answer, QUEENS[8])
+        assert len(answer.warnings) == 1 and "restarts" in answer.warnings[0]
+
+
+class UnevenPool:
+    """Slot 1 finishes any unit at once. Slot 0 is so slow that only a short or hurried slice ever ends."""
+
+    pace = Pace(short_slice=100, long_slice=1000, task_cost=0)
+
+    def __init__(self, plan):
+        self.runner, self.tasks, self.hurried, self.calls = Runner(Worker(plan)), {}, False, 0
+
+    def slots(self):
+        return 2
+
+    def submit(self, slot, task):
+        self.tasks[slot] = task
+
+    def hurry(self, slots):
+        assert 1 not in self.tasks and not self.hurried, "a needless call"
+        self.hurried, self.calls = slots == [0], self.calls + 1
+
+    def wait(self):
+        if 1 in self.tasks:
+            return [(1, self.runner.run(self.tasks.pop(1)))]
+        task = self.tasks.pop(0)
+        assert self.hurried or task.request.seconds == self.pace.short_slice, "slot 1 is left idle"
+        self.hurried = False
+        return [(0, self.runner.run(task._replace(request=task.request._replace(work=500))))]
+
+
+def test_a_slice_is_hurried_just_when_another_slot_has_no_work(monkeypatch):
+    pool = UnevenPool(Plan(load(queens(8)), Settings(listing=True)))
+    monkeypatch.setattr(_solve.Run, "_loaded_pool", lambda *_: pool)
+    assert_lists(solve(queens(8), all_solutions=True, processes=2), QUEENS[8])
+    assert pool.calls > 1
+
+
+@pytest.fixture
+def shuffled(monkeypatch, request):
+    """Parallel runs in this process use a ShufflingPool. Counts what happened in them."""
+    rng, events = random.Random(request.node.name), Counter()
+
+    def loaded_pool(run, plan, template):
+        return ShufflingPool(plan, rng, events, rng.choice([30, 300, 2000]))
+
+    monkeypatch.setattr(_solve.Run, "_loaded_pool", loaded_pool)
+    monkeypatch.setattr(_solve, "RESTARTING_WORK", 20)
+    yield events
+    assert events["losses"] > 0
+
+
+@pytest.mark.parametrize("method", [name for name, method in METHODS.items() if method.splittable])
+def test_every_method_keeps_every_class(shuffled, method):
+    shapes = FITTING_SHAPES.get(method, SHAPES)
+    check_breaker(shapes, method in COMPLETE, FEW if shapes is SHAPES else 3 * FEW, symmetry=method, processes=2)
+
+
+@pytest.mark.parametrize("nogoods", FILTERS[1:])
+def test_every_filter_keeps_every_class(shuffled, nogoods):
+    check_breaker(SHAPES, cases=FEW, symmetry="lresbds", nogoods=nogoods, processes=2)
+
+
+@pytest.mark.parametrize("method", ["auto", "lresbds", "none"])
+def test_one_per_class(shuffled, method):
+    check_breaker(SHAPES, True, FEW, symmetry=method, one_per_class=True, processes=2)
+
+
+@pytest.mark.parametrize("method", ["lresbds", "ldsb"])
+@pytest.mark.parametrize("solutions_before_the_split", [1, 5, 9])
+def test_a_worker_that_takes_back_a_part_forgets_the_isomorphs_to_its_right(method, solutions_before_the_split):
+    text = "".join(f"var set of 1..2: {name} :: output_var;" for name in "abc")
+    text += "solve :: symm_flat_variables([a,b,c]) :: set_search([a,b,c],input_order,indomain_min,complete) satisfy;"
+    options = Options(count_only=True, symmetry=method, one_per_class=True)
+    runner, classes = Runner(Worker(planner.Planner(options, CapturingReport()).plan(load(text)))), set()
+
+    def search(unit, solutions=1000, **limit):
+        outcome = runner.run(Task(unit, Request(1000, solutions, **limit), None))
+        classes.update(solution.key for solution in outcome.batch.found)
+        return outcome.remaining
+
+    kept, given = split(search([], solutions_before_the_split))
+    search(search(kept, work=0))
+    search(given)
+    # A class is a multiset of three of the four subsets.
+    assert len(classes) == 20
+
+
+def test_without_breaking_every_solution_comes_once(shuffled):
+    for name, seed in product(["variables", "values", "set values"], range(CASES)):
+        instance = instance_of(name, seed)
+        found = instance.check_listing("hidden", False, symmetry="none", processes=2)
+        assert set(found) == set(instance.solutions)
+
+
+def test_detection_joins_a_split_search(shuffled, monkeypatch):
+    monkeypatch.setattr(planner, "DETECTION_BASE_WORK", 40)
+    monkeypatch.setattr(planner, "DETECTION_WORK_PER_SIZE", 0)
+    for name, seed in product(SHAPES, range(FEW)):
+        instance = instance_of(name, seed)
+        instance.random.seed(f"{name}{seed}")
+        instance.check_optimum("random", declare=False, processes=2)
+    for order in ["input_order,indomain_min", "input_order,indomain_split"]:
+        answer = solve(pigeons(9, order=order), processes=2)
+        assert answer.status == "unsatisfiable" and answer.statistics["symmetryPrunings"] > 0
+    assert shuffled["revised work"] > 0
+
+
+def test_new_breakers_are_judged_only_by_work_done_with_them(shuffled, monkeypatch):
+    work_before = []
+
+    def review(self, tally):
+        if tally.work > 5000 and not work_before:
+            work_before.append(tally.work)
+            return self._plain
+        assert not work_before or tally.work == work_before[0] + shuffled["revised work"]
+
+    monkeypatch.setattr(planner.Planner, "review", review)
+    assert solve(pigeons(7), processes=2).status == "unsatisfiable"
+    assert shuffled["revised work"] > 0
+
+
+def test_paced_propagators_keep_the_count_exact(shuffled):
+    """These skip work by counters that differ from engine to engine, so a replay reaches other domains."""
+    xs = "[x0,x1,x2,x3,x4,x5,x6]"
+    constraints = [
+        f"constraint symm_all_different({xs}) :: domain;",
+        f"constraint symm_cumulative({xs},[2,1,3,2,1,2,2],[1,2,1,1,2,2,1],3);",
+        "constraint symm_nvalue([x0,x1,x8,x9],x7);",
+    ]
+    for shown in [None, [2, 4, 6], [0, 1, 2, 3, 8]]:
+        text = model(["1..7"] * 7 + ["2..3", "1..2", "2..3"], constraints, shown=shown)
+        alone, together = (solve(text, all_solutions=True, processes=n).solutions for n in (1, 2))
+        assert sorted(s["x"] for s in together) == sorted(s["x"] for s in alone) != []
+
+
+def test_a_hidden_decision_stays_early_when_a_replay_fixes_the_outputs_first():
+    problem = load(model(["1..3", "1..1"], [], shown=[1]))
+    [hidden] = [x for x, domain in enumerate(problem.domains) if domain.size == 3]
+    runner = Runner(Worker(Plan(problem, Settings(listing=True))))
+    outcome = runner.run(Task([(hidden, 0, 1, int(StepKind.REFUTED))], Request(1000, 1000), None))
+    assert [found.key for found in outcome.batch.found] == [outcome.batch.found[0].text]

@@ -1,0 +1,227 @@
+"""Detection finds only true symmetries, and using them changes no answer."""
+
+import random
+import signal
+from itertools import combinations
+
+import pytest
+from class_harness import CASES, SHAPES, instance_of, orbit
+from compiling import flatten
+from random_models import ARRAYS, SIGNATURES, RandomModel, all_solutions
+from solving import literal, load, solve
+
+from fzn_symm._errors import Interrupted
+from fzn_symm._options import METHODS
+from fzn_symm._planning import model_restarts, planner
+from fzn_symm._planning.gathering import detected_symmetries
+from fzn_symm._problem.search_annotations import VALUE_CHOICES, VARIABLE_CHOICES
+from fzn_symm._symmetry import bliss
+from fzn_symm._symmetry.graph import ConstraintGraph
+from fzn_symm._symmetry.mappings import image_of
+from fzn_symm._symmetry.proof import mapping_of
+
+SEEDS = range(CASES * len(SIGNATURES) // 3)
+MAX_IMAGES, MAX_SOLUTIONS = 60, 1500
+
+
+def automorphisms(problem):
+    graph = ConstraintGraph(problem)
+    return [mapping_of(graph, found, graph.vertices) for found in graph.bliss.automorphisms(graph.colours)]
+
+
+def image(mapping, solution):
+    return tuple(image_of(mapping, dict(enumerate(solution))).values())
+
+
+@pytest.mark.parametrize("perturbed", [False, True])
+def test_generators_map_solutions_to_solutions(perturbed):
+    checked = 0
+    for seed in SEEDS:
+        text = RandomModel(seed, perturbed).text()
+        problem, solutions = load(text), all_solutions(text)
+        if solutions:
+            detected = [m for s in detected_symmetries(problem, 60) for mappings in s.extensions for m in mappings]
+            sample = random.Random(seed).sample(sorted(solutions), min(len(solutions), MAX_IMAGES))
+            for mapping in automorphisms(problem) + detected:
+                assert {image(mapping, solution) for solution in sample} <= solutions, text
+                checked += 1
+    assert checked > len(SEEDS)
+
+
+def random_search(rng):
+    names = rng.sample(ARRAYS["x"] + ARRAYS["n"], rng.randint(1, 7))
+    search = f":: int_search({literal(names)},{rng.choice(VARIABLE_CHOICES)},{rng.choice(VALUE_CHOICES)},complete)"
+    return rng.choice(["", search, search]) + rng.choice(["", " :: restart_constant(1)"])
+
+
+def test_detection_keeps_the_optimum_under_every_method():
+    for seed in SEEDS:
+        model, method = RandomModel(seed, perturbed=seed % 3 == 0), METHODS[seed % len(METHODS)]
+        text = model.text(f"{random_search(model.random)} {model.random.choice(['minimize', 'maximize'])} n0")
+        plain, broken = solve(text, symmetry="none"), solve(text, symmetry=method, symmetry_detect="on")
+        assert (broken.status, broken.statistics.get("objective")) == (
+            plain.status,
+            plain.statistics.get("objective"),
+        ), f"{method}\n{text}"
+
+
+@pytest.mark.parametrize("shown", ["xnb", "xn", "x"])
+def test_one_per_class_lists_the_orbits_of_the_output(shown):
+    """Also where output variables do not move, or move along with others, and where hidden ones move."""
+    width = sum(len(ARRAYS[array]) for array in shown)
+    for seed in SEEDS[len(shown) :: 3]:
+        model = RandomModel(seed)
+        text = model.text(f"{random_search(model.random)} satisfy", shown)
+        problem, solutions = load(text), {solution[:width] for solution in all_solutions(text)}
+        if len(solutions) > MAX_SOLUTIONS:
+            continue
+        graph = ConstraintGraph(problem)
+        outputs = [x for x in range(width) if x in graph.vertices]
+        colours = graph.recoloured({graph.vertices[x]: "output" for x in outputs}, {})
+        generators = [mapping_of(graph, found, outputs) for found in graph.bliss.automorphisms(colours)]
+        found = [
+            tuple(int(value) for array in shown for value in solution[array])
+            for solution in solve(text, one_per_class=True).solutions
+        ]
+        orbits = [orbit(solution, generators, image) for solution in found]
+        assert set().union(*orbits) == solutions, f"a class is lost\n{text}"
+        assert sum(map(len, orbits)) == len(solutions), f"a class repeats\n{text}"
+
+
+@pytest.fixture
+def join_after(monkeypatch):
+    """Sets how much work search does before detection."""
+    monkeypatch.setattr(planner, "DETECTION_WORK_PER_SIZE", 0)
+    monkeypatch.setattr(planner, "WORK_PER_GRAPH_SEARCH", 1)
+    return lambda work: monkeypatch.setattr(planner, "DETECTION_BASE_WORK", work)
+
+
+def test_symmetry_that_joins_a_running_search_keeps_the_optimum(join_after):
+    for name in SHAPES:
+        for seed in range(CASES):
+            instance = instance_of(name, seed)
+            instance.random.seed(seed)
+            join_after(instance.random.randint(1, 600))
+            instance.check_optimum(instance.random.choice(["random", "hidden"]), declare=False, seed=seed)
+
+
+def test_model_restarts_keep_the_optimum(monkeypatch):
+    monkeypatch.setattr(model_restarts, "FIRST_FAIL_LIMIT", 1)
+    restarts = 0
+    for name in ["values", "two value scopes", "variables", "piecewise variables", "piecewise"]:
+        for seed in range(3 * CASES):
+            instance = instance_of(name, seed)
+            instance.random.seed(seed)
+            answer = instance.check_optimum("hidden", symmetry="static-ssb", model_restarts=True, seed=seed)
+            restarts += answer.statistics["restarts"]
+    assert restarts
+
+
+def colouring(rng):
+    """The objective is the greatest label, or a bound on the labels, or something that only looks like one."""
+    names = [f"x{k}" for k in range(7)]
+    lines = [f"var {rng.choice(['1..5'] * 20 + ['2..5', '{1,2,4,5}', '3..3'])}: {x};" for x in names]
+    lines.append(f"var {rng.choice(['1..5', '1..5', '1..5', '4..5', '{1,3,5}'])}: top;")
+    lines += [f"constraint int_ne({x},{y});" for x, y in combinations(names, 2) if rng.random() < 0.45]
+    counted = rng.sample(names, rng.choice([7, 7, 4]))
+    if rng.random() < 0.5:
+        lines.append(f"constraint array_int_maximum(top,{literal(counted)});")
+    else:
+        lines += [f"constraint {rng.choice(['int_le'] * 15 + ['int_lt'])}({x},top);" for x in counted]
+    order = rng.sample([*names, "top"], 8) if rng.random() < 0.5 else names
+    search = f":: int_search({literal(order)},{rng.choice(VARIABLE_CHOICES)},{rng.choice(VALUE_CHOICES)},complete)"
+    return "\n".join([*lines, f"solve {search} {rng.choice(['minimize'] * 5 + ['maximize'])} top;"])
+
+
+def test_minimising_the_greatest_label_keeps_the_optimum(join_after):
+    pruned = 0
+    for seed in range(100 * CASES):
+        rng = random.Random(seed)
+        text = colouring(rng)
+        join_after(rng.randint(1, 100))
+        plain, broken = solve(text, symmetry="none"), solve(text, symmetry_detect=rng.choice(["on", "auto"]))
+        assert broken.statistics.get("objective") == plain.statistics.get("objective"), text
+        pruned += broken.statistics["symmetryMethod"] == "labelling" and broken.statistics["symmetryPrunings"] > 0
+    assert pruned > 10
+
+
+def pigeons(holes, search=""):
+    return flatten(f"""array[0..{holes}] of var 1..{holes}: x;
+        constraint forall(i, j in 0..{holes} where i < j)(x[i] != x[j]); solve {search} satisfy;""")
+
+
+@pytest.mark.parametrize("value_choice", [None, "indomain_min", "indomain_split"])
+def test_symmetry_joins_a_slow_search_and_ends_it(join_after, value_choice):
+    join_after(20_000)
+    text = pigeons(10, f":: int_search(x, first_fail, {value_choice})" if value_choice else "")
+    first, second = solve(text), solve(text)
+    assert first.status == "unsatisfiable"
+    assert first.statistics["nodes"] == second.statistics["nodes"] < 20_000
+
+
+def test_detection_is_left_out_of_an_easy_search_and_of_a_listing(join_after):
+    text = flatten("array[1..5] of var 1..3: x;")
+    assert solve(text).statistics["symmetryMethod"] == "none"
+    join_after(1)
+    assert solve(text, count_only=True).statistics["solutions"] == 3**5
+
+
+@pytest.mark.parametrize(
+    ("model", "order"),
+    [
+        ("array[1..4] of var 1..3: x; constraint forall(i in 1..3)(x[i] != x[i + 1]);", 2 * 6),
+        ("array[1..3] of var 1..4: x; constraint forall(b in 1..4)(sum(i in 1..3)(i * (x[i] = b)) <= 4);", 24),
+        ('include "globals.mzn"; array[1..3] of var 1..4: x; constraint bin_packing(4, x, [1, 2, 2]);', 2 * 24),
+        (
+            "array[1..3, 1..4] of var 0..1: x; constraint forall(i in 1..3)(sum(x[i, ..]) = 2);"
+            "constraint forall(j in 1..4)(sum(x[.., j]) <= 2);",
+            6 * 24,
+        ),
+        ("array[1..3] of var 1..5: x; constraint x[1] * x[2] = x[3];", 2),
+    ],
+)
+def test_detection_sees_through_the_compilers_forms(model, order):
+    assert solve(flatten(model), symmetry_detect="on").statistics["symmetryGroupOrder"] == str(order)
+
+
+def test_a_graph_too_hard_for_the_budget_is_given_up():
+    triangles = [(3 * k + a, 3 * k + (a + 1) % 3) for k in range(20_000) for a in range(3)]
+    graph = bliss.Graph(60_000, triangles)
+    with pytest.raises(bliss.OutOfTime), bliss.cpu_budget(0.1):
+        graph.automorphism_count([0] * 60_000)
+
+
+def test_a_child_process_gives_the_same_answers(monkeypatch):
+    problem = load(pigeons(4))
+    direct = [symmetry.extensions for symmetry in detected_symmetries(problem, 60)]
+    monkeypatch.setattr(bliss, "MAX_UNGUARDED_VERTICES", 0)
+    assert [symmetry.extensions for symmetry in detected_symmetries(problem, 60)] == direct != []
+
+
+def test_a_signal_inside_igraph_keeps_its_own_exception():
+    def interrupt(*_):
+        raise Interrupted
+
+    ring = bliss.Graph(30, [(k, (k + 1) % 30) for k in range(30)])
+    previous = signal.signal(signal.SIGVTALRM, interrupt)
+    try:
+        for _ in range(20):
+            with pytest.raises(Interrupted):
+                signal.setitimer(signal.ITIMER_VIRTUAL, 0.002)
+                while True:
+                    ring.canonical_order([0] * 30)
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, previous)
+
+
+def test_lesser_labels_are_not_preferred_where_they_force_greater_ones():
+    """Swapping 1 and 2 in x and y takes z from 1 to 3, so the best solutions have x = 2."""
+    tests = [f"int_eq_reif({x},{v},{x}{v})" for x, v in [("x", 1), ("x", 2), ("z", 1), ("z", 3)]]
+    constraints = [*tests, "bool_clause([z3],[x1])", "bool_clause([z1],[x2])", "int_ne(x,y)"]
+    text = (
+        "var 1..2: x; var 1..2: y; var {1,3}: z; var 1..3: top; var bool: x1; var bool: x2; var bool: z1; var bool: z3;"
+    )
+    text += "".join(f"constraint {c};" for c in [*constraints, "array_int_maximum(top,[x,y,z])"])
+    text += "solve :: int_search([x],input_order,indomain_min,complete) minimize top;"
+    assert solve(text, symmetry_detect="on").statistics["objective"] == 2

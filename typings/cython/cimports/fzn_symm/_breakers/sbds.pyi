@@ -1,1 +1,0 @@
-from fzn_symm._breakers.sbds import SymmetricNogoods as SymmetricNogoods

@@ -1,1 +1,0 @@
-from fzn_symm._engine.variable_table import VariableTable as VariableTable

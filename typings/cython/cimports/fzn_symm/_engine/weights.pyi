@@ -1,1 +1,0 @@
-from fzn_symm._engine.weights import FailureWeights as FailureWeights

@@ -1,1 +1,0 @@
-from fzn_symm._flatzinc.model import Variable as Variable

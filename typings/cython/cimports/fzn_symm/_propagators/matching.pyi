@@ -1,1 +1,0 @@
-from fzn_symm._propagators.matching import Matching as Matching

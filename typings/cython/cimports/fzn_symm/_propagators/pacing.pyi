@@ -1,1 +1,0 @@
-from fzn_symm._propagators.pacing import Paced as Paced

@@ -1,3 +1,0 @@
-from fzn_symm._propagators.worklist import Worklist as Worklist
-
-def mark(p: Worklist, part: int) -> None: ...
