@@ -16,7 +16,7 @@ from cython.cimports.fzn_symm._search.path import ASSUMED, COMPLETING, OPEN, PRU
 from cython.cimports.fzn_symm._search.printer import Printer
 from cython.cimports.libcpp.vector import vector
 
-from fzn_symm._search.plan import Steps
+from fzn_symm._search.plan import Step, Steps
 
 # Why `run` returned.
 SOLUTION, PAUSED, FAIL_LIMIT, EXHAUSTED = range(4)
@@ -96,7 +96,7 @@ class Search:
         for k in range(self.path.size):
             step = self.path.steps[k]
             if step.kind != PRUNED:
-                found.append((step.literal.var.id, step.literal.op, step.literal.value, step.kind))
+                found.append(Step(step.literal.var.id, step.literal.op, step.literal.value, step.kind))
         return found
 
     def rewind(self) -> None:

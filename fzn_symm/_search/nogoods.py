@@ -15,6 +15,8 @@ from cython.cimports.fzn_symm._search.path import REFUTED, Path, Step, is_decisi
 from cython.cimports.fzn_symm._search.watches import LiteralWatcher
 from cython.cimports.libcpp.vector import vector
 
+from fzn_symm._search.plan import Steps
+
 
 @cython.final
 @cython.cclass
@@ -25,7 +27,7 @@ class RestartNogoods(LiteralWatcher):
     def __init__(self, s: Store) -> None:
         LiteralWatcher.__init__(self, s, Path(), CHEAP)
 
-    def learn(self, s: Store, steps: list[tuple[int, int, int, int]]) -> None:
+    def learn(self, s: Store, steps: Steps) -> None:
         """Keep the nogoods of a path. Only at the root."""
         first: cython.int = self.steps.size()
         end = first

@@ -7,8 +7,23 @@ from typing import Any, NamedTuple
 
 from fzn_symm._problem.problem import Problem
 
-# A path, as variable, operator, value and kind of step. It is also a unit of work.
-Steps = list[tuple[int, int, int, int]]
+
+class Step(NamedTuple):
+    variable: int
+    op: int
+    value: int
+    kind: int  # a `StepKind`
+
+    @property
+    def literal(self) -> tuple[int, int, int]:
+        return self.variable, self.op, self.value
+
+    def as_kind(self, kind: int) -> Step:
+        return Step(self.variable, self.op, self.value, int(kind))
+
+
+# A path. It is also a unit of work.
+Steps = list[Step]
 
 
 class Settings(NamedTuple):

@@ -14,37 +14,37 @@ def split(unit: Steps) -> tuple[Steps, Steps] | None:
     Under symmetry breaking most branches fail at once, and depth does not tell which. Taking turns halves
     the work of such a tree, and gives away two thirds of a balanced one.
     """
-    branches = [at for at, step in enumerate(unit) if step[3] == StepKind.OPEN]
+    branches = [at for at, step in enumerate(unit) if step.kind == StepKind.OPEN]
     if not branches:
         return None
     given, kept = branches[::2], branches[1::2]
     last = given[-1]
-    return _closed(unit, given), [*_closed(unit, kept)[:last], (*unit[last][:3], int(StepKind.REFUTED))]
+    return _closed(unit, given), [*_closed(unit, kept)[:last], unit[last].as_kind(StepKind.REFUTED)]
 
 
 def _closed(unit: Steps, branches: list[int]) -> Steps:
     steps = list(unit)
     for at in branches:
-        steps[at] = (*steps[at][:3], int(StepKind.ASSUMED))
+        steps[at] = steps[at].as_kind(StepKind.ASSUMED)
     return steps
 
 
 def closed_prefix(unit: Steps) -> Steps:
     """The path to the topmost node whose subtree is finished once the unit is."""
-    return list(takewhile(lambda step: step[3] in (StepKind.ASSUMED, StepKind.REFUTED), unit))
+    return list(takewhile(lambda step: step.kind in (StepKind.ASSUMED, StepKind.REFUTED), unit))
 
 
 def lies_after(unit: Steps, reached: Steps, subtree_is_done: bool) -> bool:
     """Whether all of the unit comes after the node `reached`, and after its subtree if that is done."""
     for step, earlier in zip(unit, reached):
-        if step[:3] != earlier[:3]:
+        if step.literal != earlier.literal:
             return False
-        if (step[3] == StepKind.REFUTED) != (earlier[3] == StepKind.REFUTED):
-            return step[3] == StepKind.REFUTED
+        if (step.kind == StepKind.REFUTED) != (earlier.kind == StepKind.REFUTED):
+            return step.kind == StepKind.REFUTED
     return len(unit) >= len(reached) and not subtree_is_done
 
 
 def position(unit: Steps) -> bytes:
     """Sorts units in the order in which one worker would reach them."""
     refuted = int(StepKind.REFUTED)
-    return bytes([step[3] == refuted for step in unit])
+    return bytes([step.kind == refuted for step in unit])

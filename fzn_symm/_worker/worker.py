@@ -9,7 +9,7 @@ from time import monotonic
 
 from fzn_symm._search.depth_first import EXHAUSTED, FAIL_LIMIT, SOLUTION
 from fzn_symm._search.path import Breaker, StepKind
-from fzn_symm._search.plan import Batch, Found, Plan, Request, Steps, Tally
+from fzn_symm._search.plan import Batch, Found, Plan, Request, Step, Steps, Tally
 from fzn_symm._search.units import closed_prefix, lies_after
 from fzn_symm._worker.searcher import Searcher
 
@@ -62,7 +62,7 @@ class Worker:
             self._reached, self._reached_is_done = closed_prefix(self._reached), True
             return None
         # The search for one way to complete the outputs stays behind: a replay may not have fixed them by then.
-        steps = takewhile(lambda step: step[3] != StepKind.COMPLETING, self.search.steps())
+        steps = takewhile(lambda step: step.kind != StepKind.COMPLETING, self.search.steps())
         if not (self._unit_may_repeat or self.search.may_repeat):
             steps = takewhile(self._distinguishes, steps)
         self._reached, self._reached_is_done = list(steps), False
@@ -124,8 +124,8 @@ class Worker:
         store = self.store
         return Batch(found, self._exhausted, new, search.peak_depth, store.propagator_count(), store.range_exceeded)
 
-    def _distinguishes(self, step: tuple[int, int, int, int]) -> bool:
-        return self._distinguishing is None or step[0] in self._distinguishing
+    def _distinguishes(self, step: Step) -> bool:
+        return self._distinguishing is None or step.variable in self._distinguishing
 
     def _collect_bulk(self) -> None:
         size, self._bulk_granted = self._bulk_granted - self.search.bulk, self.search.bulk

@@ -7,7 +7,7 @@ from fzn_symm._options import FILTERS, Options
 from fzn_symm._planning.breaking import plan_breaking
 from fzn_symm._planning.gathering import declared_symmetries
 from fzn_symm._search.path import StepKind
-from fzn_symm._search.plan import Settings
+from fzn_symm._search.plan import Settings, Step
 from fzn_symm._worker.worker import Worker
 
 EQ = 0
@@ -22,11 +22,11 @@ def model(count, values, annotations, constraints=""):
 
 
 def decided(x, value):
-    return (x, EQ, value, int(StepKind.ASSUMED))
+    return Step(x, EQ, value, StepKind.ASSUMED)
 
 
 def refuted(x, value):
-    return (x, EQ, value, int(StepKind.REFUTED))
+    return Step(x, EQ, value, StepKind.REFUTED)
 
 
 class Node:

@@ -29,7 +29,7 @@ from fzn_symm._parallel.tasks import Pace, Runner, Task
 from fzn_symm._planning import planner
 from fzn_symm._planning.methods import METHODS
 from fzn_symm._search.path import StepKind
-from fzn_symm._search.plan import Plan, Request, Settings
+from fzn_symm._search.plan import Plan, Request, Settings, Step
 from fzn_symm._search.units import split
 from fzn_symm._worker.worker import Worker
 
@@ -212,5 +212,5 @@ def test_a_hidden_decision_stays_early_when_a_replay_fixes_the_outputs_first():
     problem = load(model(["1..3", "1..1"], [], shown=[1]))
     [hidden] = [x for x, domain in enumerate(problem.domains) if domain.size == 3]
     runner = Runner(Worker(Plan(problem, Settings(listing=True))))
-    outcome = runner.run(Task([(hidden, 0, 1, int(StepKind.REFUTED))], Request(1000, 1000), None))
+    outcome = runner.run(Task([Step(hidden, 0, 1, StepKind.REFUTED)], Request(1000, 1000), None))
     assert [found.key for found in outcome.batch.found] == [outcome.batch.found[0].text]
