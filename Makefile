@@ -19,7 +19,7 @@ test: minizinc build
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	$(BIN)/python scripts/typecheck.py
 
 build: $(VENV)/.built
 

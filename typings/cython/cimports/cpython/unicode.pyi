@@ -1,3 +1,0 @@
-from typing import Any
-
-def PyUnicode_DecodeLatin1(text: Any, size: int, errors: Any) -> str: ...
