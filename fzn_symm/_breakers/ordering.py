@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from fzn_symm._flatzinc.intset import IntSet
+from fzn_symm._problem.kinds import Member
 from fzn_symm._problem.problem import Problem
 from fzn_symm._symmetry.group import Group
 
@@ -48,5 +49,5 @@ class Ordering:
     def _indicator(self, problem: Problem, x: int, value: int) -> int:
         """A Boolean that takes the preferred value just when `x` has this one."""
         boolean, values = problem.new_variable(), IntSet.between(value, value)
-        problem.add("member", (x, boolean), (values if self.descending else ~values,))
+        problem.add(Member(x, boolean, values if self.descending else ~values))
         return boolean

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from fzn_symm._breakers.ordering import Ordering
 from fzn_symm._flatzinc.intset import IntSet
+from fzn_symm._problem import kinds
 from fzn_symm._problem.problem import Problem
 from fzn_symm._symmetry.group import Elements, Group
 from fzn_symm._symmetry.piecewise import Scope
@@ -20,7 +21,7 @@ def add_lex_leader(problem: Problem, group: Group, elements: Elements, ordering:
         permutation = elements.permutation(product)
         points = sorted(ranks.keys() & permutation.keys(), key=ranks.__getitem__)
         ours, theirs = tuple([variables[p] for p in points]), tuple([variables[permutation[p]] for p in points])
-        problem.add("lex", (theirs, ours) if ordering.descending else (ours, theirs), (False,))
+        problem.add(kinds.Lex(theirs, ours, False) if ordering.descending else kinds.Lex(ours, theirs, False))
 
 
 def add_value_precedence(problem: Problem, scopes: Sequence[Scope], ordering: Ordering) -> None:
@@ -30,12 +31,13 @@ def add_value_precedence(problem: Problem, scopes: Sequence[Scope], ordering: Or
         for values in scope.value_classes:
             if scope.holds_sets:
                 columns = [tuple(cell.get(element, false) for cell in scope.cells) for element in values]
-                for earlier, later in pairwise(columns):
-                    problem.add("lex", (later, earlier) if ordering.descending else (earlier, later), (False,))
+                for pair in pairwise(columns):
+                    lesser, greater = pair[::-1] if ordering.descending else pair
+                    problem.add(kinds.Lex(lesser, greater, False))
             else:
                 xs = tuple(ordering.sorted(scope.cells))
                 for pair in pairwise(ordering.sorted_values(values)):
-                    problem.add("value_precede", (xs,), pair)
+                    problem.add(kinds.ValuePrecede(xs, *pair))
 
 
 def add_signature_order(problem: Problem, scopes: Sequence[Scope], ordering: Ordering) -> None:
@@ -46,17 +48,17 @@ def add_signature_order(problem: Problem, scopes: Sequence[Scope], ordering: Ord
         signatures: dict[int, list[int]] = {value: [] for value in cover}
         for xs in classes:
             if len(xs) > 1:
-                problem.add("increasing", (tuple(xs[::-1] if ordering.descending else xs),), (False,))
+                problem.add(kinds.Increasing(tuple(xs[::-1] if ordering.descending else xs), False))
             counts = tuple(problem.new_variable(IntSet.between(0, len(xs))) for _ in cover)
             if len(xs) > 1 and cover:
-                problem.add("cardinality", (tuple(xs), counts), (cover, ""))
+                problem.add(kinds.Cardinality(tuple(xs), counts, cover, ""))
             for value, count in zip(cover, counts):
                 signatures[value].append(count)
                 if len(xs) == 1:
-                    problem.add("member", (xs[0], count), (IntSet.between(value, value),))
+                    problem.add(kinds.Member(xs[0], count, IntSet.between(value, value)))
         for values in scope.value_classes:
             for earlier, later in pairwise(ordering.sorted_values(values)):
-                problem.add("lex", (tuple(signatures[later]), tuple(signatures[earlier])), (False,))
+                problem.add(kinds.Lex(tuple(signatures[later]), tuple(signatures[earlier]), False))
 
 
 def add_precedence_positions(problem: Problem, xs: Sequence[int], values: Sequence[int]) -> list[int]:
@@ -67,14 +69,14 @@ def add_precedence_positions(problem: Problem, xs: Sequence[int], values: Sequen
     first_new = len(problem.domains)
     zero, upto = problem.constant(0), IntSet.between(0, len(values))
     positions = {value: problem.new_variable(IntSet.between(1, len(values))) for value in values}
-    problem.add("all_different", (tuple(positions.values()),), ("domain",))
+    problem.add(kinds.AllDifferent(tuple(positions.values()), "domain"))
     furthest = zero
     for x in xs:
         lo, hi = problem.domains[x].lo, problem.domains[x].hi
         position, following = problem.new_variable(upto), problem.new_variable(upto)
-        problem.add("element", (x, tuple(positions.get(v, zero) for v in range(lo, hi + 1)), position), (lo,))
-        problem.add("linear", ((position, furthest), ()), ((1, -1), "le", 1, False))
-        problem.add("maximum", ((furthest, position), following))
+        problem.add(kinds.Element(x, tuple(positions.get(v, zero) for v in range(lo, hi + 1)), position, lo))
+        problem.add(kinds.Linear((position, furthest), (), (1, -1), "le", 1, False))
+        problem.add(kinds.Maximum((furthest, position), following))
         furthest = following
     problem.unsearched.update(range(first_new, len(problem.domains)))
     return list(positions.values())

@@ -24,6 +24,11 @@ class ItemError(Exception):
     """A fault in one item. Whoever knows where the item stands adds the place."""
 
 
+def require(condition: bool, complaint: str) -> None:
+    if not condition:
+        raise ItemError(complaint)
+
+
 class Call(NamedTuple):
     name: str
     arguments: tuple[Expression, ...]

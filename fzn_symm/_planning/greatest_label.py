@@ -11,7 +11,9 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
 from fzn_symm._options import Options
-from fzn_symm._problem.problem import Constraint, Problem, scope_of
+from fzn_symm._problem.constraint import Constraint, scope_of
+from fzn_symm._problem.kinds import Linear, Maximum
+from fzn_symm._problem.problem import Problem
 from fzn_symm._search.plan import Plan
 from fzn_symm._symmetry.bliss import OutOfTime, cpu_budget
 from fzn_symm._symmetry.detection import Detector
@@ -51,19 +53,19 @@ def interchangeable_labels(problem: Problem, seconds: float) -> Labels | None:
 def _bounded_variables(ties: list[Constraint], objective: int) -> list[int]:
     """Each x, if all the ties say x <= objective + c for one c."""
     bounded, offsets = [], set()
-    for kind, scopes, data in ties:
-        if kind != "linear" or scopes[1] or data[1] != "le" or sorted(data[0]) != [-1, 1]:
+    for tie in ties:
+        if type(tie) is not Linear or tie.results or tie.relation != "le" or sorted(tie.weights) != [-1, 1]:
             return []
-        bounded.append(scopes[0][data[0].index(1)])
-        offsets.add(data[2])
+        bounded.append(tie.xs[tie.weights.index(1)])
+        offsets.add(tie.total)
     return bounded if len(offsets) == 1 and objective not in bounded else []
 
 
 def _arguments_of_maximum(ties: list[Constraint], objective: int, problem: Problem) -> list[int]:
     """Nothing unless the objective is one maximum, and its domain allows every lesser one."""
-    if len(ties) != 1 or ties[0][0] != "maximum" or objective in ties[0][1][0]:
+    if len(ties) != 1 or type(tie := ties[0]) is not Maximum or objective in tie.xs:
         return []
-    xs, domain = list(ties[0][1][0]), problem.domains[objective]
+    xs, domain = list(tie.xs), problem.domains[objective]
     return xs if len(domain.ranges) == 1 and domain.lo <= max(problem.domains[x].lo for x in xs) else []
 
 

@@ -6,15 +6,19 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from math import gcd
+from typing import Any
 
 from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._flatzinc.intset import UNBOUNDED, IntSet
 from fzn_symm._flatzinc.model import ItemError
+from fzn_symm._problem.constraint import Kind
+from fzn_symm._problem.kinds import And, Clause, Linear, Member, Or, Xor
 from fzn_symm._problem.problem import Problem
 
 _OPPOSITE = {"eq": "ne", "ne": "eq"}
 _TRUTHS = (IntSet.between(0, 0), IntSet.between(1, 1))
 _SMALL = 1 << 32  # no sum with such weights that fits in memory can overflow
+_pack: Any = tuple.__new__  # makes the frequent constraints without a call to Python
 
 
 class Builder:
@@ -45,7 +49,7 @@ class Builder:
             return
         ones, zeros = literals
         if len(ones) + len(zeros) > 1:
-            self.problem.constraints.append(("clause", literals, ()))
+            self.problem.constraints.append(_pack(Clause, literals))
         elif ones or zeros:
             self._settle((ones + zeros)[0], bool(ones))
         else:
@@ -55,13 +59,13 @@ class Builder:
         if result is None or self.fixed.get(result) == 1:
             self.clause(positive, negative)
         else:
-            self._gate("or", positive, negative, result, 1)
+            self._gate(Or, positive, negative, result, 1)
 
     def conjunction(self, positive: Sequence[int], negative: Sequence[int], result: int | None) -> None:
         if result is not None and self.fixed.get(result) == 0:
             self.clause(negative, positive)
         else:
-            self._gate("and", positive, negative, self.true if result is None else result, 0)
+            self._gate(And, positive, negative, self.true if result is None else result, 0)
 
     def parity(self, booleans: Iterable[int], odd: bool) -> None:
         counted: dict[int, bool] = {}
@@ -73,7 +77,7 @@ class Builder:
             else:
                 counted[boolean] = True
         if len(counted) > 1:
-            self.problem.add("xor", (tuple(counted),), (odd,))
+            self.problem.add(Xor(tuple(counted), odd))
         elif counted:
             self._settle(next(iter(counted)), odd)
         elif odd:
@@ -83,12 +87,12 @@ class Builder:
         if variable in self.fixed:
             self._settle(result, self.fixed[variable] in values)
         elif result is not None and result not in self.fixed:
-            self.problem.constraints.append(("member", (variable, result), (values,)))
+            self.problem.constraints.append(_pack(Member, (variable, result, values)))
         else:
             allowed = values if result is None or self.fixed[result] else ~values
             if allowed and (allowed.lo > MAX_INT or allowed.hi < -MAX_INT):
                 # Only the engine can tell "too large for us" from "impossible".
-                self.problem.add("member", (variable, self.true), (allowed,))
+                self.problem.add(Member(variable, self.true, allowed))
             else:
                 self._restrictions[variable].append(allowed)
 
@@ -135,15 +139,16 @@ class Builder:
         else:
             if abs(total) > MAX_INT or max(weights) > _SMALL or min(weights) < -_SMALL:
                 self._check_magnitude(weights, terms, total)
-            scopes = (tuple(terms), () if result is None else (result,))
-            self.problem.constraints.append(("linear", scopes, (weights, relation, total, strength == "domain")))
+            results = () if result is None else (result,)
+            arguments = (tuple(terms), results, weights, relation, total, strength == "domain")
+            self.problem.constraints.append(_pack(Linear, arguments))
 
     def _check_magnitude(self, weights: Iterable[int], variables: Iterable[int], total: int) -> None:
         domains = (self.problem.domains[variable] for variable in variables)
         if abs(total) + sum(abs(w) * min(max(-d.lo, d.hi), MAX_INT) for w, d in zip(weights, domains)) >= 1 << 125:
             raise ItemError("the sum can pass 2^125, which is symm's limit")
 
-    def _gate(self, kind: str, positive: Sequence[int], negative: Sequence[int], result: int, decisive: int) -> None:
+    def _gate(self, kind: Kind, positive: Sequence[int], negative: Sequence[int], result: int, decisive: int) -> None:
         literals = self._open_literals(positive, negative, decisive)
         if literals is None:
             self._settle(result, bool(decisive))
@@ -153,7 +158,7 @@ class Builder:
             for boolean in literals[1]:
                 self._settle(boolean, bool(decisive))
         elif literals[0] or literals[1]:
-            self.problem.constraints.append((kind, (*literals, result), ()))
+            self.problem.constraints.append(_pack(kind, (*literals, result)))
         else:
             self._settle(result, not decisive)
 

@@ -1,4 +1,4 @@
-"""The predicates that the solver accepts, and the normal form of each.
+"""The predicates that the solver accepts, and the normal form of each. `kinds.py` names those that need no rewriting.
 
 A signature has a word for each argument: `i`, `b` and `s` are integer, Boolean and set variables,
 capitals are constants, brackets make an array, and a final `!` passes on the strength annotation.
@@ -10,9 +10,10 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from fzn_symm._flatzinc.intset import IntSet
-from fzn_symm._flatzinc.model import ItemError
-from fzn_symm._problem import sets
+from fzn_symm._flatzinc.model import require
+from fzn_symm._problem import kinds, sets
 from fzn_symm._problem.builder import Builder
+from fzn_symm._problem.constraint import Constraint
 from fzn_symm._problem.problem import check_range
 
 Lowering = Callable[..., None]
@@ -52,71 +53,51 @@ def _times(b: Builder, x: int, y: int, product: int) -> None:
     if y in b.fixed:
         b.linear((b.fixed[y], -1), (x, product), "eq", 0)
     else:
-        b.problem.add("times", ((x, y), product))
+        b.problem.add(kinds.Times((x, y), product))
 
 
-def _element(b: Builder, index: int, first: int, options: Sequence[int], chosen: int) -> None:
+def _element(b: Builder, index: int, first: int, options: tuple[int, ...], chosen: int) -> None:
     b.member(index, IntSet.between(check_range(first), first + len(options) - 1))
     if all(option in b.fixed for option in options):
-        b.problem.add("lookup", (index, chosen), (tuple([b.fixed[option] for option in options]), first))
+        b.problem.add(kinds.Lookup(index, chosen, tuple([b.fixed[option] for option in options]), first))
     else:
-        b.problem.add("element", (index, options, chosen), (first,))
+        b.problem.add(kinds.Element(index, options, chosen, first))
 
 
 def _lookup(b: Builder, index: int, values: tuple[int, ...], chosen: int) -> None:
     check_range(max(values, default=0, key=abs))
     b.member(index, IntSet.between(1, len(values)))
-    b.problem.add("lookup", (index, chosen), (values, 1))
+    b.problem.add(kinds.Lookup(index, chosen, values, 1))
 
 
-def _extremum(kind: str) -> Lowering:
+def _extremum(kind: type[kinds.Minimum | kinds.Maximum]) -> Lowering:
     def lowering(b: Builder, result: int, xs: Sequence[int]) -> None:
-        _require(bool(xs), "the array is empty")
-        b.problem.add(kind, (tuple(dict.fromkeys(xs)), result))
+        require(bool(xs), "the array is empty")
+        b.problem.add(kind(tuple(dict.fromkeys(xs)), result))
 
     return lowering
 
 
-def _require(condition: bool, complaint: str) -> None:
-    if not condition:
-        raise ItemError(complaint)
-
-
-def _same_length(*arrays: Sequence[Any]) -> None:
-    _require(len(set(map(len, arrays))) == 1, "the arrays must have the same length")
-
-
-def _check_table(xs: Sequence[int], cells: Sequence[int]) -> None:
-    _require(bool(xs) and len(cells) % len(xs) == 0, "the table does not have one column for each variable")
-
-
-def _check_automaton(_: Sequence[int], states: int, symbols: int, __: int, moves: Sequence[int], *rest: Any) -> None:
-    _require(states > 0 and symbols > 0 and len(moves) == states * symbols, "the transition table has the wrong size")
-    _require(min(moves) >= 0 and max(moves) <= states and 1 <= rest[0] <= states, "a state is out of range")
-
-
-def _check_packing(_: Sequence[int], bins: Sequence[int], weights: Sequence[int], __: int) -> None:
-    _same_length(bins, weights)
-    _require(min(weights, default=0) >= 0, "a weight is negative")
-    check_range(sum(weights))
-
-
-def _define_native(names: str, kind: str, signature: str, check: Callable[..., None] | None = None) -> None:
-    """A predicate that is its own normal form: its variables, then its constants, each in their order."""
-    words = signature.split()
+def _native(kind: type[Constraint]) -> Lowering:
+    """For a predicate that is its own normal form."""
 
     def lowering(b: Builder, *arguments: Any) -> None:
-        if check:
-            check(*arguments)
-        variables = tuple(a for word, a in zip(words, arguments) if word.islower())
-        constants = tuple(a for word, a in zip(words, arguments) if not word.islower())
-        for word, constant in zip(words, arguments):
-            if "I" in word:
-                check_range(constant if word == "I" else max(constant, default=0, key=abs))
-        b.problem.add(kind, variables, constants)
+        constraint = kind(*arguments)
+        for arrays in kind.unordered:
+            lengths = {len(getattr(constraint, array)) for array in arrays}
+            require(len(lengths) == 1, "the arrays must have the same length")
+        constraint.check()
+        for annotation, argument in zip(kind.types.values(), arguments):
+            if annotation in ("int", "Ints"):
+                check_range(argument if annotation == "int" else max(argument, default=0, key=abs))
+        b.problem.add(constraint)
 
-    _define(names, signature, lowering)
+    return lowering
 
+
+for _kind in kinds.KINDS:
+    for _names, _signature in _kind.predicates.items():
+        _define(_names, _signature, _native(_kind))
 
 _define_reifiable("int_eq", "i i", _equal)
 _define_reifiable("int_ne", "i i", _comparison("ne", 0))
@@ -127,14 +108,10 @@ for _relation in ("eq", "ne", "le"):
 _define("int_lin_eq", "[I] [i] I !", lambda b, ws, xs, total, strength: b.linear(ws, xs, "eq", total, None, strength))
 _define("int_plus", "i i i", lambda b, x, y, z: b.linear((1, 1, -1), (x, y, z), "eq", 0))
 _define("int_times", "i i i", _times)
-_define("int_min", "i i i", lambda b, x, y, z: _extremum("minimum")(b, z, (x, y)))
-_define("int_max", "i i i", lambda b, x, y, z: _extremum("maximum")(b, z, (x, y)))
-_define("array_int_minimum", "i [i]", _extremum("minimum"))
-_define("array_int_maximum", "i [i]", _extremum("maximum"))
-_define_native("int_abs", "absolute", "i i")
-_define_native("int_div", "quotient", "i i i")
-_define_native("int_mod", "remainder", "i i i")
-_define_native("int_pow int_pow_fixed", "power", "i i i")
+_define("int_min", "i i i", lambda b, x, y, z: _extremum(kinds.Minimum)(b, z, (x, y)))
+_define("int_max", "i i i", lambda b, x, y, z: _extremum(kinds.Maximum)(b, z, (x, y)))
+_define("array_int_minimum", "i [i]", _extremum(kinds.Minimum))
+_define("array_int_maximum", "i [i]", _extremum(kinds.Maximum))
 
 _define("array_int_element", "i [I] i", _lookup)
 _define("array_var_int_element", "i [i] i", lambda b, i, xs, v: _element(b, i, 1, xs, v))
@@ -187,28 +164,3 @@ for _name, _forms in list(PREDICATES.items()):
     if _name.endswith("_reif") or _name in ("array_bool_and", "array_bool_or", "bool_and", "bool_or", "bool_xor"):
         _words, _lowering = _forms[max(_forms)]
         _define(f"{_name.removesuffix('_reif')}_imp", " ".join(_words), _implied(_lowering))
-
-# The solver library in share/minizinc declares these. An `I` after an array of indices is its first index.
-_define_native("symm_all_different all_different_int fzn_all_different_int", "all_different", "[i] !")
-_define_native("symm_all_different_except", "all_different_except", "[i] S")
-_define_native("symm_table_int", "table", "[i] [I]", _check_table)
-_define_native("symm_table_bool", "table", "[b] [B]", _check_table)
-_define_native("symm_regular", "regular", "[i] I I I [I] I S", _check_automaton)
-_define_native("symm_inverse", "inverse", "[i] [i] I I")
-_define_native("symm_circuit", "circuit", "[i] I")
-_define_native("symm_subcircuit", "subcircuit", "[i] I")
-_define_native("symm_cumulative", "cumulative", "[i] [i] [i] i", lambda s, d, r, _: _same_length(s, d, r))
-_define_native("symm_disjunctive", "disjunctive", "[i] [i] B", lambda s, d, _: _same_length(s, d))
-_define_native("symm_diffn", "diffn", "[i] [i] [i] [i] B", lambda *a: _same_length(*a[:4]))
-_define_native("symm_bin_packing_load", "bin_packing", "[i] [i] [I] I", _check_packing)
-_define_native(
-    "symm_global_cardinality", "cardinality", "[i] [i] [I] !", lambda _, n, cover, __: _same_length(n, cover)
-)
-_define_native("symm_count", "count", "[i] i i")
-_define_native("symm_nvalue", "nvalue", "[i] i")
-_define_native("symm_increasing_int", "increasing", "[i] B")
-_define_native("symm_increasing_bool", "increasing", "[b] B")
-_define_native("symm_lex_int", "lex", "[i] [i] B")
-_define_native("symm_lex_bool", "lex", "[b] [b] B")
-_define_native("symm_value_precede", "value_precede", "[i] I I")
-_define_native("symm_seq_precede_chain", "seq_precede_chain", "[i]")

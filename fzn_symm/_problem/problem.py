@@ -9,12 +9,11 @@ from typing import Any, NamedTuple
 from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._flatzinc.intset import ALL_INTEGERS, BOOLEAN, UNBOUNDED, IntSet
 from fzn_symm._flatzinc.model import ItemError
+from fzn_symm._problem.constraint import Constraint
 
 MAX_UNIVERSE = 1_000_000
 MAX_SET_ELEMENTS = 20_000_000
 
-# kind, variable arguments (each a variable or a tuple of them), constant arguments
-Constraint = tuple[str, tuple[Any, ...], tuple[Any, ...]]
 # A set variable: for each possible element, ascending, the Boolean that says whether it is in.
 Members = dict[int, int]
 Term = int | Members
@@ -66,14 +65,6 @@ def variables_of(terms: Iterable[Term]) -> Iterator[int]:
             yield from term.values()
 
 
-def scope_of(constraint: Constraint) -> Iterator[int]:
-    for argument in constraint[1]:
-        if type(argument) is int:
-            yield argument
-        else:
-            yield from argument
-
-
 class Problem:
     def __init__(self) -> None:
         self.domains: list[IntSet] = []
@@ -122,12 +113,13 @@ class Problem:
         else:
             self.domains[variable] = _within_range(new)
 
-    def add(self, kind: str, variables: tuple[Any, ...], constants: tuple[Any, ...] = ()) -> None:
-        self.constraints.append((kind, variables, constants))
+    def add(self, constraint: Constraint) -> None:
+        self.constraints.append(constraint)
 
     def size(self) -> int:
         """Variables, constraints and their arguments: roughly the edges of the constraint graph."""
-        arguments = sum([1 if type(a) is int else len(a) for _, scopes, _ in self.constraints for a in scopes])
+        scopes = (c[: type(c).variable_arguments] for c in self.constraints)
+        arguments = sum([1 if type(a) is int else len(a) for scope in scopes for a in scope])
         return len(self.domains) + len(self.constraints) + arguments
 
     def shown_variables(self) -> list[int]:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._flatzinc.model import ItemError
 from fzn_symm._problem.builder import Builder
+from fzn_symm._problem.kinds import Element
 from fzn_symm._problem.problem import MAX_UNIVERSE, Members
 
 # A fixed set stays a list of ranges, since it may be huge.
@@ -136,4 +137,4 @@ def element(b: Builder, index: int, sets: Sequence[SetTerm], chosen: SetTerm) ->
     b.member(index, IntSet.between(1, len(sets)))
     for value in _elements(*sets, chosen):
         options = tuple(_holds(b, s, value) for s in sets)
-        b.problem.add("element", (index, options, _holds(b, chosen, value)), (1,))
+        b.problem.add(Element(index, options, _holds(b, chosen, value), 1))

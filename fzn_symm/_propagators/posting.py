@@ -10,68 +10,19 @@ from importlib import import_module
 from fzn_symm._engine.constants import INFINITE, MAX_INT
 from fzn_symm._engine.store import Store
 from fzn_symm._flatzinc.intset import IntSet
-from fzn_symm._problem.problem import Constraint, Problem, scope_of
+from fzn_symm._problem.constraint import Constraint, scope_of
+from fzn_symm._problem.kinds import Cardinality, Count, Member
+from fzn_symm._problem.problem import Problem
 
 # From this width on, a cycle of differences takes noticeably long to empty a domain.
 WIDE = 1 << 20
 
-# The module in `_propagators` that has `post_<kind>`, where it is not named after the kind.
-_MODULES = {
-    **dict.fromkeys(["clause", "or", "and", "xor"], "clauses"),
-    **dict.fromkeys(["times", "quotient", "remainder", "power", "absolute"], "arithmetic"),
-    **dict.fromkeys(["maximum", "minimum"], "extremum"),
-    **dict.fromkeys(["value_precede", "seq_precede_chain"], "precedence"),
-    "lookup": "element",
-    "members": "membership",
-    "all_different_except": "all_different",
-    "subcircuit": "circuit",
-}
-_HOMES = {
-    "arithmetic": "arithmetic.nonlinear",
-    "binary": "arithmetic.binary",
-    "linear": "arithmetic.linear",
-    "exact_sum": "arithmetic.exact_sum",
-    "extremum": "arithmetic.extremum",
-    "difference_cycles": "arithmetic.difference_cycles",
-    "clauses": "logic.clauses",
-    "membership": "logic.membership",
-    "all_different": "counting.all_different",
-    "hall_intervals": "counting.hall_intervals",
-    "cardinality": "counting.cardinality",
-    "cardinality_flow": "counting.cardinality_flow",
-    "count": "counting.count",
-    "nvalue": "counting.nvalue",
-    "bin_packing": "counting.bin_packing",
-    "element": "lookup.element",
-    "table": "lookup.table",
-    "regular": "lookup.regular",
-    "lex": "ordering.lex",
-    "precedence": "ordering.precedence",
-    "increasing": "ordering.increasing",
-    "circuit": "routing.circuit",
-    "inverse": "routing.inverse",
-    "cumulative": "scheduling.cumulative",
-    "disjunctive": "scheduling.disjunctive",
-    "diffn": "scheduling.diffn",
-    "energy": "scheduling.energy",
-    "sequencing": "scheduling.sequencing",
-    "timetable": "scheduling.timetable",
-    "resource_profile": "scheduling.resource_profile",
-    "intervals": "scheduling.intervals",
-    "flow": "algorithms.flow",
-    "word_flow": "algorithms.word_flow",
-    "matching": "algorithms.matching",
-    "worklist": "algorithms.worklist",
-    "pacing": "algorithms.pacing",
-    "backoff": "algorithms.backoff",
-}
-
 
 @cache
-def _poster(kind: str) -> Callable[..., None]:
+def _poster(address: str) -> Callable[..., None]:
     """Imported on first use, since a model needs few of the modules."""
-    module = import_module(f"fzn_symm._propagators.{_HOMES[_MODULES.get(kind, kind)]}")
-    poster: Callable[..., None] = getattr(module, f"post_{kind}")
+    module, function = address.split(":")
+    poster: Callable[..., None] = getattr(import_module(f"fzn_symm._propagators.{module}"), function)
     return poster
 
 
@@ -104,21 +55,22 @@ def _post(domains: list[IntSet], constraints: list[Constraint], failed: bool) ->
                 store.exclude(number, max(below[1] + 1, -MAX_INT), min(above[0] - 1, MAX_INT))
     members: dict[int, list[tuple[int, IntSet]]] = defaultdict(list)
     counts: dict[tuple[int, ...], list[tuple[int, int]]] = defaultdict(list)
-    for kind, variables, constants in constraints:
+    for constraint in constraints:
         if store.failed:
             return store
-        if kind == "member":
-            members[variables[0]].append((variables[1], constants[0]))
-        elif kind == "count" and domains[variables[1]].single is not None:
-            counts[variables[0]].append(variables[1:])
+        if type(constraint) is Member:
+            x, result, values = constraint
+            members[x].append((result, values))
+        elif type(constraint) is Count and domains[constraint.value].single is not None:
+            counts[constraint.xs].append((constraint.value, constraint.result))
         else:
-            _poster(kind)(store, *variables, *constants)
+            _poster(constraint.posted_by)(store, *constraint)
     for variable, tests in members.items():
-        _poster("members")(store, variable, tests)
+        _poster(Member.posted_by)(store, variable, tests)
     for xs, pairs in counts.items():
         _post_counts(store, xs, pairs)
     if len(wide) > 1:
-        _poster("difference_cycles")(store, constraints, wide)
+        _poster("arithmetic.difference_cycles:post_difference_cycles")(store, constraints, wide)
     store.failed |= not store.propagate()
     store.compact()
     return store
@@ -127,7 +79,8 @@ def _post(domains: list[IntSet], constraints: list[Constraint], failed: bool) ->
 def _post_counts(store: Store, xs: tuple[int, ...], pairs: list[tuple[int, int]]) -> None:
     """Each pair is a fixed variable and how often its value occurs. Together they need one watch on each of `xs`."""
     if len(pairs) == 1:
-        _poster("count")(store, xs, *pairs[0])
+        _poster(Count.posted_by)(store, xs, *pairs[0])
     else:
         values, totals = zip(*pairs)
-        _poster("cardinality")(store, xs, totals, tuple(store.bounds(value)[0] for value in values), "value")
+        cover = tuple(store.bounds(value)[0] for value in values)
+        _poster(Cardinality.posted_by)(store, xs, totals, cover, "value")

@@ -10,41 +10,24 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property, reduce
-from typing import Any
 
 from fzn_symm._flatzinc.intset import EMPTY, IntSet
-from fzn_symm._problem.problem import Constraint, Problem, scope_of
+from fzn_symm._problem.constraint import Constraint, scope_of
+from fzn_symm._problem.kinds import Linear, Member, Table, Xor
+from fzn_symm._problem.problem import Problem
 from fzn_symm._symmetry.bliss import Graph
 from fzn_symm._symmetry.partition import Partition
 
 MAX_COMPONENT_VALUES = 1024
 
 
-def _is_equality_test(constraint: Constraint) -> bool:
-    kind, scopes, data = constraint
-    if kind == "linear":
-        return data[2] == 0 and data[1] != "le" and data[0] in ((1, -1), (-1, 1))
-    return kind == "xor" and len(scopes[0]) == 2
-
-
-def _label_arguments(constraint: Constraint) -> tuple[list[Sequence[int]], Iterable[int]]:
+def _label_arguments(constraint: Constraint) -> tuple[list[list[int]], Iterable[int]]:
     """The groups of variables whose values the constraint treats as mere labels, and its other variables."""
-    kind, scopes, _ = constraint
-    if _is_equality_test(constraint) or kind in ("all_different", "all_different_except", "cardinality", "nvalue"):
-        return [scopes[0]], scope_of((kind, scopes[1:], ()))
-    if kind == "member":
-        return [scopes[:1]], scopes[1:]
-    if kind == "count":
-        return [(*scopes[0], scopes[1])], scopes[2:]
-    if kind == "bin_packing":
-        return [scopes[1]], scopes[0]
-    if kind == "element":
-        return [scopes[:1], (*scopes[1], scopes[2])], ()
-    if kind == "lookup":
-        return [scopes[:1], scopes[1:]], ()
-    if kind in ("inverse", "circuit", "subcircuit"):
-        return list(scopes), ()
-    return [], scope_of(constraint)
+    groups = constraint.label_groups()
+    if not groups:
+        return [], scope_of(constraint)
+    others = [name for name in type(constraint).types if not any(name in group for group in groups)]
+    return [constraint.variables(*group) for group in groups], constraint.variables(*others)
 
 
 def rigid_arguments(problem: Problem) -> set[int]:
@@ -146,30 +129,27 @@ class ConstraintGraph:
         )
 
     def _add_constraint(self, constraint: Constraint) -> None:
-        kind, scopes, data = constraint
-        if _is_equality_test(constraint):
-            differ = data[0] if kind == "xor" else data[1] == "ne"
-            result = [self._role("result", scopes[1])] if scopes[1:] and scopes[1] else []
-            self._node(("equality", differ), self._labels(scopes[0], scopes[0]) + result)
-        elif kind == "linear":
-            self._add_linear(*scopes, *data[:3])
-        elif kind == "member":
-            self._add_member(*scopes, *data)
-        elif _label_arguments(constraint)[0]:
-            self._node(kind, self._labelling_children(kind, scopes, data))
-        elif kind in ("clause", "or", "and", "xor", "times", "maximum", "minimum"):
-            others = [self._role(k, [a] if type(a) is int else a) for k, a in enumerate(scopes[1:]) if a != ()]
-            self._node((kind, data), self._labels(scopes[0]) + others)
-        elif kind in ("cumulative", "disjunctive", "diffn"):
-            arrays = [a for a in scopes if type(a) is not int]
-            tasks = [self._node("task", [self._role(k, [x]) for k, x in enumerate(task)]) for task in zip(*arrays)]
-            self._node((kind, data), [*tasks, self._role("capacity", scopes[len(arrays) :])])
-        elif kind == "table":
-            table, columns = self._table_shape(len(scopes[0]), data[0])
-            self._node((kind, table), [self._role(k, [scopes[0][c] for c in alike]) for k, alike in enumerate(columns)])
+        """Some kinds have symmetries that depend on their constants, which a description cannot state."""
+        if type(constraint) is Linear and constraint.label_groups():
+            self._add_equality(constraint.xs, constraint.results, constraint.relation == "ne")
+        elif type(constraint) is Xor and constraint.label_groups():
+            self._add_equality(constraint.booleans, (), constraint.odd)
+        elif type(constraint) is Linear:
+            self._add_linear(*constraint[:-1])
+        elif type(constraint) is Member:
+            self._add_member(*constraint)
+        elif type(constraint) is Table:
+            xs = constraint.xs
+            table, columns = self._table_shape(len(xs), constraint.cells)
+            self._node((Table, table), [self._role(k, [xs[c] for c in alike]) for k, alike in enumerate(columns)])
         else:
-            shape = tuple(type(a) is int or len(a) for a in scopes)
-            self._node((kind, data, shape), [self._role(k, [x]) for k, x in enumerate(scope_of(constraint))])
+            self._add_described(constraint)
+            if constraint.mirrored:
+                self._add_described(constraint.mirror_image())
+
+    def _add_equality(self, pair: Sequence[int], results: Sequence[int], differ: bool) -> None:
+        result = [self._role("result", results)] if results else []
+        self._node(("equality", differ), self._labels(pair, pair) + result)
 
     def _add_linear(
         self, xs: Sequence[int], results: Sequence[int], weights: Sequence[int], relation: str, total: int
@@ -195,43 +175,48 @@ class ConstraintGraph:
         listed = [self.value_vertices[x][v] for v in (outside if outside.size < inside.size else inside)]
         self._node(("member", outside.size < inside.size), [self.vertices[x], self._role("result", [result]), *listed])
 
-    def _labelling_children(self, kind: str, scopes: tuple[Any, ...], data: tuple[Any, ...]) -> list[int]:
-        groups = _label_arguments((kind, scopes, data))[0]
-        group = groups[0]
+    def _add_described(self, constraint: Constraint) -> None:
+        kind = type(constraint)
+        groups = {name: constraint.variables(*names) for names in kind.labels for name in names}
+        left = {name: annotation for name, annotation in kind.types.items() if annotation != "Strength"}
 
-        def indexed(indices: Sequence[int], first: int, vertices: Iterable[int]) -> list[int]:
-            return [self._entry(self._value(indices, first + k), vertex) for k, vertex in enumerate(vertices)]
+        def take(name: str) -> list[int]:
+            """The vertices of an argument, which is then accounted for."""
+            group, argument = groups.get(name, ()), getattr(constraint, name)
+            match left.pop(name):
+                case "Var" | "Vars":
+                    return self._labels(constraint.variables(name), group)
+                case "IntSet":
+                    labels = next((self.value_vertices[x] for x in group if x in self.value_vertices), {})
+                    inside = [vertex for value, vertex in labels.items() if value in argument]
+                    return [*inside, self._node(("others", argument - IntSet.of(labels)), ())]
+                case annotation:
+                    return [self._value(group, value) for value in (argument if annotation == "Ints" else [argument])]
 
-        if kind == "element":
-            options = indexed(group, data[0], self._labels(scopes[1], groups[1]))
-            return [self._role("index", group), self._role("result", scopes[2:], groups[1]), *options]
-        if kind == "lookup":
-            roles = [self._role("index", group), self._role("result", groups[1])]
-            if not any(x in self.value_vertices for x in scopes):
-                return [*roles, self._node(("array", data), ())]
-            return roles + indexed(group, data[1], [self._value(groups[1], value) for value in data[0]])
-        if kind in ("circuit", "subcircuit"):
-            return indexed(group, data[0], self._labels(group, group))
-        if kind == "inverse":
-            sides = [(scopes[0], scopes[1], data[0]), (scopes[1], scopes[0], data[1])]
-            return [self._node("side", indexed(g, first, self._labels(f, f))) for f, g, first in sides]
-        if kind == "bin_packing":
-            items = [
-                self._node(("item", weight), [vertex]) for vertex, weight in zip(self._labels(group, group), data[0])
-            ]
-            return items + indexed(group, data[1], self._labels(scopes[0]))
-        children = [self._role("labels", scopes[0], group)]
-        if kind == "cardinality":
-            children += [self._entry(self._value(group, v), n) for v, n in zip(data[0], self._labels(scopes[1]))]
-        elif kind == "count":
-            children += [self._role("value", scopes[1:2], group), self._role("total", scopes[2:])]
-        elif kind == "nvalue":
-            children.append(self._role("total", scopes[1:]))
-        elif kind == "all_different_except":
-            labels = next((self.value_vertices[x] for x in group if x in self.value_vertices), {})
-            children += [vertex for value, vertex in labels.items() if value in data[0]]
-            children.append(self._node(("exempt", data[0] - IntSet.of(labels)), ()))
-        return children
+        children: list[int] = []
+        for names in kind.unordered:
+            rows = take(names[0])
+            if len(names) > 1:
+                columns = [[self._node(("role", name), [vertex]) for vertex in take(name)] for name in names[1:]]
+                rows = [self._node("row", row) for row in zip(rows, *columns)]
+            if names is kind.unordered[0]:
+                children += rows
+            elif rows:
+                children.append(self._node(("role", names[0]), rows))
+        for array, by, first in kind.indexed:
+            if left[array] == "Ints" and not any(x in self.value_vertices for x in scope_of(constraint)):
+                del groups[array]  # nothing can move, so the array need only be part of the colour
+                continue
+            del left[first]
+            cells = enumerate(take(array), getattr(constraint, first))
+            entries = [self._entry(self._value(groups[by], position), vertex) for position, vertex in cells]
+            children.append(self._node(("role", array), entries))
+        for name, annotation in list(left.items()):
+            if annotation == "IntSet" and name in groups:
+                children.append(self._node(("role", name), take(name)))
+            elif annotation in ("Var", "Vars") or name in groups:
+                children += [self._node(("role", name, k), [vertex]) for k, vertex in enumerate(take(name))]
+        self._node((kind, *[getattr(constraint, name) for name in left]), children)
 
     def _table_shape(self, arity: int, cells: tuple[int, ...]) -> tuple[int, list[list[int]]]:
         """A number for the table, and its classes of columns that can change places."""

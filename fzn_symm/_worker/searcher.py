@@ -6,7 +6,9 @@ from collections import Counter
 from collections.abc import Sequence
 
 from fzn_symm._engine.store import Store
-from fzn_symm._problem.problem import Phase, Problem, Restarts, scope_of
+from fzn_symm._problem.constraint import scope_of
+from fzn_symm._problem.kinds import And, Member, Or
+from fzn_symm._problem.problem import Phase, Problem, Restarts
 from fzn_symm._propagators.posting import build_store
 from fzn_symm._search import branching
 from fzn_symm._search.depth_first import EXHAUSTED, FAIL_LIMIT, SOLUTION, Search
@@ -107,8 +109,8 @@ def _vast_variables(store: Store, problem: Problem) -> set[int]:
 
 def _determined(problem: Problem) -> set[int]:
     """Booleans that propagation fixes once the variables before them are."""
-    results = [(scopes[-1], scopes[:-1]) for kind, scopes, _ in problem.constraints if kind in ("and", "or", "member")]
-    return {result for result, inputs in results if all(x < result for x in scope_of(("", inputs, ())))}
+    gates = (c for c in problem.constraints if isinstance(c, (And, Or, Member)))
+    return {gate.result for gate in gates if sum([x >= gate.result for x in scope_of(gate)]) == 1}
 
 
 def _annotated(store: Store, phase: Phase) -> branching.Phase:

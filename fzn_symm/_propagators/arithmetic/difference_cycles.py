@@ -17,7 +17,8 @@ from cython.cimports.fzn_symm._engine.store import CHEAP, Propagator, Store
 from cython.cimports.fzn_symm._engine.variable import INFINITE, MAX_INT, ON_BOUNDS, VarPtr, absolute, i64, i128
 from cython.cimports.libcpp.vector import vector
 
-from fzn_symm._problem.problem import Constraint
+from fzn_symm._problem.constraint import Constraint
+from fzn_symm._problem.kinds import Linear
 
 Term: Any = cython.struct(x=VarPtr, weight=i64)
 # The terms from `start` to `end` sum to at most `total`, if `guard` is absent or has the value `guard_value`.
@@ -130,10 +131,12 @@ def _has_negative_cycle(edges: vector[Edge], count: cython.int, rounds: i64) -> 
 
 def post_difference_cycles(s: Store, constraints: Iterable[Constraint], wide: Set[int]) -> None:
     cycles = DifferenceCycles()
-    for kind, variables, constants in constraints:
-        if kind != "linear" or len(variables[0]) > MAX_TERMS or sum([v in wide for v in variables[0]]) < 2:
+    for constraint in constraints:
+        if type(constraint) is not Linear:
             continue
-        (numbers, results), (weights, relation, total, _) = variables, constants
+        numbers, results, weights, relation, total, _ = constraint
+        if len(numbers) > MAX_TERMS or sum([v in wide for v in numbers]) < 2:
+            continue
         if abs(total) > MAX_INT or max(map(abs, weights)) > MAX_WEIGHT or (relation == "ne" and not results):
             continue
         opposite = [-weight for weight in weights]
