@@ -41,6 +41,10 @@ class Collector:
     def satisfied(self) -> bool:
         return self.solutions >= self._limit
 
+    @property
+    def has_answer(self) -> bool:
+        return self.complete or self.satisfied
+
     def reopen_doubtful_optimum(self) -> bool:
         """Whether to prove the optimum again. Under its bound, search may never come near the end of the range."""
         if not (self.complete and self._range_exceeded and self.best is not None):

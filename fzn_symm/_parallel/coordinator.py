@@ -9,9 +9,8 @@ from itertools import islice
 
 from fzn_symm._collector import Collector
 from fzn_symm._errors import SymmError
-from fzn_symm._parallel.tasks import Outcome, Pool, Revision, Task
-from fzn_symm._problem.problem import Problem
-from fzn_symm._search.plan import Plan, Steps, Tally
+from fzn_symm._parallel.tasks import Outcome, Pool, Task
+from fzn_symm._search.plan import Steps
 from fzn_symm._search.units import position, split
 
 MAX_LOSSES_OF_A_UNIT = 3
@@ -19,22 +18,15 @@ ROUNDS_PER_LONG_SLICE = 2  # so that tasks seldom queue at the scheduler
 
 
 class Coordinator:
-    def __init__(self, pool: Pool, collector: Collector, review: Callable[[Tally], Plan | None]) -> None:
-        """`review` is called after every wait, and may answer with new breakers.
-
-        If they come with a copy of the problem, search begins again at the root.
-        """
-        self.pool, self.collector, self.review = pool, collector, review
+    def __init__(self, pool: Pool, collector: Collector) -> None:
+        self.pool, self.collector = pool, collector
         self._waiting: list[tuple[bytes, Steps]] = []  # a heap, leftmost first
         self._running: dict[int, Task] = {}
         self._continuing: dict[int, Steps] = {}
         self._ending_soon: set[int] = set()  # running slots that are hurried, or have a short slice
-        self._superseded: set[int] = set()  # running slots whose units were dropped when search began again
-        self._revision: Revision | None = None
-        self._outdated_work = 0
         self._losses: Counter[tuple[object, ...]] = Counter()
 
-    def run(self, problem: Problem, unit: Steps) -> None:
+    def run(self, unit: Steps, after_wait: Callable[[], object] = lambda: None) -> None:
         """Search a unit that is all the work left."""
         collector = self.collector
         self._continuing[0] = unit
@@ -44,32 +36,16 @@ class Coordinator:
                 self._take(slot, outcome)
             if collector.satisfied:
                 return
-            # New breakers must not be judged by tasks that set out without them.
-            plan = self.review(collector.tally._replace(work=collector.tally.work - self._outdated_work))
-            if plan:
-                self._revision = Revision(self._revision.number + 1 if self._revision else 1, plan.breakers)
-                self._hurry(len(self._running))
-                if plan.problem is not problem:
-                    problem = plan.problem
-                    self._begin_again()
+            after_wait()
         collector.complete = True
 
     def units_left(self) -> list[Steps]:
-        running = [task.unit for slot, task in self._running.items() if slot not in self._superseded]
+        running = [task.unit for task in self._running.values()]
         return [*(unit for _, unit in self._waiting), *running, *self._continuing.values()]
 
-    def _begin_again(self) -> None:
-        self._waiting, self._continuing, self._superseded = [], {}, set(self._running)
-        self._put_aside([])
-
     def _take(self, slot: int, outcome: Outcome | None) -> None:
-        unit, _, revision = self._running.pop(slot)
+        unit = self._running.pop(slot).unit
         self._ending_soon.discard(slot)
-        if slot in self._superseded:
-            self._superseded.remove(slot)
-            if outcome is None:
-                return
-            outcome = outcome._replace(remaining=None)
         if outcome is None:
             self._losses[tuple(unit)] += 1
             if self._losses[tuple(unit)] >= MAX_LOSSES_OF_A_UNIT:
@@ -80,8 +56,6 @@ class Coordinator:
             self._put_aside(unit)
             return
         self.collector.take(outcome.batch)
-        if revision is not self._revision:
-            self._outdated_work += outcome.batch.tally.work
         if outcome.remaining is not None:
             self._continuing[slot] = outcome.remaining
 
@@ -108,7 +82,7 @@ class Coordinator:
         for slot, unit in self._continuing.items():
             if is_short := len(self._ending_soon) < unserved:
                 self._ending_soon.add(slot)
-            self._running[slot] = task = Task(unit, self.collector.request(short if is_short else long), self._revision)
+            self._running[slot] = task = Task(unit, self.collector.request(short if is_short else long))
             self.pool.submit(slot, task)
         self._continuing.clear()
         self._hurry(unserved - len(self._ending_soon))

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from fzn_symm._collector import Collector
 from fzn_symm._errors import SymmError
 from fzn_symm._parallel.child import Child
-from fzn_symm._search.plan import Plan, Steps
+from fzn_symm._search.plan import Steps
 from fzn_symm._search.probing import Prober
 from fzn_symm._worker.worker import Worker
 
@@ -41,8 +41,8 @@ class Progress:
         self._sampler: Child | None = None
         self._samples: deque[Sample] = deque()
 
-    def update(self, worker: Worker, plan: Plan, units_left: Callable[[], list[Steps]] | None = None) -> None:
-        """Call often. The work left is the worker's own unless it is given, and the plan's breakers are in force."""
+    def update(self, worker: Worker, units_left: Callable[[], list[Steps]] | None = None) -> None:
+        """Call often. The work left is the worker's own unless it is given."""
         collector = self._collector
         age = monotonic() - collector.started
         if self._sampler:
@@ -51,7 +51,7 @@ class Progress:
             self._next_sample = 2 * age + LINE_SECONDS  # in case this one fails
             # A run must not fail for want of an estimate.
             with suppress(SymmError), collector.report.uninterrupted():
-                self._sampler = Child(lambda connection: connection.send(self._sample(worker, plan, units_left, age)))
+                self._sampler = Child(lambda connection: connection.send(self._sample(worker, units_left, age)))
         if age >= self._next_line:
             self._next_line = age + LINE_SECONDS
             best = "" if collector.best is None else f", best {collector.best}"
@@ -82,12 +82,10 @@ class Progress:
             samples.popleft()
         self._next_sample = sample.age + sample.cost / SHARE_OF_A_CORE
 
-    def _sample(self, worker: Worker, plan: Plan, units_left: Callable[[], list[Steps]] | None, age: float) -> Sample:
+    def _sample(self, worker: Worker, units_left: Callable[[], list[Steps]] | None, age: float) -> Sample:
         """Runs in the fork: it leaves the worker unfit for search."""
         collector, random = self._collector, Random(age)
         units = units_left() if units_left else [_own_unit(worker)]
-        if plan.breakers is not worker.plan.breakers:
-            worker.adopt(plan)
         if collector.best is not None:
             worker.search.require_better_than(collector.best)
         # One long sample is far more accurate than several short ones.
@@ -96,7 +94,7 @@ class Progress:
         prober = Prober(worker.search, random, deadline=monotonic() + max(2, age / 5))
         left = sum(prober.nodes_left(unit, seconds / len(chosen)) * len(units) / len(chosen) for unit in chosen)
         size = collector.tally.nodes + left
-        return Sample((id(plan.breakers), collector.best), age, size, process_time())
+        return Sample((id(worker.plan.breakers), collector.best), age, size, process_time())
 
 
 def share_done(nodes: int, samples: Collection[Sample]) -> float:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, repeat
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 from fzn_symm._search.plan import Batch, Found, Request, Steps
 from fzn_symm._worker.worker import Worker
@@ -26,17 +26,9 @@ def stints(first: float) -> Iterator[float]:
     return chain((first * 1.25**n for n in range(10)), repeat(first * 10))
 
 
-class Revision(NamedTuple):
-    """Breakers that replace the plan's own while search is under way."""
-
-    number: int
-    breakers: tuple[Callable[..., Any], ...]
-
-
 class Task(NamedTuple):
     unit: Steps
     request: Request
-    revision: Revision | None
 
 
 class Outcome(NamedTuple):
@@ -73,7 +65,6 @@ class Pool(Protocol):
 class Runner:
     def __init__(self, worker: Worker) -> None:
         self.worker = worker
-        self._revision = 0
         self._paused_at: Steps | None = None
         self._best: Found | None = None
 
@@ -86,9 +77,6 @@ class Runner:
     def searching(self, task: Task, stints: Iterable[float] = ()) -> Iterator[None]:
         """Carry out the task, and pause after each stint of seconds. Call `outcome` at the end, or at a pause."""
         worker = self.worker
-        if task.revision and task.revision.number > self._revision:
-            self._revision, self._paused_at = task.revision.number, None
-            worker.adopt(worker.plan._replace(breakers=task.revision.breakers))
         if task.unit != self._paused_at:
             worker.start(task.unit)
         return worker.searching(task.request, stints)

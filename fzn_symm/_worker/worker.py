@@ -19,6 +19,7 @@ BATCH_BYTES = 1 << 17
 
 class Worker:
     def __init__(self, plan: Plan, batch_bytes: int = BATCH_BYTES) -> None:
+        self.plan = plan
         self.searcher = Searcher(plan.problem, plan.settings)
         self.search, self.store = self.searcher.search, self.searcher.store
         self.batch_bytes = batch_bytes
@@ -33,20 +34,16 @@ class Worker:
         # How far to the right this worker has searched: up to a node, or through it.
         self._reached: Steps = []
         self._reached_is_done = False
-        self._breakers: list[Breaker] = []
         self._classify = plan.classifier(self.store) if plan.classifier else None
-        self.adopt(plan)
+        recipes = () if self.store.failed else plan.breakers
+        self._breakers: list[Breaker] = [breaker for make in recipes for breaker in make(self.store, self.search.path)]
+        self.search.use_breakers(self._breakers)
         if plan.fail_limit:
             self.search.fail_limit = plan.fail_limit
 
-    def adopt(self, plan: Plan) -> None:
-        """Let a plan's breakers join, in place of any others. Its problem is the same, and `start` must follow."""
-        self.search.rewind()
-        recipes = () if self.store.failed else plan.breakers
-        breakers = [breaker for make in recipes for breaker in make(self.store, self.search.path)]
-        self.search.use_breakers(breakers)
-        self._breakers += breakers
-        self.plan = plan
+    @property
+    def is_out_of_failures(self) -> bool:
+        return 0 < self.plan.fail_limit <= self._reported.failures
 
     def start(self, steps: Steps) -> None:
         for breaker in self._breakers:

@@ -30,7 +30,7 @@ from fzn_symm._search.plan import Plan, Request, Settings
 from fzn_symm._version import VERSION
 
 # With no search before the connection, all the work is the cluster's.
-NO_HEAD_START = "from fzn_symm import _solve; _solve.HEAD_START_BYTES = 0\n"
+NO_HEAD_START = "from fzn_symm._parallel import head_start; head_start.MAX_HELD_BYTES = 0\n"
 IMPATIENT = """
 import os
 def hurry():
@@ -221,7 +221,7 @@ def test_a_worker_with_threads_interleaves_its_tasks_and_earns_one_warning(tmp_p
 def test_an_idle_job_expires_and_is_asked_for_again(monkeypatch):
     monkeypatch.setattr(remote, "IDLE_SECONDS", 0.05)
     plan = pickle.dumps(Plan(load(queens(8)), Settings(listing=True)))
-    task = pickle.dumps(Task([], Request(seconds=1000, solutions=1000), None))
+    task = pickle.dumps(Task([], Request(seconds=1000, solutions=1000)))
 
     async def solutions(plan):
         outcome = await remote.run_task(VERSION, remote.Ticket("job", 1), plan, task, 1 << 20)
@@ -238,7 +238,7 @@ def test_an_idle_job_expires_and_is_asked_for_again(monkeypatch):
 def test_a_call_to_hurry_may_overtake_its_task_and_spares_later_ones_and_other_jobs(monkeypatch):
     monkeypatch.setattr(remote, "FIRST_STINT", 1e-6)
     plan = pickle.dumps(Plan(load(queens(11)), Settings(listing=True)))
-    task = pickle.dumps(Task([], Request(seconds=1000, solutions=10**6), None))
+    task = pickle.dumps(Task([], Request(seconds=1000, solutions=10**6)))
 
     async def is_finished(*ticket):
         outcome = await remote.run_task(VERSION, remote.Ticket(*ticket), plan, task, 1 << 20)

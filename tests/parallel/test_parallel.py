@@ -22,8 +22,8 @@ from parallel_runs import (
 from shuffling_pool import ShufflingPool
 from solving import CapturingReport, load, solve
 
-from fzn_symm import _solve
 from fzn_symm._options import FILTERS, Options
+from fzn_symm._parallel import together
 from fzn_symm._parallel.processes import ProcessPool
 from fzn_symm._parallel.tasks import Pace, Runner, Task
 from fzn_symm._planning import planner
@@ -105,7 +105,7 @@ class UnevenPool:
 
 def test_a_slice_is_hurried_just_when_another_slot_has_no_work(monkeypatch):
     pool = UnevenPool(Plan(load(queens(8)), Settings(listing=True)))
-    monkeypatch.setattr(_solve.Run, "_loaded_pool", lambda *_: pool)
+    monkeypatch.setattr(together.Together, "_loaded_pool", lambda *_: pool)
     assert_lists(solve(queens(8), all_solutions=True, processes=2), QUEENS[8])
     assert pool.calls > 1
 
@@ -118,8 +118,8 @@ def shuffled(monkeypatch, request):
     def loaded_pool(run, plan, template):
         return ShufflingPool(plan, rng, events, rng.choice([30, 300, 2000]))
 
-    monkeypatch.setattr(_solve.Run, "_loaded_pool", loaded_pool)
-    monkeypatch.setattr(_solve, "RESTARTING_WORK", 20)
+    monkeypatch.setattr(together.Together, "_loaded_pool", loaded_pool)
+    monkeypatch.setattr(together, "RESTARTING_WORK", 20)
     yield events
     assert events["losses"] > 0
 
@@ -149,7 +149,7 @@ def test_a_worker_that_takes_back_a_part_forgets_the_isomorphs_to_its_right(meth
     runner, classes = Runner(Worker(planner.Planner(options, CapturingReport()).plan(load(text)))), set()
 
     def search(unit, solutions=1000, **limit):
-        outcome = runner.run(Task(unit, Request(1000, solutions, **limit), None))
+        outcome = runner.run(Task(unit, Request(1000, solutions, **limit)))
         classes.update(solution.key for solution in outcome.batch.found)
         return outcome.remaining
 
@@ -167,9 +167,7 @@ def test_without_breaking_every_solution_comes_once(shuffled):
         assert set(found) == set(instance.solutions)
 
 
-def test_detection_joins_a_split_search(shuffled, monkeypatch):
-    monkeypatch.setattr(planner, "DETECTION_BASE_WORK", 40)
-    monkeypatch.setattr(planner, "DETECTION_WORK_PER_SIZE", 0)
+def test_detected_symmetry_is_broken_in_a_split_search(shuffled):
     for name, seed in product(SHAPES, range(FEW)):
         instance = instance_of(name, seed)
         instance.random.seed(f"{name}{seed}")
@@ -177,21 +175,6 @@ def test_detection_joins_a_split_search(shuffled, monkeypatch):
     for order in ["input_order,indomain_min", "input_order,indomain_split"]:
         answer = solve(pigeons(9, order=order), processes=2)
         assert answer.status == "unsatisfiable" and answer.statistics["symmetryPrunings"] > 0
-    assert shuffled["revised work"] > 0
-
-
-def test_new_breakers_are_judged_only_by_work_done_with_them(shuffled, monkeypatch):
-    work_before = []
-
-    def review(self, tally):
-        if tally.work > 5000 and not work_before:
-            work_before.append(tally.work)
-            return self._plain
-        assert not work_before or tally.work == work_before[0] + shuffled["revised work"]
-
-    monkeypatch.setattr(planner.Planner, "review", review)
-    assert solve(pigeons(7), processes=2).status == "unsatisfiable"
-    assert shuffled["revised work"] > 0
 
 
 def test_paced_propagators_keep_the_count_exact(shuffled):
@@ -204,13 +187,13 @@ def test_paced_propagators_keep_the_count_exact(shuffled):
     ]
     for shown in [None, [2, 4, 6], [0, 1, 2, 3, 8]]:
         text = model(["1..7"] * 7 + ["2..3", "1..2", "2..3"], constraints, shown=shown)
-        alone, together = (solve(text, all_solutions=True, processes=n).solutions for n in (1, 2))
-        assert sorted(s["x"] for s in together) == sorted(s["x"] for s in alone) != []
+        alone, shared = (solve(text, all_solutions=True, processes=n).solutions for n in (1, 2))
+        assert sorted(s["x"] for s in shared) == sorted(s["x"] for s in alone) != []
 
 
 def test_a_hidden_decision_stays_early_when_a_replay_fixes_the_outputs_first():
     problem = load(model(["1..3", "1..1"], [], shown=[1]))
     [hidden] = [x for x, domain in enumerate(problem.domains) if domain.size == 3]
     runner = Runner(Worker(Plan(problem, Settings(listing=True))))
-    outcome = runner.run(Task([Step(hidden, 0, 1, StepKind.REFUTED)], Request(1000, 1000), None))
+    outcome = runner.run(Task([Step(hidden, 0, 1, StepKind.REFUTED)], Request(1000, 1000)))
     assert [found.key for found in outcome.batch.found] == [outcome.batch.found[0].text]

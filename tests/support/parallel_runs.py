@@ -127,11 +127,11 @@ def endless_plan():
 
 def assert_can_be_hurried(pool):
     """The pool holds `endless_plan`. A call to hurry ends the slice under way, and no later one."""
-    pool.submit(0, Task([], Request(seconds=10 * PATIENCE, solutions=1 << 60), None))
+    pool.submit(0, Task([], Request(seconds=10 * PATIENCE, solutions=1 << 60)))
     pool.hurry([0])
     [(_, outcome)] = wait_until(pool.wait)
     pool.hurry([0])
-    pool.submit(0, Task(outcome.remaining, Request(seconds=10 * PATIENCE, solutions=2_000_000), None))
+    pool.submit(0, Task(outcome.remaining, Request(seconds=10 * PATIENCE, solutions=2_000_000)))
     [(_, outcome)] = wait_until(pool.wait)
     assert sum(found.size for found in outcome.batch.found) == 2_000_000
 
@@ -169,20 +169,13 @@ class PoolChecks:
     def test_hidden_variables_repeat_no_output(self, pool):
         assert_lists(pool.solve(queens(10, shown=[9]), "-a"), 10)
 
-    def test_late_detection(self, pool):
-        prelude = "from fzn_symm._planning import planner; planner.DETECTION_BASE_WORK = 0"
-        answer = pool.solve(pigeons(16), "-s", prelude=prelude)
-        assert answer.status == "unsatisfiable"
-        assert answer.statistics["symmetryPrunings"] > 0
-
-    def test_late_detection_begins_again_below_domain_splits(self, pool):
-        prelude = "from fzn_symm._planning import planner; planner.DETECTION_BASE_WORK = 0"
-        answer = pool.solve(pigeons(16, order="input_order,indomain_split"), "-s", prelude=prelude)
+    def test_detected_symmetry(self, pool):
+        answer = pool.solve(pigeons(16), "-s")
         assert answer.status == "unsatisfiable"
         assert answer.statistics["symmetryPrunings"] > 0
 
     def test_the_default_search_is_split_after_its_restarts(self, pool):
-        prelude = "from fzn_symm import _solve; _solve.RESTARTING_WORK = 20_000"
+        prelude = "from fzn_symm._parallel import together; together.RESTARTING_WORK = 20_000"
         answer = pool.solve(pigeons(8, order=None), "-s", "--symmetry", "none", prelude=prelude)
         assert answer.status == "unsatisfiable"
         assert answer.statistics["restarts"] > 0

@@ -46,5 +46,4 @@ class ShufflingPool:
             if rng.random() < 0.3:
                 self.runners[place] = self.new_runner()
             return None
-        self.events["revised work"] += outcome.batch.tally.work if task.revision else 0
         return outcome

@@ -12,7 +12,7 @@ from solving import literal, load, solve
 
 from fzn_symm._errors import Interrupted
 from fzn_symm._options import METHODS
-from fzn_symm._planning import model_restarts, planner
+from fzn_symm._planning import model_restarts
 from fzn_symm._planning.gathering import detected_symmetries
 from fzn_symm._problem.search_annotations import VALUE_CHOICES, VARIABLE_CHOICES
 from fzn_symm._symmetry import bliss
@@ -88,20 +88,11 @@ def test_one_per_class_lists_the_orbits_of_the_output(shown):
         assert sum(map(len, orbits)) == len(solutions), f"a class repeats\n{text}"
 
 
-@pytest.fixture
-def join_after(monkeypatch):
-    """Sets how much work search does before detection."""
-    monkeypatch.setattr(planner, "DETECTION_WORK_PER_SIZE", 0)
-    monkeypatch.setattr(planner, "WORK_PER_GRAPH_SEARCH", 1)
-    return lambda work: monkeypatch.setattr(planner, "DETECTION_BASE_WORK", work)
-
-
-def test_symmetry_that_joins_a_running_search_keeps_the_optimum(join_after):
+def test_detected_symmetry_keeps_the_optimum_of_each_shape():
     for name in SHAPES:
         for seed in range(CASES):
             instance = instance_of(name, seed)
             instance.random.seed(seed)
-            join_after(instance.random.randint(1, 600))
             instance.check_optimum(instance.random.choice(["random", "hidden"]), declare=False, seed=seed)
 
 
@@ -133,12 +124,11 @@ def colouring(rng):
     return "\n".join([*lines, f"solve {search} {rng.choice(['minimize'] * 5 + ['maximize'])} top;"])
 
 
-def test_minimising_the_greatest_label_keeps_the_optimum(join_after):
+def test_minimising_the_greatest_label_keeps_the_optimum():
     pruned = 0
     for seed in range(100 * CASES):
         rng = random.Random(seed)
         text = colouring(rng)
-        join_after(rng.randint(1, 100))
         plain, broken = solve(text, symmetry="none"), solve(text, symmetry_detect=rng.choice(["on", "auto"]))
         assert broken.statistics.get("objective") == plain.statistics.get("objective"), text
         pruned += broken.statistics["symmetryMethod"] == "labelling" and broken.statistics["symmetryPrunings"] > 0
@@ -151,18 +141,15 @@ def pigeons(holes, search=""):
 
 
 @pytest.mark.parametrize("value_choice", [None, "indomain_min", "indomain_split"])
-def test_symmetry_joins_a_slow_search_and_ends_it(join_after, value_choice):
-    join_after(20_000)
+def test_detected_symmetry_ends_a_slow_search(value_choice):
     text = pigeons(10, f":: int_search(x, first_fail, {value_choice})" if value_choice else "")
     first, second = solve(text), solve(text)
     assert first.status == "unsatisfiable"
     assert first.statistics["nodes"] == second.statistics["nodes"] < 20_000
 
 
-def test_detection_is_left_out_of_an_easy_search_and_of_a_listing(join_after):
+def test_detection_is_left_out_of_a_listing():
     text = flatten("array[1..5] of var 1..3: x;")
-    assert solve(text).statistics["symmetryMethod"] == "none"
-    join_after(1)
     assert solve(text, count_only=True).statistics["solutions"] == 3**5
 
 

@@ -1,0 +1,39 @@
+"""Search in the solver's own process while Dask connects. Nothing is printed until the cluster has proved usable."""
+
+from __future__ import annotations
+
+from fzn_symm._collector import Collector
+from fzn_symm._parallel.cluster import ClusterPool
+from fzn_symm._search.plan import Batch, Steps
+from fzn_symm._worker.worker import Worker
+
+SLICE_SECONDS = 0.005
+MAX_HELD_BYTES = 1 << 24
+
+
+class HeadStart:
+    def __init__(self, collector: Collector) -> None:
+        self._collector = collector
+        self._held: list[Batch] = []
+
+    def search(self, worker: Worker, cluster: ClusterPool) -> Steps | None:
+        """Returns the work that is left."""
+        collector = self._collector
+        request = collector.request(SLICE_SECONDS)
+        room, wanted = MAX_HELD_BYTES, request.solutions
+        while room > 0 and wanted > 0 and not cluster.connect(seconds=0):
+            batch = worker.advance(request)
+            self._held.append(batch)
+            room -= sum(len(found.text) + 100 for found in batch.found)
+            wanted = 0 if batch.exhausted else wanted - sum(found.size for found in batch.found)
+        cluster.connect()
+        unit = worker.remaining()
+        self._held.append(worker.batch())
+        self.release()
+        collector.complete = unit is None and not collector.satisfied
+        return unit
+
+    def release(self) -> None:
+        with self._collector.report.uninterrupted():
+            while self._held:
+                self._collector.take(self._held.pop(0))

@@ -1,0 +1,52 @@
+"""Search in the solver's own process."""
+
+from __future__ import annotations
+
+import gc
+from collections.abc import Callable
+
+from fzn_symm._collector import UNLIMITED, Collector
+from fzn_symm._search.plan import Plan
+from fzn_symm._worker.worker import Worker
+
+# Solutions wait at most this long to be flushed.
+SLICE_SECONDS = 0.02
+
+
+class Alone:
+    def __init__(self, collector: Collector) -> None:
+        self.after_slice: Callable[[Worker], None] = lambda _: None
+        self._collector = collector
+        self._worker: Worker | None = None
+
+    def search(self, plan: Plan, work_limit: int = UNLIMITED) -> None:
+        """Until the run has its answer, has done that much work, or has met the plan's limit on failures."""
+        collector, worker = self._collector, self.start(plan)
+        while not (collector.has_answer or worker.is_out_of_failures or collector.tally.work >= work_limit):
+            batch = worker.advance(collector.request(SLICE_SECONDS, work_limit - collector.tally.work))
+            collector.take(batch)
+            collector.complete = batch.exhausted
+            if not batch.exhausted:
+                self.after_slice(worker)
+
+    def start(self, plan: Plan) -> Worker:
+        self._worker = Worker(plan)
+        end_loading()
+        self._worker.start([])
+        return self._worker
+
+    def stop(self) -> None:
+        """Hand over what an interrupted slice has found, and let the worker go."""
+        worker, self._worker = self._worker, None
+        if worker:
+            self._collector.take(worker.batch())
+
+
+def begin_loading() -> None:
+    """Loading makes millions of objects and no garbage, so collecting would only make it quadratic."""
+    gc.disable()
+
+
+def end_loading() -> None:
+    gc.freeze()
+    gc.enable()
