@@ -36,8 +36,8 @@ def add_value_precedence(problem: Problem, scopes: Sequence[Scope], ordering: Or
                     problem.add(kinds.Lex(lesser, greater, False))
             else:
                 xs = tuple(ordering.sorted(scope.cells))
-                for pair in pairwise(ordering.sorted_values(values)):
-                    problem.add(kinds.ValuePrecede(xs, *pair))
+                for first, second in pairwise(ordering.sorted_values(values)):
+                    problem.add(kinds.ValuePrecede(xs, first, second))
 
 
 def add_signature_order(problem: Problem, scopes: Sequence[Scope], ordering: Ordering) -> None:

@@ -10,11 +10,11 @@ from collections import deque
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from math import ceil, inf
-from random import Random
 from time import monotonic, process_time
 from typing import NamedTuple
 
 from fzn_symm._collector import Collector
+from fzn_symm._engine.random import Random
 from fzn_symm._errors import SymmError
 from fzn_symm._parallel.child import Child
 from fzn_symm._search.plan import Steps
@@ -84,13 +84,13 @@ class Progress:
 
     def _sample(self, worker: Worker, units_left: Callable[[], list[Steps]] | None, age: float) -> Sample:
         """Runs in the fork: it leaves the worker unfit for search."""
-        collector, random = self._collector, Random(age)
+        collector, random = self._collector, Random(hash(age))
         units = units_left() if units_left else [_own_unit(worker)]
         if collector.best is not None:
             worker.search.require_better_than(collector.best)
         # One long sample is far more accurate than several short ones.
         seconds = min(max(age / 100, LEAST_SECONDS), MOST_SECONDS)
-        chosen = random.sample(units, min(len(units), ceil(seconds * UNITS_PER_SECOND)))
+        chosen = random.shuffled(units)[: ceil(seconds * UNITS_PER_SECOND)]
         prober = Prober(worker.search, random, deadline=monotonic() + max(2, age / 5))
         left = sum(prober.nodes_left(unit, seconds / len(chosen)) * len(units) / len(chosen) for unit in chosen)
         size = collector.tally.nodes + left

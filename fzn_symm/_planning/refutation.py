@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import random
 from collections.abc import Sequence
 from typing import Any
 
 from fzn_symm._engine.constants import EQ
+from fzn_symm._engine.random import Random
 from fzn_symm._errors import SymmError
 from fzn_symm._problem.problem import Phase, Problem, variables_of
 from fzn_symm._search.depth_first import EXHAUSTED, SOLUTION
@@ -32,7 +32,7 @@ class Refuter:
         is_wide = any(problem.domains[x].size > MAX_VALUES_TO_TRY for x in declared)
         plain.phases = [Phase(tuple(declared), "dom_w_deg", "indomain_split_random" if is_wide else "indomain_random")]
         self._searcher = Searcher(plain, Settings(printing=False, may_restart=False))
-        self._random = random.Random(0)
+        self._random = Random(0)
         self._work_left = 40 * WORK_PER_SEARCH
 
     def probe(self) -> None:
@@ -65,7 +65,7 @@ class Refuter:
                 solution = image
 
     def _random_mapping(self, factor: Factor) -> Mapping:
-        return factor.mapping(dict(enumerate(self._random.sample(range(factor.degree), factor.degree))))
+        return factor.mapping(dict(enumerate(self._random.shuffled(range(factor.degree)))))
 
     def _search(self, assumed: dict[int, int]) -> int | None:
         """SOLUTION, EXHAUSTED, or None if that is not settled."""

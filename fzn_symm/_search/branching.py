@@ -19,6 +19,7 @@ from cython.cimports.fzn_symm._engine.domain import (
     nth_value,
     run_end,
 )
+from cython.cimports.fzn_symm._engine.random import draw_below
 from cython.cimports.fzn_symm._engine.store import Store
 from cython.cimports.fzn_symm._engine.variable import (
     EQ,
@@ -353,12 +354,7 @@ class Brancher:
         return False
 
     def random_below(self, limit: u64) -> u64:
-        """SplitMix64."""
-        self.random_state += cast(u64, 0x9E3779B97F4A7C15)
-        z: u64 = self.random_state
-        z = (z ^ (z >> 30)) * cast(u64, 0xBF58476D1CE4E5B9)
-        z = (z ^ (z >> 27)) * cast(u64, 0x94D049BB133111EB)
-        return (z ^ (z >> 31)) % limit
+        return draw_below(cython.address(self.random_state), limit)
 
     def split(self, x: VarPtr, value_choice: cython.int) -> Literal:
         choice = value_choice

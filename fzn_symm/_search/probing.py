@@ -7,9 +7,9 @@ long as its time allows: single walks are far too often too low in a lopsided tr
 from __future__ import annotations
 
 from math import inf
-from random import Random
 from time import monotonic
 
+from fzn_symm._engine.random import Random
 from fzn_symm._search.depth_first import Search
 from fzn_symm._search.path import StepKind
 from fzn_symm._search.plan import Steps
@@ -53,7 +53,7 @@ class Prober:
             nodes += 2 * weight
             decision, share = choice
             # The branch with the fewer values comes first, and leaves its spare time to the other.
-            first = share < 0.5 or (share == 0.5 and random.random() < 0.5)
+            first = share < 0.5 or (share == 0.5 and random.chance(0.5))
             share = max(min(share, 1 - share), LEAST_SHARE)
             taken = not first
             # Under symmetry breaking most branches fail at once, so look ahead.
@@ -62,7 +62,7 @@ class Prober:
             elif (seconds := share * (until - monotonic())) > LEAST_SECONDS:
                 nodes += weight * self._nodes_in_branch(decision, first, seconds)
             elif self._survives(decision, first):
-                taken = first if random.random() < share else not first
+                taken = first if random.chance(share) else not first
                 weight /= share if taken == first else 1 - share
             search.assume(*decision, taken)
         return nodes

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import random
 from collections.abc import Iterator
 from itertools import count
 
 from fzn_symm._engine.constants import EQ, GE, LE, MAX_INT
+from fzn_symm._engine.random import Random
 from fzn_symm._engine.store import Store
 from fzn_symm._problem.problem import Problem, Restarts, variables_of
 from fzn_symm._search.branching import Brancher
@@ -58,7 +58,7 @@ class Restarter:
         self.in_neighbourhood = False
         self._limits = fail_limits(schedule)
         self._limit = search.fail_limit = next(self._limits)
-        self._random = random.Random(seed)
+        self._random = Random(seed)
         self._best_values: list[int] = []
         self._best: int | None = None
         self._improved = False
@@ -104,7 +104,7 @@ class Restarter:
     def _fix_neighbourhood(self) -> None:
         assert self.problem.neighbourhood
         terms, percentage = self.problem.neighbourhood
-        for variable in variables_of([term for term in terms if self._random.randrange(100) < percentage]):
+        for variable in variables_of([term for term in terms if self._random.below(100) < percentage]):
             lo, hi = self.store.bounds(variable)
             if lo < hi and self.store.contains(variable, self._best_values[variable]):
                 self.in_neighbourhood = True

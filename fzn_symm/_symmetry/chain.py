@@ -8,11 +8,11 @@ about 2^-50, a method would break less symmetry but lose nothing.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import cython
 from cython import cast
 from cython.cimports.cpython.exc import PyErr_CheckSignals
+from cython.cimports.fzn_symm._engine.random import draw_below
 from cython.cimports.fzn_symm._engine.variable import i64, u64
 from cython.cimports.libc.math import log
 from cython.cimports.libcpp.vector import vector
@@ -31,7 +31,7 @@ class Level:
 
 class Chain:
     def __init__(self, degree: cython.int) -> None:
-        self.degree, self.levels, self.random_state = degree, [], 88172645463325252
+        self.degree, self.levels = degree, []
 
     def order(self) -> int:
         order: object = 1
@@ -186,11 +186,7 @@ class Chain:
         return total
 
     def _random_below(self, limit: u64) -> u64:
-        """Xorshift."""
-        self.random_state ^= self.random_state << 13
-        self.random_state ^= self.random_state >> 7
-        self.random_state ^= self.random_state << 17
-        return (self.random_state >> 11) % limit
+        return draw_below(cython.address(self.random_state), limit)
 
 
 def chain_of(degree: int, generators: list[dict[int, int]]) -> Chain | None:

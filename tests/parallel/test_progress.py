@@ -2,13 +2,13 @@
 
 import re
 from math import inf
-from random import Random
 from statistics import mean
 
 import pytest
 from parallel_runs import ENDLESS, Launcher, binary_matrices, has_ended, model, partitions, pigeons, queens, wait_until
 from solving import CapturingReport, load
 
+from fzn_symm._engine.random import Random
 from fzn_symm._options import Options
 from fzn_symm._parallel.progress import Sample, share_done
 from fzn_symm._planning.planner import Planner

@@ -213,7 +213,8 @@ def pigeons(annotations, holes=5):
 
 
 def test_nogoods_let_short_restarts_finish():
-    answer = solve(pigeons(["int_search(xs,input_order,indomain_random,complete)", "restart_constant(2)"]))
+    text = pigeons(["int_search(xs,input_order,indomain_random,complete)", "restart_constant(2)"])
+    answer = solve(text, symmetry="none")
     assert answer.status == "unsatisfiable"
     assert answer.statistics["restarts"] > 10 and answer.statistics["nogoods"] > 10
 
