@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from math import inf
 
+from fzn_symm._planning.refutation import Refuter
 from fzn_symm._problem.problem import Problem
 from fzn_symm._symmetry.bliss import OutOfTime, cpu_budget
 from fzn_symm._symmetry.detection import Detector
@@ -43,8 +44,6 @@ def check_declarations(
     doubted = [symmetry for symmetry in checked if symmetry.extensions is None]
     if not doubted:
         return checked, None
-    from fzn_symm._planning.refutation import Refuter
-
     refuter = Refuter(problem, doubted, declared)
     refuter.probe()
     return checked, refuter.check

@@ -8,9 +8,13 @@ the unused values above it can go too.
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from fzn_symm._breakers.labelling import Labelling
 from fzn_symm._options import Options
+from fzn_symm._planning.breaking import Breaking
+from fzn_symm._planning.methods import breaker
+from fzn_symm._planning.symmetric_problem import SymmetricProblem
 from fzn_symm._problem.constraint import Constraint, scope_of
 from fzn_symm._problem.kinds import Linear, Maximum
 from fzn_symm._problem.problem import Problem
@@ -19,9 +23,6 @@ from fzn_symm._symmetry.bliss import OutOfTime, cpu_budget
 from fzn_symm._symmetry.detection import Detector
 from fzn_symm._symmetry.graph import ConstraintGraph, rigid_arguments
 from fzn_symm._symmetry.group import Symmetry
-
-if TYPE_CHECKING:
-    from fzn_symm._planning.breaking import Breaking
 
 
 class Labels(NamedTuple):
@@ -71,11 +72,6 @@ def _arguments_of_maximum(ties: list[Constraint], objective: int, problem: Probl
 
 def plan_dominance(plain: Plan, labels: Labels, options: Options) -> Breaking | None:
     """None if the classes of labels overlap."""
-    from fzn_symm._breakers.labelling import Labelling
-    from fzn_symm._planning.breaking import Breaking
-    from fzn_symm._planning.methods import breaker
-    from fzn_symm._planning.symmetric_problem import SymmetricProblem
-
     symmetric = SymmetricProblem(labels.relaxed, labels.symmetries, options)
     if symmetric.scopes is None:
         return None

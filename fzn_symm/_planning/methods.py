@@ -6,8 +6,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-from fzn_symm._breakers import static
+from fzn_symm._breakers import eager_filters, lazy_filters, ldsb, sbds, static
+from fzn_symm._breakers.kept_orders import DynamicLex, DynamicValueOrder, KeptPrunings
+from fzn_symm._breakers.labelling import Labelling
 from fzn_symm._breakers.ordering import Ordering
+from fzn_symm._breakers.sbdd import Sbdd
+from fzn_symm._planning.ssb_setup import dominance_breaker
 from fzn_symm._planning.symmetric_problem import Misfit, SymmetricProblem
 from fzn_symm._problem.problem import Problem
 from fzn_symm._symmetry.group import Elements, Group
@@ -76,8 +80,6 @@ def _sbds_family(symmetric: SymmetricProblem, method: str) -> Setup:
 
 
 def _make_nogoods(method: str, filter_name: str, symmetries: tuple[Any, ...], store: Any, path: Any) -> list[Any]:
-    from fzn_symm._breakers import eager_filters, lazy_filters, ldsb, sbds
-
     if method == "ldsb":
         return [ldsb.Ldsb(store, path, *symmetries)]
     filters: dict[str, Any] = {
@@ -108,8 +110,6 @@ def _generator_count(symmetric: SymmetricProblem) -> int:
 
 
 def _sbdd(symmetric: SymmetricProblem) -> Setup:
-    from fzn_symm._breakers.sbdd import Sbdd
-
     group = symmetric.group
     if group.chain is None:
         raise Misfit("the group's stabiliser chain would not fit in memory")
@@ -118,8 +118,6 @@ def _sbdd(symmetric: SymmetricProblem) -> Setup:
 
 
 def _labelling(symmetric: SymmetricProblem) -> Setup:
-    from fzn_symm._breakers.labelling import Labelling
-
     scopes, problem = symmetric.value_scopes(wreaths=True, sets=True), symmetric.problem
     return Setup(
         problem, (breaker(Labelling, scopes, symmetric.staying, problem.constant(0)),), _generator_count(symmetric)
@@ -127,8 +125,6 @@ def _labelling(symmetric: SymmetricProblem) -> Setup:
 
 
 def _ssb(symmetric: SymmetricProblem) -> Setup:
-    from fzn_symm._planning.ssb_setup import dominance_breaker
-
     return Setup(symmetric.problem, (breaker(*dominance_breaker(symmetric)),), _generator_count(symmetric))
 
 
@@ -138,15 +134,11 @@ def _value_classes(symmetric: SymmetricProblem) -> list[tuple[list[int], list[in
 
 
 def _dynamic_value_order(symmetric: SymmetricProblem) -> Setup:
-    from fzn_symm._breakers.kept_orders import DynamicValueOrder
-
     breakers = tuple(breaker(DynamicValueOrder, xs, values) for xs, values in _value_classes(symmetric))
     return Setup(symmetric.problem, breakers, _generator_count(symmetric))
 
 
 def _dynamic_precedence(symmetric: SymmetricProblem) -> Setup:
-    from fzn_symm._breakers.kept_orders import KeptPrunings
-
     problem, breakers = symmetric.problem.copy(), []
     for xs, values in _value_classes(symmetric):
         if any(problem.domains[x].hi - problem.domains[x].lo >= MAX_PRECEDENCE_WIDTH for x in xs):
@@ -156,8 +148,6 @@ def _dynamic_precedence(symmetric: SymmetricProblem) -> Setup:
 
 
 def _dynamic_lex(symmetric: SymmetricProblem) -> Setup:
-    from fzn_symm._breakers.kept_orders import DynamicLex
-
     symmetric.listable_order(MAX_DYNAMIC_LEX_ORDER)
     problem, elements = symmetric.problem.copy(), symmetric.group.elements("group")
     variables = symmetric.ordering.point_variables(problem, symmetric.group)

@@ -5,9 +5,9 @@ import random
 from itertools import product
 
 import pytest
+from arithmetic import power, quotient
 from running import solve_promptly
 from solving import literal
-from test_builtins import power, quotient
 
 from fzn_symm._engine.constants import MAX_INT
 

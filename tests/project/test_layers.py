@@ -1,6 +1,9 @@
 """Imports run one way, and only the intended names are public."""
 
+import ast
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import fzn_symm
@@ -24,6 +27,46 @@ LAYERS = [
 HEIGHTS = {name: height for height, names in enumerate(LAYERS) for name in names.split()}
 IMPORT = re.compile(r"(?m)^\s*(?:from|c?import) (?:cython\.cimports\.)?fzn_symm(?:\.| c?import )(\w+)")
 RELATIVE_IMPORT = re.compile(r"(?m)^\s*from \.")
+# The only places where a function imports. Each spares a short run something slow to load.
+DOORS = {
+    "_fzn_command.py": ["fzn_symm._solve"],  # --help needs none of it, and a time limit must cover its loading
+    "_symm_command.py": ["fzn_symm._explain", "fzn_symm._source"],
+    "_flatzinc/reader.py": ["fzn_symm._flatzinc.parser"],  # Lark
+    "_solve.py": ["fzn_symm._parallel"],
+    "_parallel/cluster.py": ["fzn_symm._parallel.dask_client", "yaml"],  # only the client's process loads Dask
+    "_planning/planner.py": ["fzn_symm._planning"],  # groups and breakers
+    "_worker/searcher.py": ["fzn_symm._search.restarts"],
+}
+
+
+def late_imports(path):
+    functions = [
+        n for n in ast.walk(ast.parse(path.read_text())) if isinstance(n, ast.FunctionDef | ast.AsyncFunctionDef)
+    ]
+    for node in (node for function in functions for node in ast.walk(function)):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            yield from [node.module] if isinstance(node, ast.ImportFrom) else [name.name for name in node.names]
+
+
+def test_functions_import_only_at_the_doors():
+    def door(file, module):
+        return next((door for door in DOORS.get(file, []) if f"{module}.".startswith(f"{door}.")), module)
+
+    files = {str(path.relative_to(PACKAGE)): path for path in PACKAGE.rglob("*.py")}
+    used = {(file, door(file, module)) for file, path in files.items() for module in late_imports(path)}
+    assert used == {(file, door) for file, doors in DOORS.items() for door in doors}
+
+
+def test_a_plain_run_opens_no_door(tmp_path):
+    model = tmp_path / "plain.fzn"
+    model.write_text("var 1..3: x :: output_var;\nsolve satisfy;\n")
+    command = [sys.executable, "-X", "importtime", "-c", "from fzn_symm._fzn_command import main; main()", "-a", model]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert done.stdout.count("x = ") == 3
+    loaded = set(re.findall(r"(?m)\| +(\S+)$", done.stderr))
+    assert "fzn_symm._solve" in loaded
+    spared = {"lark", "numpy", "igraph", "random", "multiprocessing", "fzn_symm._parallel", "fzn_symm._breakers"}
+    assert loaded & spared == set()
 
 
 def test_imports_run_one_way():

@@ -3,6 +3,7 @@
 import operator
 
 import pytest
+from arithmetic import power, quotient
 from propagator_harness import check_constraint
 
 from fzn_symm._problem import predicates
@@ -12,16 +13,6 @@ COMPARISONS = {"eq": operator.eq, "ne": operator.ne, "le": operator.le, "lt": op
 
 def dot(weights, values):
     return sum(w * v for w, v in zip(weights, values))
-
-
-def quotient(a, b):
-    return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
-
-
-def power(a, b):
-    if b >= 0:
-        return a**b if abs(a) <= 1 or b < 100 else None
-    return None if a == 0 else a ** (b % 2) if abs(a) == 1 else 0
 
 
 def picks(index, array, value, first=1):
