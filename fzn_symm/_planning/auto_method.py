@@ -12,10 +12,10 @@ SMALL_GROUP_FOR_CLASSES = 2000
 
 
 def choose_method(symmetric: SymmetricProblem) -> str:
-    """Every method that this picks can be split among workers, and can join a running search."""
+    """Every method that this picks can be split among workers."""
     if not any(symmetry.factors for symmetry in symmetric.symmetries):
         return "none"
-    if symmetric.early_undeclared and symmetric.is_proved and (symmetric.problem.phases or symmetric.is_running):
+    if symmetric.early_undeclared and symmetric.is_proved and symmetric.problem.phases:
         return "lresbds"
     with suppress(Misfit):
         symmetric.value_scopes(wreaths=True, sets=True)

@@ -22,13 +22,11 @@ class Breaking(NamedTuple):
     generators: int
 
 
-def plan_breaking(
-    problem: Problem, symmetries: list[Symmetry], options: Options, settings: Settings, is_running: bool = False
-) -> Breaking:
+def plan_breaking(problem: Problem, symmetries: list[Symmetry], options: Options, settings: Settings) -> Breaking:
     exact = options.one_per_class and problem.objective is None
     if exact:
         problem = declared_first(problem, declared_variables([symmetry.declaration for symmetry in symmetries]))
-    symmetric = SymmetricProblem(problem, symmetries, options._replace(one_per_class=exact), is_running)
+    symmetric = SymmetricProblem(problem, symmetries, options._replace(one_per_class=exact))
     name = choose_method(symmetric) if options.symmetry == "auto" else options.symmetry
     method = METHODS[name]
     if not (method.uses_extensions and symmetric.is_proved):

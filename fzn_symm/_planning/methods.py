@@ -34,7 +34,7 @@ class Setup(NamedTuple):
 
 class Method(NamedTuple):
     set_up: Callable[[SymmetricProblem], Setup]
-    # It prunes only what is symmetric to finished work, so it can join a running search or another such method.
+    # It prunes only what is symmetric to finished work, so it can run beside another such method.
     uses_nogoods: bool
     splittable: bool = True
     uses_extensions: bool = False

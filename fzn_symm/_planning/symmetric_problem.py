@@ -16,11 +16,8 @@ class Misfit(Exception):
 
 
 class SymmetricProblem:
-    def __init__(
-        self, problem: Problem, symmetries: list[Symmetry], options: Options, is_running: bool = False
-    ) -> None:
-        """`is_running` means that the search has begun, so that its order is settled."""
-        self.problem, self.symmetries, self.options, self.is_running = problem, symmetries, options, is_running
+    def __init__(self, problem: Problem, symmetries: list[Symmetry], options: Options) -> None:
+        self.problem, self.symmetries, self.options = problem, symmetries, options
         self.declarations = [symmetry.declaration for symmetry in symmetries]
         self.declared = [x for x in declared_variables(self.declarations) if problem.domains[x].single is None]
         # No symmetry changes what is declared but outside its own arrays, or the objective.
