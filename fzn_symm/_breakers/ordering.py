@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from fzn_symm._flatzinc.intset import IntSet
-from fzn_symm._problem.kinds import Member
-from fzn_symm._problem.problem import Problem
+from fzn_symm._problem.kinds import Member, Times
+from fzn_symm._problem.problem import Phase, Problem
 from fzn_symm._symmetry.group import Group
 
+_LEAST_FIRST = ("indomain", "indomain_min", "indomain_split", "indomain_interval", "outdomain_max")
 _GREATEST_FIRST = ("indomain_max", "indomain_reverse_split", "outdomain_min")
+
+
+def direction_of(phase: Phase) -> str | None:
+    """ "up" or "down" if the phase reaches the values of its variables, as listed, in that order."""
+    choice = phase.value_choice
+    if phase.set_ends:
+        # Putting an element in makes its Boolean true. Only the least element is also the first listed.
+        return {"indomain_min": "down", "indomain": "down", "outdomain_min": "up"}.get(choice)
+    return "up" if choice in _LEAST_FIRST else "down" if choice in _GREATEST_FIRST else None
 
 
 class Ordering:
@@ -33,17 +43,16 @@ class Ordering:
     def point_variables(self, problem: Problem, group: Group) -> dict[int, int]:
         """A variable for each point, in order, so that every symmetry just permutes variables.
 
-        A value's point gets a new Boolean. The carrier beside it is left out, which is sound, and
-        loses nothing unless the domain is huge.
+        A value's point gets a new Boolean. The carrier beside it then stands for the values that have no point.
         """
         space, variables = group.space, {}
-        meanings = space.meanings()
         for x in sorted(space.carriers, key=lambda x: self.ranks.get(x, -1)):
-            values: Sequence[int | None] = self.sorted_values(space.values[x])
-            for value in values or [None]:
-                point = space.point(x, value)
-                if point in group.support and point not in variables and meanings[point] == (x, value):
-                    variables[point] = x if value is None else self._indicator(problem, x, value)
+            offsets, carrier = space.values[x], space.carriers[x]
+            for value in self.sorted_values(offsets):
+                if carrier + offsets[value] in group.support:
+                    variables[carrier + offsets[value]] = self._indicator(problem, x, value)
+            if carrier in group.support and x not in space.wholly_named:
+                variables[carrier] = _unless_among(problem, x, IntSet.of(offsets)) if offsets else x
         return variables
 
     def _indicator(self, problem: Problem, x: int, value: int) -> int:
@@ -51,3 +60,11 @@ class Ordering:
         boolean, values = problem.new_variable(), IntSet.between(value, value)
         problem.add(Member(x, boolean, values if self.descending else ~values))
         return boolean
+
+
+def _unless_among(problem: Problem, x: int, values: IntSet) -> int:
+    """A variable that is 0 if `x` has one of the values, and otherwise equal to it."""
+    is_other, result = problem.new_variable(), problem.new_variable(problem.domains[x] | IntSet.between(0, 0))
+    problem.add(Member(x, is_other, ~values))
+    problem.add(Times((x, is_other), result))
+    return result

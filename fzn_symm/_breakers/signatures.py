@@ -16,7 +16,7 @@ import cython
 from cython import address, cast
 from cython.cimports.fzn_symm._engine.domain import is_false, is_true, literal
 from cython.cimports.fzn_symm._engine.store import LAST, Store
-from cython.cimports.fzn_symm._engine.variable import EQ, Literal, i64
+from cython.cimports.fzn_symm._engine.variable import EQ, Literal, VarPtr, i64
 from cython.cimports.fzn_symm._search.path import Breaker, Path, as_assignment, is_decision
 from cython.cimports.libcpp.vector import vector
 
@@ -36,6 +36,7 @@ class SignatureDominance(Breaker):
     labels: vector[Label]
     choices: vector[vector[Choice]]  # by variable
     declared: vector[cython.int]
+    exclusive: vector[vector[VarPtr]]
     stays: vector[cython.char]
     literals: vector[vector[Literal]]  # by label and item class
     current: vector[cython.int]  # the node's signatures
@@ -51,9 +52,13 @@ class SignatureDominance(Breaker):
         path: Path,
         label_classes: Sequence[tuple[int, int]],
         choices: Sequence[tuple[int, int, int, int]],
+        exclusive: Sequence[Sequence[int]],
         staying: Sequence[int],
     ) -> None:
-        """A label class is its size and its number of item classes. A choice is variable, value, item class, label."""
+        """A label class is its size and its number of item classes. A choice is variable, value, item class, label.
+
+        Each of `exclusive` lists the Booleans that put one element in a set. No solution has two of them.
+        """
         self.path = path
         rows: i64 = 0
         for size, kinds in label_classes:
@@ -70,6 +75,8 @@ class SignatureDominance(Breaker):
             a = literal(s.var(variable), EQ, value)
             self.choices[variable].push_back(Choice(a, kind, label))
             self.literals[self.labels[label].row + kind].push_back(a)
+        for booleans in exclusive:
+            self.exclusive.push_back(s.vars(booleans))
         for variable in staying:
             self.stays[variable] = True
         self.finished.resize(self.labels.size())
@@ -88,15 +95,19 @@ class SignatureDominance(Breaker):
     @cython.cfunc
     @cython.exceptval(-1)
     def propagate(self, s: Store) -> cython.bint:
+        before = self.prunings
+        if not self._keep_disjoint(s):
+            return False
+        if self.prunings != before:
+            return s.schedule(self)
         self.current.assign(self.literals.size(), 0)
         for variable in self.declared:
-            if s.variables[variable].size == 1:
-                choice = self._choice(literal(address(s.variables[variable]), EQ, s.variables[variable].lo))
-                if choice:
-                    self.current[self.labels[choice.label].row + choice.kind] += 1
+            x = address(s.variables[variable])
+            for k in range(self.choices[variable].size() if x.size == 1 else 0):
+                choice = address(self.choices[variable][k])
+                self.current[self.labels[choice.label].row + choice.kind] += choice.literal.value == x.lo
         for k in range(self.finished.size()):
             self.finished[k].clear()
-        before = self.prunings
         for at in range(self.path.size):
             step = address(self.path.steps[at])
             choice = self._choice(step.literal)
@@ -110,6 +121,20 @@ class SignatureDominance(Breaker):
                     return False
                 self._count(choice, -1)
         return self.prunings == before or s.schedule(self)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _keep_disjoint(self, s: Store) -> cython.bint:
+        """Signatures count an element once, so search must never try it in a second set."""
+        for element in range(self.exclusive.size()):
+            booleans, count = self.exclusive[element].data(), self.exclusive[element].size()
+            for holder in range(count):
+                if booleans[holder].lo:
+                    for other in range(count):
+                        if other != holder and not self.prune(s, literal(booleans[other], EQ, 1)):
+                            return False
+                    break
+        return True
 
     @cython.cfunc
     @cython.exceptval(check=False)

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from fzn_symm._breakers import eager_filters, lazy_filters, ldsb, sbds, static
+from fzn_symm._breakers.alike_elements import AlikeElements
 from fzn_symm._breakers.kept_orders import DynamicLex, DynamicValueOrder, KeptPrunings
 from fzn_symm._breakers.labelling import Labelling
 from fzn_symm._breakers.ordering import Ordering
@@ -14,7 +15,8 @@ from fzn_symm._breakers.sbdd import Sbdd
 from fzn_symm._planning.ssb_setup import dominance_breaker
 from fzn_symm._planning.symmetric_problem import Misfit, SymmetricProblem
 from fzn_symm._problem.problem import Problem
-from fzn_symm._symmetry.group import Elements, Group
+from fzn_symm._symmetry.group import Elements, Group, search_ranks
+from fzn_symm._symmetry.piecewise import Scope
 
 MAX_SBDS_ORDER = 100_000
 MAX_DYNAMIC_LEX_ORDER = 5_000
@@ -57,11 +59,7 @@ def choose_set(symmetric: SymmetricProblem, group: Group, preferred: list[str]) 
 
 def _preferred_sets(symmetric: SymmetricProblem) -> list[str]:
     """Under a static order, recursion composes adjacent swaps into all the others. Under any other it may not."""
-    phases = symmetric.problem.phases
-    static_order = all(
-        p.variable_choice == "input_order" and p.value_choice[-3:] in ("min", "max", "ain") for p in phases
-    )
-    return ["adjacent-products"] if phases and static_order else ["pairs-products", "pairs"]
+    return ["adjacent-products"] if symmetric.has_static_order else ["pairs-products", "pairs"]
 
 
 def _sbds_family(symmetric: SymmetricProblem, method: str) -> Setup:
@@ -119,8 +117,33 @@ def _sbdd(symmetric: SymmetricProblem) -> Setup:
 
 def _labelling(symmetric: SymmetricProblem) -> Setup:
     scopes, problem = symmetric.value_scopes(wreaths=True, sets=True), symmetric.problem
-    return Setup(
-        problem, (breaker(Labelling, scopes, symmetric.staying, problem.constant(0)),), _generator_count(symmetric)
+    false = problem.constant(0)
+    in_turn: list[Scope] = []
+    breakers = []
+    for scope in scopes:
+        if not scope.holds_sets or _takes_sets_in_turn(problem, scope):
+            in_turn.append(scope)
+            continue
+        for elements in scope.value_classes:
+            rows = [[cell.get(element, false) for element in elements] for cell in scope.cells]
+            breakers.append(breaker(AlikeElements, rows, symmetric.staying))
+    breakers += [breaker(Labelling, in_turn, symmetric.staying, false)] * bool(in_turn)
+    return Setup(problem, tuple(breakers), _generator_count(symmetric))
+
+
+def _takes_sets_in_turn(problem: Problem, scope: Scope) -> bool:
+    """Whether the model's search finishes each of these sets before it decides anything else."""
+    open_sets = [[x for x in cell.values() if problem.domains[x].single is None] for cell in scope.cells]
+    booleans = {x for cell in open_sets for x in cell}
+    if not booleans.isdisjoint(problem.warm_start) or any(
+        phase.variable_choice != "input_order" and not booleans.isdisjoint(phase.variables) for phase in problem.phases
+    ):
+        return False
+    ranks = search_ranks(problem)
+    return all(
+        not searched or len(searched) == len(cell) == max(searched) - min(searched) + 1
+        for cell in open_sets
+        for searched in [[ranks[x] for x in cell if x in ranks]]
     )
 
 
@@ -171,7 +194,7 @@ def _double_lex(symmetric: SymmetricProblem) -> Setup:
         raise Misfit("it takes only symm_rows, symm_columns and symm_matrix")
     # Row by row, the lex-leader constraint of a swap just orders the two rows or columns.
     by_rows = Ordering(symmetric.problem, symmetric.declared, follow_variables=False)
-    return _leading(symmetric, symmetric.group.elements("adjacent"), by_rows)
+    return _leading(symmetric, symmetric.group.elements("adjacent", follow_search=False), by_rows)
 
 
 def _precedence(symmetric: SymmetricProblem) -> Setup:

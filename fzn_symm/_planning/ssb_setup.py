@@ -35,7 +35,13 @@ def dominance_breaker(symmetric: SymmetricProblem) -> tuple[Any, ...]:
         kinds, sizes, found = _set_choices(scope) if scope.holds_sets else _integer_choices(scope, problem)
         label_classes += [(size, kinds) for size in sizes]
         choices += [(x, value, kind, first + label) for x, value, kind, label in found]
-    return SignatureDominance, label_classes, choices, [] if problem.objective is None else [problem.objective]
+    exclusive = [
+        [cell[element] for cell in scope.cells if element in cell]
+        for scope in sets
+        for element in sorted({element for cell in scope.cells for element in cell})
+    ]
+    staying = [] if problem.objective is None else [problem.objective]
+    return SignatureDominance, label_classes, choices, exclusive, staying
 
 
 def _all_classes(scope: Scope, values: set[int]) -> list[list[int]]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from fzn_symm._breakers.ordering import Ordering
+from fzn_symm._breakers.ordering import Ordering, direction_of
 from fzn_symm._options import Options
 from fzn_symm._problem.problem import Problem
 from fzn_symm._symmetry.group import Group, Symmetry, declared_variables
@@ -35,6 +35,18 @@ class SymmetricProblem:
             waiting.difference_update(variables)
         known = set(self.staying)
         return [x for x in early if x not in known and self.problem.domains[x].single is None]
+
+    @cached_property
+    def has_static_order(self) -> bool:
+        """Whether search takes its variables in a fixed order, and their values from one end, until the declared
+        ones are fixed."""
+        waiting, directions = set(self.declared), set()
+        for phase in self.problem.phases:
+            if waiting and any(self.problem.domains[x].single is None for x in phase.variables):
+                directions.add(direction_of(phase) if phase.variable_choice == "input_order" else None)
+                waiting.difference_update(phase.variables)
+        # Variables that the annotations leave out mostly follow from those that they list.
+        return len(directions) == 1 and None not in directions and not (waiting and not self.early_undeclared)
 
     @property
     def is_proved(self) -> bool:
@@ -73,7 +85,7 @@ class SymmetricProblem:
         return scopes
 
     def listable_order(self, limit: int) -> int:
-        order = self.group.order()
+        order = self.group.order_up_to(limit)
         if order is None or order > limit or self.group.chain is None:
             found = (
                 "far more"

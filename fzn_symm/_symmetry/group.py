@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, pairwise
 from math import factorial, prod
 from typing import NamedTuple
 
@@ -58,14 +58,19 @@ class Family:
             return len(self.moves(adjacent))
         return self.degree - 1 if adjacent else self.degree * (self.degree - 1) // 2
 
-    def moves(self, adjacent: bool) -> list[Permutation]:
-        """The swaps of neighbours, or those and then all others; for one generator, it and its inverse."""
+    def moves(self, adjacent: bool, ranks: Sequence[int] = ()) -> list[Permutation]:
+        """The swaps of neighbours, or those and then all others; for one generator, it and its inverse.
+
+        Things are neighbours in the order of their points' ranks, or with no ranks in the declared order.
+        """
         if self.degree == 0:
             inverse = {q: p for p, q in self.generators[0].items()}
             return self.generators if inverse == self.generators[0] else [self.generators[0], inverse]
         swaps = self.generators[:1]
         for _ in range(self.degree - 2):
             swaps.append(_conjugate(swaps[-1], self.generators[1]))
+        if ranks and self.degree > 2:
+            swaps = self._reordered(swaps, ranks)
         if not adjacent:
             for first in range(self.degree - 2):
                 swap = swaps[first]
@@ -74,9 +79,31 @@ class Family:
                     swaps.append(swap)
         return swaps
 
+    def _reordered(self, swaps: list[Permutation], ranks: Sequence[int]) -> list[Permutation]:
+        with_first = [{}, swaps[0]]  # by thing: its swap with the first
+        for swap in swaps[1:3]:
+            with_first.append(_conjugate(with_first[-1], swap))
+        # A cell of an adjacency matrix belongs to two things, so it takes three swaps to single one out.
+        points = list(set(swaps[0]).intersection(*with_first[2:]))
+        keys = []
+        for _ in range(self.degree):
+            keys.append(sorted([ranks[p] for p in points]))
+            points = [self.generators[1].get(p, p) for p in points]
+        order = sorted(range(self.degree), key=keys.__getitem__)
+        if all(abs(a - b) == 1 for a, b in pairwise(order)):
+            return swaps
+        for swap in swaps[3:]:
+            with_first.append(_conjugate(with_first[-1], swap))
+        return [_conjugate(with_first[max(pair)], with_first[min(pair)]) for pair in pairwise(order)]
+
 
 def _conjugate(permutation: Permutation, by: Permutation) -> Permutation:
     return {by.get(p, p): by.get(q, q) for p, q in permutation.items()}
+
+
+def _commute(first: Permutation, second: Permutation) -> bool:
+    first, second = sorted([first, second], key=len)
+    return _conjugate(first, second) == first
 
 
 def declared_variables(declarations: Sequence[Declaration]) -> list[int]:
@@ -93,11 +120,17 @@ def involved_variables(symmetries: Sequence[Symmetry]) -> list[int]:
     return list(involved)
 
 
+def search_ranks(problem: Problem) -> dict[int, int]:
+    """The open variables that the search annotations list, each with its place among them."""
+    listed = dict.fromkeys([x for phase in problem.phases for x in phase.variables])
+    return {x: rank for rank, x in enumerate([x for x in listed if problem.domains[x].single is None])}
+
+
 class Group:
     """`branching` are undeclared variables that search decides. Proved symmetries are extended to them."""
 
     def __init__(self, problem: Problem, symmetries: Sequence[Symmetry], branching: Sequence[int] = ()) -> None:
-        declared = involved_variables(symmetries)
+        self._problem, declared = problem, involved_variables(symmetries)
         self.declared = [x for x in declared if problem.domains[x].single is None]
         self.constants = [x for x in declared if problem.domains[x].single is not None]
         # The objective stays, so decisions on it need no proof.
@@ -148,6 +181,14 @@ class Group:
         """None if the group is too large for its chain."""
         return self.quick_order() or (self.chain.order() if self.chain else None)
 
+    def order_up_to(self, limit: int) -> int | None:
+        """The order, or None if it is plainly above the limit and would take time to find."""
+        # Past degree 4, a symmetric group acts either faithfully or as a commutative one.
+        for family in self.families:
+            if family.degree > 4 and factorial(min(family.degree, 30)) > limit and not _commute(*family.generators):
+                return self.quick_order()
+        return self.order()
+
     def quick_order(self) -> int | None:
         """None where finding it would take a noticeable time."""
         if self.space.size > MAX_POINTS_FOR_FORMULA:
@@ -156,16 +197,14 @@ class Group:
         if len(families) <= 10 and not self.space.has_merged and all(family.degree > 2 for family in families):
             # Such symmetric groups have no centre, so if they commute they share only the identity.
             pairs = [(a, b) for f, g in combinations(families, 2) for a in f.generators for b in g.generators]
-            if all(len(family.factor.parts) == 1 for family in families) and all(
-                _conjugate(a, b) == a for a, b in pairs
-            ):
+            if all(len(family.factor.parts) == 1 for family in families) and all(_commute(*pair) for pair in pairs):
                 return prod(factorial(family.degree) for family in families)
         return self.chain.order() if self.declared_points <= MAX_POINTS_FOR_QUICK_CHAIN and self.chain else None
 
     def element_count(self, name: str) -> int:
         """The size of the set with this `--symmetry-set` name, other than `group`."""
         singles = sum(family.move_count(name.startswith("adjacent")) for family in self.families)
-        crossed = self._crossing_families() if name.endswith("products") else []
+        crossed = self._crossing_families if name.endswith("products") else []
         return singles + sum(
             self.families[a].move_count(False) * self.families[b].move_count(False) for a, b in crossed
         )
@@ -174,25 +213,40 @@ class Group:
         """Roughly how many entries the moves of that set have."""
         return sum(family.move_count(name == "adjacent") * len(family.generators[0]) for family in self.families)
 
-    def elements(self, name: str) -> Elements:
+    def elements(self, name: str, follow_search: bool = True) -> Elements:
+        """Neighbours are those of the search's order, or else of the declared one."""
         if name == "group":
             assert self.chain
             return _as_elements(*self.chain.halves())
         elements = Elements([{}], [True], [])
         numbers = []
+        ranks = self._point_ranks() if follow_search else []
         for family in self.families:
-            moves = family.moves(name == "adjacent")
+            moves = family.moves(name == "adjacent", ranks)
             numbers.append(range(len(elements.moves), len(elements.moves) + len(moves)))
             elements.moves.extend(moves)
             elements.is_total.extend([family.is_total] * len(moves))
             elements.products.extend((k, 0) for k in numbers[-1][: family.move_count(name.startswith("adjacent"))])
-        for a, b in self._crossing_families() if name.endswith("products") else []:
+        for a, b in self._crossing_families if name.endswith("products") else []:
             elements.products.extend((outer, inner) for outer in numbers[a] for inner in numbers[b])
         return elements
 
+    def _point_ranks(self) -> list[int]:
+        """Empty if the model gives no search. Points that it does not reach come last."""
+        searched, space = search_ranks(self._problem), self.space
+        ranks: list[int] = []
+        for x, carrier in space.carriers.items() if searched else ():
+            first = searched.get(x, len(searched)) * space.size + carrier
+            ranks += range(first, first + 1 + len(space.values[x]))
+        return ranks
+
+    @cached_property
     def _crossing_families(self) -> list[tuple[int, int]]:
-        supports = [family.support for family in self.families]
-        return [(a, b) for a, b in combinations(range(len(supports)), 2) if not supports[a].isdisjoint(supports[b])]
+        moving: dict[int, tuple[int, ...]] = {}
+        for number, family in enumerate(self.families):
+            for point in family.support:
+                moving[point] = (*moving.get(point, ()), number)
+        return sorted({pair for numbers in set(moving.values()) for pair in combinations(numbers, 2)})
 
 
 def _as_elements(outer: list[Permutation], inner: list[Permutation]) -> Elements:

@@ -20,7 +20,8 @@ FEW_MORE_VALUES = 256
 
 class Space:
     def __init__(self, variables: Sequence[int], mappings: Sequence[Mapping], domains: Sequence[IntSet]) -> None:
-        self.values = _named_values(variables, mappings, domains)  # by variable: value to offset, ascending
+        # By variable: value to offset, ascending. Then the variables whose carriers are idle.
+        self.values, self.wholly_named = _named_values(variables, mappings, domains)
         self.carriers: dict[int, int] = {}
         self.size = 0
         for variable in variables:
@@ -79,7 +80,7 @@ def _may_conflict(mapping: Mapping) -> bool:
 
 def _named_values(
     variables: Sequence[int], mappings: Sequence[Mapping], domains: Sequence[IntSet]
-) -> dict[int, dict[int, int]]:
+) -> tuple[dict[int, dict[int, int]], set[int]]:
     orbits: Partition[int] = Partition()
     changed: list[tuple[int, Iterable[int]]] = []
     for mapping in mappings:
@@ -95,6 +96,7 @@ def _named_values(
     for x, values in changed:
         sources.setdefault(orbits.leader(x), {})[id(values)] = values
     named: dict[int, dict[int, int]] = dict.fromkeys(variables, {})  # noqa: RUF024 - shared, and never changed
+    wholly_named: set[int] = set()
     for orbit in orbits.classes(variables) if sources else ():
         moved = {value for values in sources.get(orbits.leader(orbit[0]), {}).values() for value in values}
         if moved:
@@ -103,5 +105,6 @@ def _named_values(
                 possible |= domain
             if (possible - IntSet.of(moved)).size <= FEW_MORE_VALUES:
                 moved.update(possible)
+                wholly_named.update(orbit)
             named.update(dict.fromkeys(orbit, {value: k + 1 for k, value in enumerate(sorted(moved))}))  # noqa: RUF024
-    return named
+    return named, wholly_named

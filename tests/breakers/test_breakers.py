@@ -25,7 +25,7 @@ def test_sbds_family(method, nogoods):
         ("ldsb", SHAPES, False),
         ("sbdd", SHAPES, True),
         ("ssb", [*PIECEWISE, "set variables", "set values", "set wreath", "disjoint sets"], True),
-        ("labelling", [*VALUES, "wreath", "set values"], True),
+        ("labelling", [*VALUES, "wreath", "set values", "piecewise set values"], True),
         ("dynamic-precedence", VALUES, True),
         ("dynamic-valorder", VALUES, True),
         ("dynamic-lex", [name for name in SHAPES if name != "crossing"], True),

@@ -29,7 +29,7 @@ class Shape:
         self.literals = list(product(range(n), range(1, d + 1)))
         self.generators = []  # maps of literals
         self.annotations = []  # functions from the cells' names to text
-        self.disjoint = False
+        self.disjoint = self.hides_disjointness = False
         self.unnamed = set(range(n))
 
     def add(self, annotation, cell_maps=(), value_maps=(), cells=None):
@@ -118,8 +118,15 @@ class Shape:
             annotation, swaps([[i] for i in range(k)]), swaps([[v + 1] for v in range(k)]), range(k, self.n)
         )
 
-    def with_disjoint_sets(self):
-        self.disjoint = True
+    def reversal(self, cells):
+        def annotation(x):
+            return f"symm_flat_permutation({literal([x[i] for i in cells])},{literal([x[i] for i in cells[::-1]])})"
+
+        return self.add(annotation, [dict(zip(cells, cells[::-1]))], (), cells)
+
+    def with_disjoint_sets(self, hidden=False):
+        """`hidden`: propagation sees a clash only once an element is in both sets."""
+        self.disjoint, self.hides_disjointness = True, hidden
         return self
 
 
@@ -168,6 +175,18 @@ SHAPES = {
     "disjoint sets": lambda r: (
         Shape(3, 4, sets=True).variables(some(r, range(3))).values(some(r, range(1, 5))).with_disjoint_sets()
     ),
+    "sets disjoint by probing": lambda r: (
+        Shape(r.choice([2, 3]), 3, sets=True).variables([0, 1]).values(range(1, 4)).with_disjoint_sets(hidden=True)
+    ),
+    "piecewise set values": lambda r: Shape(2, 5, sets=True).values([1, 3, 4]).values([2, 5]),
+    "product": lambda r: Shape(8, 2).variables([0, 2, 4, 5, 7]).reversal([1, 3, 6]),
+    "product with a cycle": lambda r: Shape(7, 2).variables([0, 1, 2]).permutation([0, 1, 2, 4, 5, 6, 3]),
+    "variables with a flip": lambda r: (
+        Shape(6, 2).variables(range(6)).literal_map({(i, v): (i, 3 - v) for i in range(6) for v in (1, 2)})
+    ),
+    "rows with a transpose": lambda r: Shape(9, 2).lines("rows", 3).permutation([0, 3, 6, 1, 4, 7, 2, 5, 8]),
+    "rows with a twist": lambda r: Shape(6, 3).lines("rows", 2).permutation([1, 0, 2, 3, 4, 5]),
+    "some values": lambda r: Shape(3, 5).variables(range(3)).values(some(r, range(1, 4))),
     "set literals": lambda r: twisted(r, Shape(3, 3, sets=True)),
 }
 
@@ -214,8 +233,9 @@ class Instance:
         shape, clauses = self.shape, set()
         for clause in self._first_clauses():
             clauses |= orbit(clause, shape.generators, lambda g, c: (image(g, c[0]), image(g, c[1])))
-        for i, j in combinations(range(shape.n), 2) if shape.disjoint else ():
-            clauses |= {(frozenset(), frozenset({(i, v), (j, v)})) for v in range(1, shape.d + 1)}
+        cells, values = range(shape.n if shape.disjoint else 0), range(1, shape.d + 1)
+        self.clashes = {(frozenset(), frozenset({(i, v), (j, v)})) for i, j in combinations(cells, 2) for v in values}
+        clauses |= self.clashes
         return sorted(clauses, key=lambda clause: (sorted(clause[0]), sorted(clause[1])))
 
     def _first_clauses(self):
@@ -247,11 +267,18 @@ class Instance:
                 values = {v for solution in self.solutions for i, v in solution if i == names.index(name)}
             yield f"var {'set of ' * self.shape.sets}{literal(values)}: {name};"
 
+    def domain_constraints(self, names):
+        return []
+
     def search(self, names, order):
-        """`order` is "input", "random" (on the declared cells) or "hidden" (on undeclared Booleans too)."""
+        """`order` is "input", "static" (another fixed order), "random" (on the declared cells) or "hidden" (on
+        undeclared Booleans too)."""
         rng, kind = self.random, "set_search" if self.shape.sets else "int_search"
         if order == "input":
             return f":: {kind}({literal(names)},input_order,indomain_min,complete)"
+        if order == "static":
+            direction = rng.choice(["indomain_min", "outdomain_min" if self.shape.sets else "indomain_max"])
+            return f":: {kind}({literal(shuffled(rng, names))},input_order,{direction},complete)"
         choices = f"{rng.choice(VARIABLE_CHOICES)},{rng.choice(VALUE_CHOICES)}"
         phases = [f"{kind}({literal(shuffled(rng, names))},{choices},complete)"]
         if order == "hidden":
@@ -272,6 +299,7 @@ class Instance:
         lines += [f"var bool: p{k} :: var_is_introduced;" for k in range(len(self.pairs))]
         lines.append(f"var 0..{len(self.pairs)}: cost :: var_is_introduced;")
         lines.append(f"array [1..{shape.n}] of var {kind}: x :: output_array([1..{shape.n}]) = {literal(names)};")
+        lines += self.domain_constraints(names)
         for i, v in shape.literals:
             lines.append(
                 f"constraint set_in_reif({v},{literal(names[i])},b{i}_{v});"
@@ -282,7 +310,13 @@ class Instance:
         def booleans(literals):
             return literal([f"b{i}_{v}" for i, v in sorted(literals)])
 
-        lines += [f"constraint bool_clause({booleans(yes)},{booleans(no)});" for yes, no in self.clauses]
+        for k, (yes, no) in enumerate(self.clauses):
+            if shape.hides_disjointness and (yes, no) in self.clashes:
+                lines.insert(0, f"var bool: either{k} :: var_is_introduced;")
+                lines.append(f"constraint bool_clause([either{k}],{booleans(no)});")
+                lines.append(f"constraint bool_clause([],[either{k},{booleans(no)[1:]});")
+            else:
+                lines.append(f"constraint bool_clause({booleans(yes)},{booleans(no)});")
         lines += [f"constraint array_bool_and({booleans(pair)},p{k});" for k, pair in enumerate(self.pairs)]
         counted = [f"p{k}" for k in range(len(self.pairs))]
         lines.append(f"constraint bool_lin_eq({[1] * len(counted)},{literal(counted)},cost);")
@@ -332,6 +366,18 @@ class TiedInstance(Instance):
             return [(frozenset([rng.choice(shape.literals)]), frozenset())]
         pairs = permutations(rng.sample(range(shape.n), 2))
         return [(frozenset([(i, v)]), frozenset([(j, v)])) for i, j in pairs for v in range(1, shape.d + 1)]
+
+
+class WideInstance(Instance):
+    """The domains of integers are wide, and only a constraint keeps them to the few values."""
+
+    def variable_lines(self, names, simplify):
+        for name in [name for name in dict.fromkeys(names) if isinstance(name, str)]:
+            yield f"var -200..200: {name}; var 1..{self.shape.d}: narrow_{name} :: var_is_introduced;"
+
+    def domain_constraints(self, names):
+        cells = [name for name in dict.fromkeys(names) if isinstance(name, str)]
+        return [f"constraint int_abs(narrow_{name},{name});" for name in cells]
 
 
 instance_of = cache(Instance)
