@@ -15,7 +15,7 @@ from fzn_symm._problem.kinds import Cardinality, Count, Member
 from fzn_symm._problem.problem import Problem
 
 # From this width on, a cycle of differences takes noticeably long to empty a domain.
-WIDE = 1 << 20
+WIDE = 1 << 14
 
 
 @cache

@@ -1,0 +1,90 @@
+"""Cycles over wide domains are cut short, and no solution goes with them."""
+
+import random
+from itertools import product
+
+import pytest
+from solving import THOROUGH, load, solve
+
+from fzn_symm._propagators import posting
+
+WIDTH = 10**15
+
+
+def model(constraints, goal="satisfy", lo=0):
+    text = "".join(f"var {lo}..{WIDTH}: {name} :: output_var;" for name in "xyz") + "var 1..2: k :: output_var;"
+    return text + "".join(f"constraint {c};" for c in constraints.split()) + f"solve {goal};"
+
+
+@pytest.mark.parametrize(
+    "cycle",
+    [
+        "array_var_int_element(k,[x,y],z) int_lt(x,z) int_lt(y,z)",
+        "array_var_int_element(k,[x,y],z) int_lt(z,x) int_lt(z,y)",
+        "int_max(x,y,z) int_lt(z,x)",
+        "int_max(x,y,z) int_lt(x,z) int_lt(y,z)",
+        "int_min(x,y,z) int_lt(z,x) int_lt(z,y)",
+        "int_abs(x,y) int_lt(x,y) int_lin_le([1,-1],[x,z],0) int_lin_le([-1,1],[x,y],1)",
+        "symm_increasing_int([x,y,z],false) int_lt(z,x)",
+        "symm_lex_int([x,z],[y,z],false) int_lt(y,x)",
+        f"int_lin_le([1,1],[x,y],{WIDTH}) int_lin_le([-1,-1],[x,z],-{WIDTH}) int_lt(z,y)",
+    ],
+)
+def test_an_impossible_cycle_fails_at_once(cycle):
+    assert solve(model(cycle), time_limit=20_000).status == "unsatisfiable"
+
+
+@pytest.mark.parametrize(
+    ("cycle", "greatest"),
+    [
+        ("array_var_int_element(k,[x,y],z) int_lt(x,z) int_le(y,500)", 499),
+        ("int_max(x,y,z) int_lin_le([1,-1],[x,z],-10) int_le(y,500)", 490),
+    ],
+)
+def test_a_cycle_with_a_way_out_jumps_to_it(cycle, greatest):
+    answer = solve(model(cycle, "maximize x"), time_limit=20_000)
+    assert (answer.status, answer.solutions[-1]["x"]) == ("complete", greatest)
+
+
+def random_constraint(rng):
+    x, y, z = rng.sample("abcd", 3)
+    return rng.choice(
+        [
+            f"int_lin_le([1,-1],[{x},{y}],{rng.randint(-2, 1)})",
+            f"int_lin_le([{rng.choice([2, -2])},{rng.choice([2, -2])},1],[{x},{y},k],{rng.randint(-9, 9)})",
+            f"int_lin_{rng.choice(['le', 'eq', 'ne'])}_reif([1,-1],[{x},{y}],{rng.randint(-2, 1)},p)",
+            f"array_var_int_element(k,[{x},{y},{rng.randint(-99, 99)}],{z})",
+            f"int_{rng.choice(['min', 'max'])}({x},{y},{z})",
+            f"int_abs({x},{y})",
+            f"symm_increasing_int([{x},{y},{z}],{rng.choice(['true', 'false'])})",
+            f"symm_lex_int([{x}],[{y}],{rng.choice(['true', 'false'])})",
+        ]
+    )
+
+
+def test_jumps_end_where_small_steps_do(monkeypatch):
+    """The oracle is plain propagation, on domains narrow enough for it to finish."""
+
+    def fixpoint(text, wide, k, p):
+        monkeypatch.setattr(posting, "WIDE", wide)
+        problem = load(text)
+        store = posting.build_store(problem)
+        *xs, selector, guard = problem.shown_variables()
+        events = store.events
+        if not store.failed:
+            store.push()
+            for variable, lo, hi in [(selector, k, k), (guard, 1 - p, 1 - p)]:
+                store.exclude(variable, lo, hi)
+        consistent = not store.failed and store.propagate()
+        return [store.bounds(x) for x in xs] if consistent else None, max(events, store.events)
+
+    rng, shortened = random.Random(0), 0
+    for _ in range(300 * THOROUGH):
+        text = "".join(f"var {-rng.randint(0, 2000)}..{rng.randint(0, 2000)}: {x} :: output_var;" for x in "abcd")
+        text += "var 1..3: k :: output_var; var bool: p :: output_var;"
+        text += "".join(f"constraint {random_constraint(rng)};" for _ in range(rng.randint(2, 5))) + "solve satisfy;"
+        for k, p in product((1, 3), (0, 1)):
+            (jumped, few), (walked, many) = fixpoint(text, 100, k, p), fixpoint(text, WIDTH, k, p)
+            assert jumped == walked, text
+            shortened += 2 * few < many
+    assert shortened > 50
