@@ -127,5 +127,6 @@ class Collector:
             "failures": tally.failures,
             "restarts": tally.restarts,
             "nogoods": tally.nogoods,
+            "backjumps": tally.backjumps,
             "peakDepth": self._peak_depth,
         }

@@ -34,6 +34,7 @@ class Options(NamedTuple):
     model_restarts: bool = False
     count_only: bool = False
     cluster: str = ""
+    learning: str = "auto"
 
     @property
     def wants_many(self) -> bool:
@@ -64,6 +65,7 @@ class ExtraFlag(NamedTuple):
 
 EXTRA_FLAGS = (
     ExtraFlag("--symmetry", "the method that breaks symmetry", METHODS),
+    ExtraFlag("--learning", "learn clauses from failures", ("auto", "on", "off")),
     ExtraFlag("--nogoods", "how the SBDS family filters its nogoods", FILTERS),
     ExtraFlag("--symmetry-set", "which group elements a partial method is given", SYMMETRY_SETS),
     ExtraFlag("--one-per-class", "print exactly one solution for each symmetry class"),

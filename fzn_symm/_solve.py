@@ -54,7 +54,11 @@ class Run:
         for warning in problem.warnings:
             self.report.warn(warning)
         self.collector.begin(problem)
+        phases = problem.phases
         plan = self.planner.plan(problem)
+        if self.options.learning == "on" and not plan.breakers and not plan.settings.listing:
+            plan.problem.phases = phases
+            plan = plan._replace(settings=plan.settings._replace(learning="on", free=self.options.free_search))
         self.collector.check_solution = self.planner.check_solution
         if self._together and self._together.accepts(plan):
             self._together.search(plan)

@@ -3,7 +3,7 @@ from libcpp.vector cimport vector
 from fzn_symm._engine.variable cimport *
 from fzn_symm._engine.domain cimport *
 from fzn_symm._engine.trail cimport *
-from fzn_symm._engine.variable_table cimport VariableTable
+from fzn_symm._engine.log cimport *
 from fzn_symm._engine.weights cimport FailureWeights
 
 # Propagators run cheapest first. IMMEDIATE ones skip the queue and run as each event is delivered.
@@ -22,7 +22,7 @@ cdef enum:
 
 ctypedef vector[Gap]* GapsPtr
 
-cdef class Store(VariableTable)
+cdef class Store(ChangeLog)
 
 cdef class Propagator:
     cdef i64 state
@@ -32,6 +32,7 @@ cdef class Propagator:
     cdef vector[VarPtr] scope
     cdef bint propagate(self, Store s) except? -1
     cdef bint notify(self, Store s, int tag) except? -1
+    cdef bint explain(self, Store s, Literal a, i64 hint) except? -1
 
 cdef class Budget(Propagator):
     cdef i64 slack
@@ -40,7 +41,7 @@ cdef class Budget(Propagator):
     cdef i64 stamp
 
 @cython.final
-cdef class Store(VariableTable):
+cdef class Store(ChangeLog):
     cdef list propagators
     cdef Var* first_changed
     cdef Var* last_changed
@@ -48,6 +49,8 @@ cdef class Store(VariableTable):
     cdef void* tails[PRIORITIES]
     cdef unsigned int waiting  # one bit for each priority whose queue is not empty
     cdef void* cause
+    cdef Propagator log_reader  # runs before the queues whenever the log has grown
+    cdef vector[Gap] removed_runs
     cdef FailureWeights weights
     cdef public bint weighing  # whether failures add to the variables' weights
     cdef public bint failed  # set by posting code that finds the problem unsatisfiable
@@ -80,13 +83,17 @@ cdef class Store(VariableTable):
 
     cdef inline bint _touch(self, VarPtr x) except -1
     cdef inline bint _set_word(self, VarPtr x, u64 word) except -1
-    cdef inline bint _set_boolean(self, VarPtr x, i64 value) except -1
+    cdef inline bint _imply(self, VarPtr x, i64 value, VarPtr source, Watch* watch) except -1
+    cdef bint _enforce_logged(self, VarPtr x, int op, i64 value) except -1
+    cdef bint _remove_range_logged(self, VarPtr x, i64 lo, i64 hi) except -1
+    cdef inline void _credit(self, VarPtr source, Watch* watch) noexcept
+    cdef bint _record_broken(self, VarPtr x, Watch* watch) except -1
     cdef bint _cut(self, VarPtr x, i64 lo, i64 hi) except -1
     cdef inline bint _deliver(self, VarPtr x, WatchList* watches, i64 move, void* cause) except -1
     cdef inline bint _spend(self, Budget budget, i64 amount) except -1
     cdef inline bint _run_watch(self, VarPtr x, Watch* watch, void* cause) except -1
     cdef inline int _revisit_clause(self, VarPtr x, Watch* watch) except -1
-    cdef bint _blame(self, VarPtr x, Watch* watch) noexcept
+    cdef bint _blame(self, VarPtr x, Watch* watch) except -1
     cdef bint _blame_scope(self, Propagator p) noexcept
 
 cdef inline GapsPtr _new_gaps() except NULL:

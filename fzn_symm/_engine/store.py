@@ -26,12 +26,22 @@ from cython.cimports.fzn_symm._engine.domain import (
     wide_before,
     window,
 )
+from cython.cimports.fzn_symm._engine.log import (
+    BY_BOUND,
+    BY_CLAUSE,
+    BY_TWO_VALUES,
+    BY_VALUE,
+    SPAN,
+    ChangeLog,
+    Reason,
+)
 from cython.cimports.fzn_symm._engine.reactions import (
     CLAUSE,
     DIFFER,
     ENFORCE,
     IMPLY,
     NOTIFY,
+    PUSH_MAX,
     PUSH_MIN,
     RUN,
     SCHEDULE,
@@ -44,6 +54,7 @@ from cython.cimports.fzn_symm._engine.trail import CellPtr, SavedGap
 from cython.cimports.fzn_symm._engine.variable import (
     ALL_BITS,
     EQ,
+    GE,
     INFINITE,
     LE,
     MAX_INT,
@@ -66,7 +77,6 @@ from cython.cimports.fzn_symm._engine.variable import (
     shifted,
     u64,
 )
-from cython.cimports.fzn_symm._engine.variable_table import VariableTable
 from cython.cimports.fzn_symm._engine.weights import FailureWeights
 from cython.cimports.libc.stdlib import realloc
 from cython.cimports.libc.string import memset
@@ -94,12 +104,19 @@ class Propagator:
         """Hear of an event asked for with `advise`, possibly one from before the first `propagate`."""
         raise NotImplementedError
 
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        """Cite literals that were true before it made `a` true and that imply it, or that cannot all hold if `a.var`
+        is NULL. A bound in `a` may be weaker than the one that was set. By default it cites all that was known."""
+        for x in self.scope:
+            s.cite_domain(x)
+        return not a.var or s.cite_domain(a.var)
+
 
 class Budget(Propagator):
     """A propagator whose `slack` the store keeps up to date. It runs below `threshold` and fails below `floor`."""
 
 
-class Store(VariableTable):
+class Store(ChangeLog):
     def __init__(self) -> None:
         self.propagators = []
         self.weights = FailureWeights()
@@ -185,16 +202,22 @@ class Store(VariableTable):
         x.size = count_bits(word)
         return True
 
-    def _set_boolean(self, x: VarPtr, value: i64) -> cython.bint:
+    def _imply(self, x: VarPtr, value: i64, source: VarPtr, watch: cython.pointer[Watch]) -> cython.bint:
+        """Fix a Boolean for a clause that watches `source`."""
         if x.lo == x.hi:
             return x.lo == value
         self._touch(x)
         x.lo, x.hi, x.size, x.word = value, value, 1, 1 + value
+        if self.logs:
+            self._credit(source, watch)
+            self.record_boolean(x, EQ)
         return True
 
     def set_min(self, x: VarPtr, value: i64) -> cython.bint:
         if value <= x.lo:
             return True
+        if self.logs:
+            return self._enforce_logged(x, GE, value)
         if x.width <= 64:
             return value <= x.hi and self._set_word(x, x.word & (ALL_BITS << (value - x.base)))
         if value < -MAX_INT:
@@ -212,6 +235,8 @@ class Store(VariableTable):
     def set_max(self, x: VarPtr, value: i64) -> cython.bint:
         if value >= x.hi:
             return True
+        if self.logs:
+            return self._enforce_logged(x, LE, value)
         if x.width <= 64:
             return value >= x.lo and self._set_word(x, x.word & ~(ALL_BITS << (value + 1 - x.base)))
         if value > MAX_INT:
@@ -231,7 +256,9 @@ class Store(VariableTable):
 
     def fix(self, x: VarPtr, value: i64) -> cython.bint:
         if x.lo == x.hi:
-            return x.lo == value
+            return x.lo == value or (self.logs and self.record_failure(x, EQ, value))
+        if self.logs:
+            return self._enforce_logged(x, EQ, value)
         if value > MAX_INT or value < -MAX_INT:
             return self.set_bounds(x, value, value)
         if not has(x, value):
@@ -245,6 +272,8 @@ class Store(VariableTable):
     def remove(self, x: VarPtr, value: i64) -> cython.bint:
         if not has(x, value):
             return True
+        if self.logs:
+            return self._enforce_logged(x, NE, value)
         if x.width <= 64:
             return self._set_word(x, x.word ^ bit(value - x.base))
         if x.bits and x.lo < value < x.hi:
@@ -257,6 +286,8 @@ class Store(VariableTable):
     def remove_range(self, x: VarPtr, lo: i64, hi: i64) -> cython.bint:
         if lo > hi:
             return True
+        if self.logs:
+            return self._remove_range_logged(x, max(lo, x.lo), min(hi, x.hi))
         if lo <= x.lo:
             return hi < INFINITE and self.set_min(x, hi + 1)
         if hi >= x.hi:
@@ -296,21 +327,27 @@ class Store(VariableTable):
 
     def remove_window(self, x: VarPtr, start: i64, values: u64) -> cython.bint:
         """Remove `start + k` for each bit k of `values`."""
-        if x.width <= 64:
+        if x.width <= 64 and not self.logs:
             values = x.word & shifted(values, start - x.base)
             return values == 0 or self._set_word(x, x.word ^ values)
         values &= window(x, start)
+        if not values:
+            return True
+        # The least goes last, so that the minimum moves just once.
+        least = start + lowest_bit(values)
+        values &= values - 1
         while values:
             if not self.remove(x, start + lowest_bit(values)):
                 return False
             values &= values - 1
-        return True
+        return self.remove(x, least)
 
     def keep_common(self, x: VarPtr, y: VarPtr, offset: i64) -> cython.bint:
         """Keep the values of `x` that are in `y + offset`. An offset other than 0 needs bounded variables."""
         if x.width <= 64:
             word = x.word & window(y, x.base - offset)
-            return word == x.word or self._set_word(x, word)
+            if word == x.word or not self.logs:
+                return word == x.word or self._set_word(x, word)
         if not self.set_bounds(x, y.lo + offset, y.hi + offset):
             return False
         if y.size == y.hi - y.lo + 1:
@@ -336,6 +373,29 @@ class Store(VariableTable):
         if a.op == NE:
             return self.remove(a.var, a.value)
         return self.set_max(a.var, a.value) if a.op == LE else self.set_min(a.var, a.value)
+
+    def _enforce_logged(self, x: VarPtr, op: cython.int, value: i64) -> cython.bint:
+        lo, hi, size, word = x.lo, x.hi, x.size, x.word
+        self.logs = False
+        consistent = self.enforce(literal(x, op, value))
+        self.logs = True
+        if not consistent:
+            return self.record_failure(x, op, value)
+        return x.size == size or self.record(literal(x, op, value), lo, hi, word)
+
+    def _remove_range_logged(self, x: VarPtr, first: i64, last: i64) -> cython.bint:
+        self.removed_runs.clear()
+        value = after(x, first - 1)
+        while value <= last:
+            self.removed_runs.push_back(Gap(value, min(run_end(x, value), last)))
+            value = after(x, self.removed_runs.back().hi)
+        lo, hi, size, word = x.lo, x.hi, x.size, x.word
+        self.logs = False
+        consistent = self.remove_range(x, first, last)
+        self.logs = True
+        if not consistent:
+            return self.record_failure(x, SPAN, 0)
+        return x.size == size or self.record_holes(x, address(self.removed_runs), lo, hi, word)
 
     # The same by a variable's number, for callers in Python
 
@@ -388,6 +448,10 @@ class Store(VariableTable):
                     return self.discard_pending()
                 if not self._deliver(x, address(x.watches[ON_DOMAIN]), 0, cause):
                     return self.discard_pending()
+            if self.logs and self.unread < cast(cython.int, self.changes.size()):
+                if not self.log_reader.propagate(self):
+                    return self.discard_pending()
+                continue
             if not self.waiting:
                 return True
             priority = lowest_bit(self.waiting)
@@ -403,9 +467,14 @@ class Store(VariableTable):
             if priority >= COSTLY or self.propagations & 63 == 0:
                 PyErr_CheckSignals()
             self.cause = p if cast(Propagator, p).idempotent else NULL
+            if self.logs:
+                self.running = p
+                self.hint(0)
             consistent = cast(Propagator, p).propagate(self)
             self.cause = NULL
             if not consistent:
+                if self.logs:
+                    self.record_failure(NULL, EQ, 0)
                 self._blame_scope(cast(Propagator, p))
                 return self.discard_pending()
         return False
@@ -432,7 +501,7 @@ class Store(VariableTable):
             reaction = watch.reaction
             if reaction == IMPLY:
                 while watch != end and watch.reaction == IMPLY:
-                    if not self._set_boolean(cast(VarPtr, watch.target), watch.tag):
+                    if not self._imply(cast(VarPtr, watch.target), watch.tag, x, watch):
                         return self._blame(x, watch)
                     watch += 1
             elif reaction == TERNARY:
@@ -441,7 +510,7 @@ class Store(VariableTable):
                     state = packed_state(first)
                     if state + packed_state(watch.value) <= 1:
                         unit = first if state else watch.value
-                        if not self._set_boolean(packed_var(unit), unit & 1):
+                        if not self._imply(packed_var(unit), unit & 1, x, watch):
                             return self._blame(x, watch)
                     watch += 1
             elif reaction == SPEND:
@@ -482,6 +551,8 @@ class Store(VariableTable):
 
     def _run_watch(self, x: VarPtr, watch: cython.pointer[Watch], cause: cython.p_void) -> cython.bint:
         target = watch.target
+        if self.logs:
+            self._credit(x, watch)
         if watch.reaction == NOTIFY:
             if cast(Propagator, target).state == ASLEEP or target == cause:
                 return True
@@ -516,10 +587,37 @@ class Store(VariableTable):
                 literals[at], literals[1] = literals[1], found
                 _append(address(packed_var(found).watches[ON_MAX if found & 1 else ON_MIN]), watch[0])
                 return 2
-        return self._set_boolean(packed_var(literals[0]), literals[0] & 1)
+        return self._imply(packed_var(literals[0]), literals[0] & 1, x, watch)
+
+    def _credit(self, source: VarPtr, watch: cython.pointer[Watch]) -> cython.void:
+        """Make a watch on `source` the reason for the changes that follow."""
+        reaction = watch.reaction
+        if reaction == TERNARY:
+            other = watch.value if packed_state(watch.value) == 0 else cast(i64, watch.target)
+            self.reason = Reason(BY_TWO_VALUES, 0, source, other)
+        elif reaction == CLAUSE:
+            self.reason = Reason(BY_CLAUSE, watch.tag, watch.target, 0)
+        elif SPEND <= reaction <= NOTIFY:
+            self.running = watch.target
+            self.hint(0)
+        else:
+            self.reason = Reason(BY_BOUND if PUSH_MIN <= reaction <= PUSH_MAX else BY_VALUE, 0, source, watch.value)
+
+    def _record_broken(self, x: VarPtr, watch: cython.pointer[Watch]) -> cython.bint:
+        if watch.reaction <= TERNARY:
+            self.because()
+            self.cite_value(x)
+            self.cite_value(packed_var(cast(i64, watch.target)))
+            if watch.reaction == TERNARY:
+                self.cite_value(packed_var(watch.value))
+        elif watch.reaction in (SPEND, CLAUSE):
+            self._credit(x, watch)
+        return self.record_failure(NULL, EQ, 0)
 
     def _blame(self, x: VarPtr, watch: cython.pointer[Watch]) -> cython.bint:
-        """Add to the weights of the failed constraint's variables. Always False."""
+        """Note the failure, and add to the weights of the constraint's variables. Always False."""
+        if self.logs:
+            self._record_broken(x, watch)
         if not self.weighing:
             return False
         if SPEND <= watch.reaction <= NOTIFY:

@@ -26,8 +26,8 @@ def _poster(address: str) -> Callable[..., None]:
     return poster
 
 
-def build_store(problem: Problem) -> Store:
-    """A store at its root fixpoint, or with `failed` set."""
+def build_store(problem: Problem, learns: bool = False) -> Store:
+    """A store at its root fixpoint, or with `failed` set. One that learns may have variables of its own at the end."""
     domains = problem.domains
     unbounded = {v for v, d in enumerate(domains) if d.ranges[0][0] < -MAX_INT or d.ranges[-1][1] > MAX_INT}
     if unbounded and not problem.unsatisfiable:
@@ -37,12 +37,12 @@ def build_store(problem: Problem) -> Store:
             domains = list(domains)
             for variable in unbounded:
                 domains[variable] &= IntSet.between(*trial.bounds(variable))
-    return _post(domains, problem.constraints, problem.unsatisfiable)
+    return _post(domains, problem.constraints, problem.unsatisfiable, learns)
 
 
-def _post(domains: list[IntSet], constraints: list[Constraint], failed: bool) -> Store:
+def _post(domains: list[IntSet], constraints: list[Constraint], failed: bool, learns: bool = False) -> Store:
     store = Store()
-    store.failed = failed
+    store.failed, store.learns = failed, learns
     wide = set()
     for domain in domains:
         ranges = domain.ranges

@@ -33,6 +33,8 @@ class Settings(NamedTuple):
     may_restart: bool = True  # where the model asks for restarts
     default_restarts: bool = True  # where it gives no search
     first: tuple[int, ...] = ()  # the default search decides these before the others
+    learning: str = "off"  # "on", or "auto" to stop where it does not pay
+    free: bool = False  # the model's search is only one of the ways to search
     distinguishing: tuple[int, ...] | None = None  # when listing; by default the output variables
 
 
@@ -65,6 +67,7 @@ class Tally(NamedTuple):
     propagations: int = 0
     prunings: int = 0
     work: int = 0
+    backjumps: int = 0
 
     def plus(self, other: Tally, sign: int = 1) -> Tally:
         return Tally(*(a + sign * b for a, b in zip(self, other)))

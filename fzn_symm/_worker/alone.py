@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 from collections.abc import Callable
+from typing import Any
 
 from fzn_symm._collector import UNLIMITED, Collector
 from fzn_symm._search.plan import Plan
@@ -17,7 +18,7 @@ class Alone:
     def __init__(self, collector: Collector) -> None:
         self.after_slice: Callable[[Worker], None] = lambda _: None
         self._collector = collector
-        self._worker: Worker | None = None
+        self._worker: Any = None
 
     def search(self, plan: Plan, work_limit: int = UNLIMITED) -> None:
         """Until the run has its answer, has done that much work, or has met the plan's limit on failures."""
@@ -30,7 +31,12 @@ class Alone:
                 self.after_slice(worker)
 
     def start(self, plan: Plan) -> Worker:
-        self._worker = Worker(plan)
+        if plan.settings.learning == "off":
+            self._worker = Worker(plan)
+        else:
+            from fzn_symm._worker.learning_worker import LearningWorker
+
+            self._worker = LearningWorker(plan)
         end_loading()
         self._worker.start([])
         return self._worker

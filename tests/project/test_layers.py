@@ -16,7 +16,7 @@ LAYERS = [
     "_problem _source",
     "_propagators",
     "_search _symmetry",
-    "_breakers _collector",
+    "_breakers _collector _learning",
     "_worker",
     "_planning _parallel",
     "_solve _explain",
@@ -35,6 +35,7 @@ DOORS = {
     "_solve.py": ["fzn_symm._parallel"],
     "_parallel/cluster.py": ["fzn_symm._parallel.dask_client", "yaml"],  # only the client's process loads Dask
     "_planning/planner.py": ["fzn_symm._planning"],  # groups and breakers
+    "_worker/alone.py": ["fzn_symm._worker.learning_worker"],
     "_worker/searcher.py": ["fzn_symm._search.restarts"],
 }
 

@@ -3,8 +3,10 @@
 import random
 from itertools import combinations, product
 
-from solving import literal, load, solve
+from reason_harness import check_reasons
+from solving import THOROUGH, literal, load, solve
 
+from fzn_symm._problem.problem import variables_of
 from fzn_symm._problem.search_annotations import VALUE_CHOICES, VARIABLE_CHOICES
 from fzn_symm._propagators.posting import build_store
 
@@ -108,9 +110,24 @@ def check_constraint(name, arguments, truth, consistency=None, annotation="", ca
         assert len(found) == len(expected), f"repeated solutions for\n{text}"
         assert answer.status == ("complete" if expected else "unsatisfiable"), text
         satisfiable += bool(expected)
+        _check_learning(case, text, expected)
         if consistency and not case.has_repeats:
             _check_consistency(case, model + "solve satisfy;\n", holds, consistency)
     assert satisfiable >= cases // 20, "too few of the cases have a solution to test much"
+
+
+def _check_learning(case, text, expected):
+    problem = load(text)
+    numbers = list(variables_of(shown.terms[0] for shown in problem.shown))
+
+    def flat(solution):
+        for shown, value in zip(problem.shown, solution):
+            yield from [element in value for element in shown.terms[0]] if shown.kind == "set" else [value]
+
+    try:
+        check_reasons(problem, numbers, [list(flat(solution)) for solution in expected], case.random, 3 * THOROUGH)
+    except AssertionError as error:
+        raise AssertionError(f"{error}\nwith the variables numbered {numbers} in\n{text}") from None
 
 
 def _check_consistency(case, text, holds, consistency):

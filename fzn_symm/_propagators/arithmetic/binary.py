@@ -7,10 +7,22 @@ import cython
 from cython.cimports.fzn_symm._engine.domain import has, is_fixed, overlap, window
 from cython.cimports.fzn_symm._engine.reactions import DIFFER, PUSH_MAX, PUSH_MIN
 from cython.cimports.fzn_symm._engine.store import IMMEDIATE, Propagator, Store
-from cython.cimports.fzn_symm._engine.variable import ON_BOUNDS, ON_DOMAIN, ON_FIX, ON_MAX, ON_MIN, VarPtr, i64
+from cython.cimports.fzn_symm._engine.variable import (
+    EQ,
+    ON_BOUNDS,
+    ON_DOMAIN,
+    ON_FIX,
+    ON_MAX,
+    ON_MIN,
+    Literal,
+    VarPtr,
+    i64,
+)
+from cython.cimports.fzn_symm._propagators.algorithms.citing import cite_apart, cite_at_most
 
 # Wider domains exchange only their bounds.
 HOLES_WIDTH = cython.declare(i64, 1024)
+RESULT = cython.declare(i64, 1)  # the hint for a change to it
 
 
 @cython.cclass
@@ -46,6 +58,7 @@ class Equality(Binary):
                 possible: cython.bint = x.word & window(y, x.base - offset) != 0
             else:
                 possible = has(y, x.lo - offset) or overlap(x, y, offset)
+            s.hint(RESULT)
             if not possible:
                 return s.fix(self.result, 1 - self.when_equal) and s.retire(self)
             return not (is_fixed(x) and is_fixed(y)) or (s.fix(self.result, self.when_equal) and s.retire(self))
@@ -57,6 +70,19 @@ class Equality(Binary):
             return s.remove(y, x.lo - offset) and s.retire(self)
         return not is_fixed(y) or (s.remove(x, y.lo + offset) and s.retire(self))
 
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        x, y = self.x, self.y
+        if hint == RESULT:
+            return (
+                cite_apart(s, x, y, self.offset) if a.value != self.when_equal else s.cite_value(x) and s.cite_value(y)
+            )
+        if self.result:
+            s.cite_value(self.result)
+        other, value = (y, a.value - self.offset) if a.var == x else (x, a.value + self.offset)
+        return s.cite(other, a.op if not self.result or self.result.lo == self.when_equal else EQ, value)
+
 
 @cython.final
 @cython.cclass
@@ -66,12 +92,24 @@ class ReifiedOrder(Binary):
     def propagate(self, s: Store) -> cython.bint:
         x, y, offset = self.x, self.y, self.offset
         if x.hi <= y.lo + offset:
+            s.hint(RESULT)
             return s.fix(self.result, 1) and s.retire(self)
         if x.lo > y.hi + offset:
+            s.hint(RESULT)
             return s.fix(self.result, 0) and s.retire(self)
         if self.result.lo:
             return s.set_max(x, y.hi + offset) and s.set_min(y, x.lo - offset)
         return self.result.hi == 1 or (s.set_min(x, y.lo + offset + 1) and s.set_max(y, x.hi - offset - 1))
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        x, y, offset = self.x, self.y, self.offset
+        if hint == RESULT:
+            return cite_at_most(s, x, y, offset) if a.value else cite_at_most(s, y, x, -offset - 1)
+        offset += 1 - self.result.lo
+        s.cite_value(self.result)
+        return s.cite(y, a.op, a.value - offset) if a.var == x else s.cite(x, a.op, a.value + offset)
 
 
 @cython.cfunc

@@ -12,8 +12,10 @@ from cython.cimports.fzn_symm._engine.store import CHEAP, Propagator, Store
 from cython.cimports.fzn_symm._engine.variable import (
     INFINITE,
     MAX_INT,
+    NE,
     ON_BOUNDS,
     ON_FIX,
+    Literal,
     VarPtr,
     absolute,
     i64,
@@ -43,6 +45,8 @@ def _floor_quotient(a: i128, positive: i128) -> i128:
 @cython.final
 @cython.cclass
 class ExactSum(Propagator):
+    """A hint is 1 if the least sum limits a term and -1 if the greatest does; twice that if it decides."""
+
     terms: vector[Term]
     total: i128
     result: VarPtr
@@ -82,10 +86,17 @@ class ExactSum(Propagator):
         truth = 1 if not self.result else self.result.lo if is_fixed(self.result) else -1
         if self.is_order:
             if too_large or (not self.unbounded_above and self.greatest <= self.total):
+                s.hint(2 if too_large else -2)
                 return self._decide(s, not too_large)
             return truth == -1 or self._limit(s, 1 if truth else -1, self.total + 1 - truth)
         if too_large or (not self.unbounded_above and self.greatest < self.total):
+            s.hint(2 if too_large else -2)
             return self._decide(s, 1 - self.when_equal)
+        if self.open_count <= 1 and s.logs:
+            s.because()
+            for term in self.terms:
+                if is_fixed(term.x):
+                    s.cite_value(term.x)
         if self.open_count == 0:
             return self._decide(s, self.when_equal)
         if self.open_count == 1:
@@ -93,6 +104,17 @@ class ExactSum(Propagator):
         if truth != self.when_equal:
             return True
         return self._limit(s, 1, self.total) and self._measure() and self._limit(s, -1, self.total)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        is_limit: cython.bint = absolute(hint) == 1
+        if is_limit and self.result:
+            s.cite_value(self.result)
+        for term in self.terms:
+            if not (is_limit and term.x == a.var):
+                s.cite_min(term.x) if (term.weight > 0) == (hint > 0) else s.cite_max(term.x)
+        return True
 
     @cython.cfunc
     @cython.exceptval(-1)
@@ -131,7 +153,11 @@ class ExactSum(Propagator):
         wanted: i128 = rest * weight if -1 <= weight <= 1 else rest // weight
         value = saturated(wanted)
         if wanted * weight != rest or not has(x, value):
+            if s.logs and wanted * weight == rest:
+                s.cite(x, NE, value)
             return self._decide(s, 1 - self.when_equal)
+        if s.logs and self.result and truth >= 0:
+            s.cite_value(self.result)
         if truth == self.when_equal:
             return s.fix(x, value) and s.retire(self)
         return truth == -1 or ((absolute(value) > MAX_INT or s.remove(x, value)) and s.retire(self))
@@ -144,6 +170,7 @@ class ExactSum(Propagator):
         if infinite > 1:
             return True
         slack: i128 = total - self.least if sign > 0 else self.greatest - total
+        s.hint(sign)
         for term in self.terms:
             x = term.x
             rising: cython.bint = (term.weight > 0) == (sign > 0)

@@ -4,9 +4,13 @@
 from __future__ import annotations
 
 import cython
+from cython.cimports.fzn_symm._engine.domain import literal
 from cython.cimports.fzn_symm._engine.store import CHEAP, LINEAR, Propagator, Store
-from cython.cimports.fzn_symm._engine.variable import INFINITE, ON_BOUNDS, VarPtr, i64
+from cython.cimports.fzn_symm._engine.variable import GE, INFINITE, LE, ON_BOUNDS, Literal, VarPtr, i64
+from cython.cimports.fzn_symm._propagators.algorithms.citing import since
 from cython.cimports.libcpp.vector import vector
+
+ARGUMENT = cython.declare(i64, 1)  # the hint for a change to one
 
 
 @cython.final
@@ -35,6 +39,7 @@ class Extremum(Propagator):
         floor, ceiling = self._low(self.result), self._high(self.result)
         if floor == lo and ceiling == hi:
             return lo < hi or s.retire(self)
+        s.hint(ARGUMENT)
         candidates = 0
         candidate = self.result
         for x in self.xs:
@@ -44,6 +49,36 @@ class Extremum(Propagator):
                 candidates += 1
                 candidate = x
         return candidates > 1 or (candidates == 1 and self._narrow(s, candidate, floor, ceiling))
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        if not a.var:
+            return Propagator.explain(self, s, a, hint)
+        low: cython.int = LE if self.negated else GE
+        high: cython.int = low ^ 1
+        step: i64 = -1 if self.negated else 1
+        if hint != ARGUMENT and a.op == low:
+            earliest = self.xs[0]
+            for x in self.xs:
+                if since(s, literal(x, low, a.value)) < since(s, literal(earliest, low, a.value)):
+                    earliest = x
+            return s.cite(earliest, low, a.value)
+        if hint != ARGUMENT:
+            for x in self.xs:
+                s.cite(x, high, a.value)
+            return True
+        if a.op == high:
+            return s.cite(self.result, high, a.value)
+        # No other argument reaches the result.
+        floor = step * a.value
+        for x in self.xs:
+            if x != a.var:
+                floor = max(floor, step * s.bound_before(x, high, s.place) + 1)
+        for x in self.xs:
+            if x != a.var:
+                s.cite(x, high, step * (floor - 1))
+        return s.cite(self.result, low, step * floor)
 
     @cython.cfunc
     @cython.inline

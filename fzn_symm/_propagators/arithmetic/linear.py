@@ -7,22 +7,27 @@ from typing import Any
 
 import cython
 from cython import address, cast
-from cython.cimports.fzn_symm._engine.domain import after, has, is_bounded, is_fixed
+from cython.cimports.fzn_symm._engine.domain import after, has, is_bounded, is_fixed, literal
 from cython.cimports.fzn_symm._engine.reactions import SPEND
 from cython.cimports.fzn_symm._engine.store import CHEAP, LINEAR, Budget, Propagator, Store
 from cython.cimports.fzn_symm._engine.variable import (
+    GE,
     INFINITE,
+    LE,
+    NE,
     ON_BOUNDS,
     ON_DOMAIN,
     ON_FIX,
     ON_MAX,
     ON_MIN,
+    Literal,
     VarPtr,
     absolute,
     bit,
     i64,
     u64,
 )
+from cython.cimports.fzn_symm._propagators.algorithms.citing import cite_either, root_max, root_min
 from cython.cimports.libcpp.algorithm import stable_sort
 from cython.cimports.libcpp.vector import vector
 
@@ -35,6 +40,8 @@ Term: Any = cython.struct(x=VarPtr, weight=i64, reach=i64)
 SHORT = cython.declare(cython.size_t, 4)
 MAX_COMBINATIONS = cython.declare(cython.double, 4096)
 MAX_SUPPORT_WIDTH = cython.declare(i64, 1 << 15)
+MAX_EXPLAINED_WIDTH = cython.declare(i64, 1024)
+GUARD = cython.declare(i64, 1)  # the hint for a change to it
 
 
 @cython.cfunc
@@ -51,6 +58,38 @@ def _steps(room: i64, weight: i64) -> i64:
     return room if weight == 1 else 0 if room < weight else room // weight
 
 
+@cython.cfunc
+@cython.exceptval(-1)
+def _explain_sum(s: Store, terms: cython.pointer[vector[Term]], sign: i64, total: i64, a: Literal) -> cython.bint:
+    """Why `sign * sum <= total` forces the bound `a`, or fails. What the bounds have to spare goes to loosen them."""
+    spare = -total - 1
+    for term in terms[0]:
+        weight = sign * term.weight
+        if term.x == a.var:
+            spare += weight * (a.value + 1 if weight > 0 else a.value - 1)
+        else:
+            spare += weight * (s.min_then(term.x) if weight > 0 else s.max_then(term.x))
+    loosened: cython.size_t = 0
+    loosened_weight: i64 = 0
+    for k in range(cast(i64, terms.size()) - 1, -1, -1):
+        x, weight = terms.data()[k].x, sign * terms.data()[k].weight
+        op: cython.int = GE if weight > 0 else LE
+        if x == a.var or s.histories[x.id].last[op] < 0:
+            continue
+        bound = s.bound_before(x, op, s.place)
+        gain = weight * (bound - s.bound_before(x, op, 0))
+        if gain <= spare:
+            spare -= gain
+            continue
+        if not x.boolean:
+            loosened, loosened_weight = s.cited.size(), weight
+        s.cite(x, op, bound)
+    if loosened_weight:
+        s.cited[loosened].value -= spare // loosened_weight
+    s.effort += terms.size()
+    return True
+
+
 @cython.final
 @cython.cclass
 class AtMost(Budget):
@@ -65,6 +104,7 @@ class AtMost(Budget):
     gathered: vector[cython.int]
     guard: VarPtr
     guard_value: i64
+    total: i64
 
     @cython.cfunc
     @cython.exceptval(-1)
@@ -72,6 +112,7 @@ class AtMost(Budget):
         self, s: Store, terms: vector[Term], sign: i64, total: i64, guard: VarPtr, guard_value: i64
     ) -> cython.bint:
         self.terms, self.guard, self.guard_value, self.slack = terms, guard, guard_value, sign * total
+        self.total = sign * total
         self.floor = -INFINITE if guard else 0
         stable_sort(self.terms.begin(), self.terms.end(), _reaches_further)
         self.gathered.resize(terms.size())
@@ -99,6 +140,7 @@ class AtMost(Budget):
         slack = self.slack
         if self.guard:
             if slack < 0 or not has(self.guard, self.guard_value):
+                s.hint(GUARD)
                 return s.fix(self.guard, 1 - self.guard_value) and s.retire(self)
             if not is_fixed(self.guard):
                 return True
@@ -107,7 +149,7 @@ class AtMost(Budget):
         terms = self.terms.data()
         count: i64 = self.terms.size()
         first = self.first
-        if slack == 0:
+        if slack == 0 and not s.logs:
             return self._fix_all(s)
         while first < count and is_fixed(terms[first].x):
             first += 1
@@ -130,6 +172,15 @@ class AtMost(Budget):
         if first != self.first:
             s.assign(address(self.first), first)
         return widest == self.threshold or s.assign(address(self.threshold), widest)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        if hint == GUARD:
+            a.var = cython.NULL
+        elif self.guard:
+            s.cite_value(self.guard)
+        return _explain_sum(s, address(self.terms), 1, self.total, a)
 
     @cython.cfunc
     @cython.exceptval(-1)
@@ -176,6 +227,7 @@ class ShortEquation(Propagator):
                 room_above -= weight * (x.lo if weight > 0 else x.hi)
                 room_below += weight * (x.hi if weight > 0 else x.lo)
             if room_above < 0 or room_below < 0:
+                s.hint(1 if room_above < 0 else -1)
                 return False
             exact: cython.bint = True
             for k in range(count):
@@ -191,6 +243,15 @@ class ShortEquation(Propagator):
                 return True
         # Convergence can take as long as the domains are wide; the queue lets a time limit in.
         return s.schedule(self)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        sign = hint
+        for term in self.terms:
+            if term.x == a.var:
+                sign = 1 if (term.weight > 0) == (a.op == LE) else -1
+        return _explain_sum(s, address(self.terms), sign, sign * self.total, a)
 
 
 @cython.final
@@ -240,6 +301,24 @@ class DomainEquation(Propagator):
                 if not s.remove_window(x, start, ~word):
                     return False
                 start += 64
+        return True
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        """With three terms: each value of the narrower other one had gone, or the third's value that goes with it."""
+        if self.terms.size() != 3:
+            return Propagator.explain(self, s, a, hint)
+        own: cython.int = 0 if self.terms[0].x == a.var else 1 if self.terms[1].x == a.var else 2
+        narrow, wide = self.terms[(own + 1) % 3], self.terms[(own + 2) % 3]
+        if narrow.x.width > wide.x.width:
+            narrow, wide = wide, narrow
+        if narrow.x.width > MAX_EXPLAINED_WIDTH:
+            return Propagator.explain(self, s, a, hint)
+        for value in range(root_min(s, narrow.x), root_max(s, narrow.x) + 1):
+            rest = self.total - self.terms[own].weight * a.value - narrow.weight * value
+            if rest % wide.weight == 0:
+                cite_either(s, literal(narrow.x, NE, value), literal(wide.x, NE, rest // wide.weight))
         return True
 
     @cython.cfunc

@@ -11,9 +11,13 @@ from cython import cast
 from cython.cimports.fzn_symm._engine.domain import after, has, is_fixed
 from cython.cimports.fzn_symm._engine.store import CHEAP, Propagator, Store
 from cython.cimports.fzn_symm._engine.variable import (
+    GE,
     INFINITE,
+    LE,
+    NE,
     ON_BOUNDS,
     ON_DOMAIN,
+    Literal,
     VarPtr,
     absolute,
     bit,
@@ -24,8 +28,13 @@ from cython.cimports.fzn_symm._engine.variable import (
     saturated,
     u64,
 )
+from cython.cimports.fzn_symm._propagators.algorithms.citing import root_min
 
 from fzn_symm._propagators.logic.clauses import post_and
+
+# Hints: which variable a change is to. The default is z.
+TO_X = cython.declare(i64, 1)
+TO_Y = cython.declare(i64, 2)
 
 
 @cython.cfunc
@@ -118,9 +127,28 @@ class Product(Operation):
             return s.retire(self)
         if z.lo == lo and z.hi == hi:
             return True
+        s.hint(TO_X)
         if not has(z, 0) and not (s.remove(x, 0) and s.remove(y, 0)):
             return False
         return self._divide(s, x, y) and self._divide(s, y, x)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        """Here TO_X stands for either factor."""
+        x, y, z = self.x, self.y, self.z
+        if a.op == NE:
+            return s.cite(z, NE, 0)
+        if root_min(s, x) < 0 or root_min(s, y) < 0:
+            return Propagator.explain(self, s, a, hint)
+        if hint == TO_X:
+            other = y if a.var == x else x
+            return s.cite_min(z) and s.cite_max(other) if a.op == GE else s.cite_max(z) and s.cite_min(other)
+        if a.op == GE:
+            return s.cite_min(x) and s.cite_min(y)
+        if s.max_then(x) == 0 or s.max_then(y) == 0:
+            return s.cite_max(x if s.max_then(x) == 0 else y)
+        return s.cite_max(x) and s.cite_max(y)
 
     @cython.cfunc
     @cython.exceptval(-1)
@@ -165,12 +193,24 @@ class Quotient(Operation):
             low, high = (z.lo, z.hi) if side else (-z.hi, -z.lo)
             x_lo = min(x_lo, _times(low, near) if low > 0 else saturated(cast(i128, low - 1) * far + 1))
             x_hi = max(x_hi, _times(high, near) if high < 0 else saturated(cast(i128, high + 1) * far - 1))
-        if not (s.set_bounds(z, z_lo, z_hi) and s.set_bounds(x, x_lo, x_hi)):
+        if not s.set_bounds(z, z_lo, z_hi):
             return False
+        s.hint(TO_X)
+        if not s.set_bounds(x, x_lo, x_hi):
+            return False
+        s.hint(TO_Y)
         if _least(z) == 0:
             return True
         limit = _truncated(_most(x), _least(z))
         return s.set_bounds(y, -limit, limit)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        if hint == TO_Y or a.op == NE or not s.was_fixed(self.y) or self.y.lo < 0:
+            return Propagator.explain(self, s, a, hint)
+        other = self.z if hint == TO_X else self.x
+        return s.cite_value(self.y) and s.cite(other, a.op, s.bound_before(other, a.op, s.place))
 
 
 @cython.final
@@ -216,9 +256,15 @@ class Remainder(Operation):
             if has(z, remainder):
                 lo, hi = min(lo, remainder), max(hi, remainder)
                 seen |= bit(remainder - start) if narrow else 0
-            elif not s.remove(x, value):
-                return False
+            else:
+                if s.logs:
+                    s.because()
+                    s.cite_value(self.y)
+                    s.cite(z, NE, remainder)
+                if not s.remove(x, value):
+                    return False
             value = after(x, value)
+        s.hint(0)
         return s.remove_window(z, start, ~seen) if narrow else s.set_bounds(z, lo, hi)
 
 
@@ -269,11 +315,30 @@ class Absolute(Operation):
     @cython.exceptval(-1)
     def propagate(self, s: Store) -> cython.bint:
         x, z = self.x, self.z
-        return (
-            s.set_bounds(z, _least(x), _most(x))
-            and s.set_bounds(x, -z.hi, z.hi)
-            and s.remove_range(x, 1 - z.lo, z.lo - 1)
-        )
+        if not s.set_bounds(z, _least(x), _most(x)):
+            return False
+        s.hint(TO_X)
+        if not s.set_bounds(x, -z.hi, z.hi):
+            return False
+        if s.logs and z.lo > 0 and (x.lo > -z.lo or x.hi < z.lo):
+            # One sign is left, which makes this a bound.
+            is_positive: cython.bint = x.lo > -z.lo
+            s.because()
+            s.cite(z, GE, z.lo)
+            s.cite(x, GE, 1 - z.lo) if is_positive else s.cite(x, LE, z.lo - 1)
+            return s.set_min(x, z.lo) if is_positive else s.set_max(x, -z.lo)
+        s.because_of(z, GE, z.lo)
+        return s.remove_range(x, 1 - z.lo, z.lo - 1)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        x = self.x
+        if hint == TO_X:
+            return s.cite(self.z, LE, a.value if a.op == LE else -a.value)
+        if a.op == LE:
+            return s.cite(x, LE, a.value) and s.cite(x, GE, -a.value)
+        return a.value <= 0 or (s.cite(x, GE, a.value) if s.min_then(x) >= a.value else s.cite(x, LE, -a.value))
 
 
 def post_times(s: Store, factors: tuple[int, int], product: int) -> None:

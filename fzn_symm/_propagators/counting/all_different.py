@@ -15,6 +15,7 @@ from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.fzn_symm._engine.domain import has, is_fixed, window
 from cython.cimports.fzn_symm._engine.store import CHEAP, COSTLY, Propagator, Store
 from cython.cimports.fzn_symm._engine.variable import (
+    EQ,
     INFINITE,
     MAX_INT,
     ON_DOMAIN,
@@ -59,6 +60,8 @@ class DistinctValues(Propagator):
     @cython.cfunc
     @cython.exceptval(-1)
     def propagate(self, s: Store) -> cython.bint:
+        if s.logs:
+            return self._remove_singly(s)
         xs, size = self.xs.data(), self.size
         has_fixed: cython.bint = True
         while has_fixed:
@@ -86,6 +89,30 @@ class DistinctValues(Propagator):
                     return False
                 has_fixed |= is_fixed(xs[k])
         return s.assign(address(self.size), size)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _remove_singly(self, s: Store) -> cython.bint:
+        """One fixed variable at a time, which is then the reason."""
+        xs, size = self.xs.data(), self.size
+        k: i64 = 0
+        while k < size:
+            x = xs[k]
+            if not is_fixed(x):
+                k += 1
+                continue
+            size -= 1
+            xs[k], xs[size] = xs[size], x
+            if size > 256:
+                PyErr_CheckSignals()
+            if self.exempt.empty() or not self._is_exempt(x.lo):
+                s.because_of(x, EQ, x.lo)
+                for other in range(size):
+                    if has(xs[other], x.lo):
+                        if not s.remove(xs[other], x.lo):
+                            return False
+                        k = min(k, other) if is_fixed(xs[other]) else k
+        return size == self.size or s.assign(address(self.size), size)
 
     @cython.cfunc
     @cython.exceptval(check=False)

@@ -15,9 +15,11 @@ from cython.cimports.fzn_symm._engine.reactions import ENFORCE, packed, packed_v
 from cython.cimports.fzn_symm._engine.store import CHEAP, IMMEDIATE, Propagator, Store
 from cython.cimports.fzn_symm._engine.variable import (
     EQ,
+    GE,
     INFINITE,
     LE,
     MAX_INT,
+    NE,
     ON_BOUNDS,
     ON_DOMAIN,
     ON_FIX,
@@ -31,6 +33,7 @@ from cython.cimports.fzn_symm._engine.variable import (
     lowest_bit,
     u64,
 )
+from cython.cimports.fzn_symm._propagators.algorithms.citing import root_max, root_min
 from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._flatzinc.intset import IntSet
@@ -85,6 +88,7 @@ class Indicators(Propagator):
                 offset = lowest_bit(decided)
                 decided &= decided - 1
                 lit = self.literals[part.first + offset]
+                s.because_of(self.x, EQ if (present >> offset) & 1 else NE, part.start + offset)
                 if not s.fix(packed_var(lit), (lit ^ ~(present >> offset)) & 1):
                     return False
         return True
@@ -116,11 +120,13 @@ class Thresholds(Propagator):
     def propagate(self, s: Store) -> cython.bint:
         low, high = self.low, self.high
         while low < high and self.limits[low] < self.x.lo:
+            s.because_of(self.x, GE, self.limits[low] + 1)
             if not s.fix(packed_var(self.literals[low]), ~self.literals[low] & 1):
                 return False
             low += 1
         while low < high and self.limits[high - 1] >= self.x.hi:
             high -= 1
+            s.because_of(self.x, LE, self.limits[high])
             if not s.fix(packed_var(self.literals[high]), self.literals[high] & 1):
                 return False
         if low != self.low:
@@ -155,6 +161,7 @@ class Member(Propagator):
                 if part.lo <= x.hi and part.hi >= x.lo:
                     inside += count_between(x, max(part.lo, x.lo), min(part.hi, x.hi))
             return 0 < inside < x.size or (s.fix(self.result, inside > 0) and s.retire(self))
+        s.because_of(self.result, EQ, self.result.lo)
         outside_from: i64 = -INFINITE
         for part in self.ranges:
             if not (
@@ -163,6 +170,30 @@ class Member(Propagator):
                 return False
             outside_from = part.hi + 1
         return (not self.result.lo or s.remove_range(x, outside_from, INFINITE)) and s.retire(self)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        """The ranges in the set were empty, or else those between them."""
+        start: i64 = -INFINITE
+        for part in self.ranges:
+            self._cite_empty(s, start, part.lo - 1) if a.value else self._cite_empty(s, part.lo, part.hi)
+            start = part.hi + 1
+        return not a.value or self._cite_empty(s, start, INFINITE)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _cite_empty(self, s: Store, first: i64, last: i64) -> cython.bint:
+        x = self.x
+        first, last = max(first, root_min(s, x)), min(last, root_max(s, x))
+        if first >= last:
+            return first > last or s.cite(x, NE, first)
+        lo, hi = s.min_then(x), s.max_then(x)
+        if lo > first:
+            s.cite(x, GE, min(lo, last + 1))
+        if hi < last:
+            s.cite(x, LE, max(hi, first - 1))
+        return s.cite_holes(x, max(first, lo), min(last, hi))
 
 
 @cython.cfunc

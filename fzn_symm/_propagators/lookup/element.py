@@ -4,13 +4,17 @@
 from __future__ import annotations
 
 import cython
-from cython.cimports.fzn_symm._engine.domain import after, has, is_fixed, overlap, window
+from cython.cimports.fzn_symm._engine.domain import after, has, is_fixed, literal, overlap, window
 from cython.cimports.fzn_symm._engine.store import CHEAP, LINEAR, Propagator, Store
-from cython.cimports.fzn_symm._engine.variable import INFINITE, ON_DOMAIN, VarPtr, bit, i64, u64
+from cython.cimports.fzn_symm._engine.variable import EQ, GE, INFINITE, NE, ON_DOMAIN, Literal, VarPtr, bit, i64, u64
+from cython.cimports.fzn_symm._propagators.algorithms.citing import cite_apart, cite_either, root_max, root_min
 from cython.cimports.libcpp.vector import vector
 
 # Holes reach a result whose bounds span at most this many words.
 UNION_WORDS = cython.declare(i64, 4)
+# Hints: what a change is to. The default is the index.
+RESULT = cython.declare(i64, 1)
+CHOSEN = cython.declare(i64, 2)
 
 
 @cython.final
@@ -45,16 +49,39 @@ class Element(Propagator):
         result = self.result
         if not is_fixed(self.index):
             words = ((result.hi - result.lo) >> 6) + 1
-            if not (self._filter_narrow(s, words) if words <= UNION_WORDS else self._filter_wide(s)):
+            if s.logs:
+                # Bounds first: each is one change in the log, where each hole is one too.
+                if not self._filter_wide(s) or (
+                    result.width <= 64 and result.size > 2 and not self._filter_narrow(s, 1)
+                ):
+                    return False
+            elif not (self._filter_narrow(s, words) if words <= UNION_WORDS else self._filter_wide(s)):
                 return False
             if not is_fixed(self.index):
                 return True
         chosen = self.options[self.index.lo - self.first]
-        return (
-            s.keep_common(result, chosen, 0)
-            and (chosen.size == result.size or s.keep_common(chosen, result, 0))
-            and (not is_fixed(result) or s.retire(self))
-        )
+        s.hint(RESULT)
+        if not s.keep_common(result, chosen, 0):
+            return False
+        s.hint(CHOSEN)
+        if chosen.size != result.size and not s.keep_common(chosen, result, 0):
+            return False
+        return not is_fixed(result) or s.retire(self)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        index = self.index
+        if hint == CHOSEN:
+            return s.cite_value(index) and s.cite(self.result, a.op, a.value)
+        if hint != RESULT:
+            return cite_apart(s, self.result, self.options[a.value - self.first], 0)
+        if s.was_fixed(index):
+            return s.cite_value(index) and s.cite(self.options[index.lo - self.first], a.op, a.value)
+        for at in range(root_min(s, index), root_max(s, index) + 1):
+            cite_either(s, literal(self.options[at - self.first], a.op, a.value), literal(index, NE, at))
+        s.effort += self.options.size()
+        return True
 
     @cython.cfunc
     @cython.exceptval(-1)
@@ -63,6 +90,7 @@ class Element(Propagator):
         union = self.union_words.data()
         for w in range(words):
             union[w] = 0
+        s.hint(0)
         at = index.lo
         while at <= index.hi:
             option = self.options[at - self.first]
@@ -74,6 +102,7 @@ class Element(Propagator):
             if not shared and not s.remove(index, at):
                 return False
             at = after(index, at)
+        s.hint(RESULT)
         for w in range(words):
             if not s.remove_window(result, start + 64 * w, ~union[w]):
                 return False
@@ -92,6 +121,7 @@ class Element(Propagator):
             elif not s.remove(index, at):
                 return False
             at = after(index, at)
+        s.hint(RESULT)
         return s.set_bounds(result, lo, hi)
 
 
@@ -129,6 +159,7 @@ class Lookup(Propagator):
     def propagate(self, s: Store) -> cython.bint:
         index, result = self.index, self.result
         if is_fixed(index):
+            s.because_of(index, EQ, index.lo)
             return s.fix(result, self.values[self.ranks[index.lo - self.first]]) and s.retire(self)
         self.runs += 1
         distinct: i64 = 0
@@ -147,10 +178,38 @@ class Lookup(Propagator):
             if unsupported and not s.remove_window(index, start, unsupported):
                 return False
         if distinct < result.size:
+            s.hint(RESULT)
+            if s.logs and not self._keep_within_seen(s):
+                return False
             for k in range(self.values.size()):
                 if self.seen_in_run[k] != self.runs and has(result, self.values[k]):
                     if not s.remove(result, self.values[k]):
                         return False
+        return True
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _keep_within_seen(self, s: Store) -> cython.bint:
+        least: cython.size_t = 0
+        greatest: cython.size_t = self.values.size() - 1
+        while self.seen_in_run[least] != self.runs:
+            least += 1
+        while self.seen_in_run[greatest] != self.runs:
+            greatest -= 1
+        return s.set_bounds(self.result, self.values[least], self.values[greatest])
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        if hint != RESULT:
+            return s.cite(self.result, NE, self.values[self.ranks[a.value - self.first]])
+        lo = a.value if a.op == NE else -INFINITE if a.op == GE else a.value + 1
+        hi = a.value if a.op == NE else a.value - 1 if a.op == GE else INFINITE
+        for k in range(cython.cast(i64, self.ranks.size())):
+            value = self.values[self.ranks[k]]
+            if lo <= value <= hi:
+                cite_either(s, literal(self.index, NE, self.first + k), literal(self.result, NE, value))
+        s.effort += self.ranks.size() >> 1
         return True
 
 

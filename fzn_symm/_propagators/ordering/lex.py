@@ -10,7 +10,8 @@ import cython
 from cython import address
 from cython.cimports.fzn_symm._engine.domain import is_fixed
 from cython.cimports.fzn_symm._engine.store import CHEAP, Propagator, Store
-from cython.cimports.fzn_symm._engine.variable import ON_MAX, ON_MIN, VarPtr, i64
+from cython.cimports.fzn_symm._engine.variable import LE, ON_MAX, ON_MIN, Literal, VarPtr, i64
+from cython.cimports.fzn_symm._propagators.algorithms.citing import cite_at_most
 from cython.cimports.libcpp.vector import vector
 
 
@@ -44,10 +45,12 @@ class Lex(Propagator):
         count: i64 = self.xs.size()
         front = self.front
         while front < count and xs[front].lo >= ys[front].hi:
-            if not (s.fix(xs[front], ys[front].hi) and s.fix(ys[front], xs[front].lo)):
+            s.hint(2 * front)
+            if not (s.set_max(xs[front], ys[front].hi) and s.set_min(ys[front], xs[front].lo)):
                 return False
             front += 1
         if front == count:
+            s.hint(2 * count)
             return not self.strict and s.retire(self)
         x, y = xs[front], ys[front]
         if x.hi < y.lo:
@@ -57,6 +60,7 @@ class Lex(Propagator):
             horizon += 1
         # If the rest cannot be in order, the front pair must decide.
         margin: i64 = self.strict if horizon == count else xs[horizon].lo > ys[horizon].hi
+        s.hint(2 * front + margin)
         if not (s.set_max(x, y.hi - margin) and s.set_min(y, x.lo + margin)):
             return False
         if margin and (is_fixed(x) or is_fixed(y)):
@@ -64,6 +68,24 @@ class Lex(Propagator):
         if front != self.front:
             s.assign(address(self.front), front)
         return horizon == self.horizon or s.assign(address(self.horizon), horizon)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        """The hint is twice the front, plus the margin."""
+        front, margin = hint >> 1, hint & 1
+        for k in range(front):
+            cite_at_most(s, self.ys[k], self.xs[k], 0)
+        for k in range(front + 1, cython.cast(i64, self.xs.size()) if margin else 0):
+            gap: i64 = s.min_then(self.xs[k]) > s.max_then(self.ys[k])
+            cite_at_most(s, self.ys[k], self.xs[k], -gap)
+            if gap:
+                break
+        if not a.var:
+            return True
+        if a.op == LE:
+            return s.cite(self.ys[front], LE, a.value + margin)
+        return s.cite(self.xs[front], a.op, a.value - margin)
 
 
 def post_lex(s: Store, xs: tuple[int, ...], ys: tuple[int, ...], strict: bool) -> None:

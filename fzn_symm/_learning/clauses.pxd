@@ -1,0 +1,37 @@
+cimport cython
+from libcpp.vector cimport vector
+from fzn_symm._learning.atoms cimport *
+
+# A clause is a header and then its codes, in one array. The first two codes are watched.
+cdef enum:
+    SIZE = 0
+    LEVELS = 1     # how many levels its literals had
+    LAST_USE = 2   # the count of clauses when a conflict last used it
+    RESUME = 3     # where the search for a new watch goes on
+    HEADER = 4
+
+cdef struct Watcher:
+    int clause
+    int blocker  # if this code is true, the clause need not be read
+
+cdef class LearntClauses(Propagator):
+    cdef Atoms atoms
+    cdef vector[int] arena
+    cdef vector[vector[Watcher]] watchers  # by code
+    cdef readonly i64 learnt
+    cdef int count
+    cdef public int room
+    cdef int last_reduction
+
+    cdef bint propagate(self, Store s) except? -1
+    @cython.final
+    cdef inline bint _visit(self, Store s, int code) except -1
+    cdef int add(self, vector[int]* codes, int levels) except -1
+    cdef bint add_at_root(self, Store s, vector[Literal]* literals, int levels) except -1
+    @cython.final
+    cdef bint assert_first(self, Store s, int clause) except -1
+    @cython.final
+    cdef inline bint _watch(self, int clause) except -1
+    cdef bint is_full(self) noexcept
+    cdef bint reduce(self, Store s) except -1
+    cdef bint renumber(self, Store s) except -1
