@@ -37,6 +37,16 @@ class IntSet:
             return sets[0]
         return IntSet.intersection(sets[::2]) & IntSet.intersection(sets[1::2])
 
+    @staticmethod
+    def union(sets: Iterable[IntSet]) -> IntSet:
+        ranges: list[tuple[int, int]] = []
+        for lo, hi in sorted([bounds for each in sets for bounds in each.ranges]):
+            if ranges and lo <= ranges[-1][1] + 1:
+                ranges[-1] = (ranges[-1][0], max(hi, ranges[-1][1]))
+            else:
+                ranges.append((lo, hi))
+        return IntSet(tuple(ranges))
+
     @property
     def lo(self) -> int:
         return self.ranges[0][0]
@@ -93,13 +103,7 @@ class IntSet:
         return IntSet(tuple(common))
 
     def __or__(self, other: IntSet) -> IntSet:
-        ranges: list[tuple[int, int]] = []
-        for lo, hi in sorted(self.ranges + other.ranges):
-            if ranges and lo <= ranges[-1][1] + 1:
-                ranges[-1] = (ranges[-1][0], max(hi, ranges[-1][1]))
-            else:
-                ranges.append((lo, hi))
-        return IntSet(tuple(ranges))
+        return IntSet.union((self, other))
 
     def __sub__(self, other: IntSet) -> IntSet:
         return self & ~other

@@ -11,7 +11,7 @@ from typing import Any
 
 from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._flatzinc.model import require
-from fzn_symm._problem import kinds, sets
+from fzn_symm._problem import kinds, set_formulas, sets
 from fzn_symm._problem.builder import Builder
 from fzn_symm._problem.constraint import Constraint
 from fzn_symm._problem.problem import check_range
@@ -78,6 +78,18 @@ def _extremum(kind: type[kinds.Minimum | kinds.Maximum]) -> Lowering:
     return lowering
 
 
+def _on_sets(by_elements: Lowering, by_ranges: Lowering) -> Lowering:
+    def lowering(b: Builder, *arguments: Any) -> None:
+        terms = [term for argument in arguments for term in (argument if type(argument) is tuple else [argument])]
+        (by_ranges if set_formulas.Formula in map(type, terms) else by_elements)(b, *arguments)
+
+    return lowering
+
+
+def _set_operation(by_elements: Lowering, operator: str) -> Lowering:
+    return _on_sets(by_elements, lambda b, s, t, u: set_formulas.operation(b, operator, s, t, u))
+
+
 def _native(kind: type[Constraint]) -> Lowering:
     """For a predicate that is its own normal form."""
 
@@ -118,7 +130,6 @@ _define("array_var_int_element", "i [i] i", lambda b, i, xs, v: _element(b, i, 1
 _define("array_bool_element array_var_bool_element", "i [b] b", lambda b, i, xs, v: _element(b, i, 1, xs, v))
 _define("symm_element_int", "i I [i] i", _element)
 _define("symm_element_bool", "i I [b] b", _element)
-_define("array_set_element array_var_set_element", "i [s] s", sets.element)
 
 _define("bool2int", "b i", _equal)
 _define_reifiable("bool_eq", "b b", lambda b, p, q, r=None: b.parity((p, q, b.true if r is None else r), odd=True))
@@ -136,18 +147,20 @@ _define("array_bool_xor", "[b]", lambda b, ps: b.parity(ps, odd=True))
 _define("bool_lin_eq", "[I] [b] i", lambda b, ws, ps, total: b.linear((*ws, -1), (*ps, total), "eq", 0))
 _define("bool_lin_le", "[I] [b] i", lambda b, ws, ps, total: b.linear((*ws, -1), (*ps, total), "le", 0))
 
-_define_reifiable("set_in", "i s", sets.contains)
-_define_reifiable("set_subset", "s s", sets.subset)
-_define_reifiable("set_superset", "s s", lambda b, s, t, r=None: sets.subset(b, t, s, r))
-_define_reifiable("set_eq", "s s", sets.equal)
-_define_reifiable("set_ne", "s s", sets.unequal)
-_define_reifiable("set_le", "s s", lambda b, s, t, r=None: sets.ordered(b, s, t, r, strict=False))
-_define_reifiable("set_lt", "s s", lambda b, s, t, r=None: sets.ordered(b, s, t, r, strict=True))
-_define("set_card", "s i", sets.cardinality)
-_define("set_union", "s s s", sets.union)
-_define("set_intersect", "s s s", sets.intersection)
-_define("set_diff", "s s s", sets.difference)
-_define("set_symdiff", "s s s", sets.symmetric_difference)
+_subset = _on_sets(sets.subset, set_formulas.subset)
+_define_reifiable("set_in", "i s", _on_sets(sets.contains, set_formulas.contains))
+_define_reifiable("set_subset", "s s", _subset)
+_define_reifiable("set_superset", "s s", lambda b, s, t, r=None: _subset(b, t, s, r))
+_define_reifiable("set_eq", "s s", _on_sets(sets.equal, set_formulas.equal))
+_define_reifiable("set_ne", "s s", _on_sets(sets.unequal, set_formulas.unequal))
+_define_reifiable("set_le", "s s", lambda b, s, t, r=None: set_formulas.ordered(b, s, t, r, strict=False))
+_define_reifiable("set_lt", "s s", lambda b, s, t, r=None: set_formulas.ordered(b, s, t, r, strict=True))
+_define("set_card", "s i", _on_sets(sets.cardinality, set_formulas.cardinality))
+_define("set_union", "s s s", _set_operation(sets.union, "union"))
+_define("set_intersect", "s s s", _set_operation(sets.intersection, "intersect"))
+_define("set_diff", "s s s", _set_operation(sets.difference, "diff"))
+_define("set_symdiff", "s s s", _set_operation(sets.symmetric_difference, "symdiff"))
+_define("array_set_element array_var_set_element", "i [s] s", _on_sets(sets.element, set_formulas.element))
 
 
 def _implied(reified: Lowering) -> Lowering:

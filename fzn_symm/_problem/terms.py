@@ -3,7 +3,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import Any
 
 import cython
@@ -15,7 +15,9 @@ from fzn_symm._flatzinc.intset import ALL_INTEGERS, BOOLEAN, IntSet
 from fzn_symm._flatzinc.model import Call, Expression, ItemError, Model, kind_of
 from fzn_symm._problem.builder import Builder
 from fzn_symm._problem.problem import MAX_SET_ELEMENTS, MAX_UNIVERSE, Members, Problem, Term, variables_of
-from fzn_symm._problem.sets import SetTerm, listed
+from fzn_symm._problem.set_definitions import take_set_definitions
+from fzn_symm._problem.set_formulas import AnySet, define, members
+from fzn_symm._problem.sets import listed
 
 _SHORT = 32
 _EQUALITIES = {"bool2int": ("bool", "int"), "int_eq": ("int", "int"), "bool_eq": ("bool", "bool")}
@@ -35,11 +37,15 @@ class Terms:
     def __init__(self, model: Model, problem: Problem) -> None:
         self.problem = problem
         self.lowered = []
-        _check_set_universes(model)
+        definitions = take_set_definitions(model)
+        _check_set_universes(model, definitions)
         leaders = _merge_equal_variables(model)
         modelled = []
         variable: Variable
         for variable in model.variables:
+            if definitions and variable in definitions:
+                self.lowered.append(None)
+                continue
             try:
                 term = self._lower(variable, leaders[variable.number])
             except ItemError as error:
@@ -60,6 +66,17 @@ class Terms:
         }
         for word, convert in list(self.converters.items()):
             self.converters[f"[{word}]"] = _array_of(convert)
+        for variable, definition in definitions.items():
+            try:
+                self.lowered[variable.number] = self._define(variable, definition)
+            except ItemError as error:
+                raise model.error(variable.offset, f"`{variable.name}`: {error}") from None
+
+    @cython.cfunc
+    def _define(self, variable: Variable, definition: Any) -> Any:
+        operands = [self.set(operand) for operand in definition.operands]
+        integer = -1 if definition.integer is None else self.integer(definition.integer)
+        return define(self.builder, definition.operator, operands, integer, variable.domain)
 
     @cython.cfunc
     def _lower(self, variable: Variable, leader: int) -> Any:
@@ -91,7 +108,7 @@ class Terms:
             return self.builder.constant(int(value))
         raise _mismatch("a Boolean", value)
 
-    def set(self, value: Expression) -> SetTerm:
+    def set(self, value: Expression) -> AnySet:
         if type(value) is Variable and value.kind == "set":
             return self.lowered[value.number]
         if type(value) is IntSet:
@@ -102,7 +119,7 @@ class Terms:
         return self.boolean(value) if kind_of(value) == "bool" else self.integer(value)
 
     def members(self, value: Expression) -> Members:
-        found = self.set(value)
+        found = members(self.builder, self.set(value))
         return dict.fromkeys(listed(found), self.builder.true) if isinstance(found, IntSet) else found
 
     def array(self, value: Expression) -> tuple[Term, ...]:
@@ -173,10 +190,10 @@ def _merge_equal_variables(model: Model) -> list[int]:
     return leaders
 
 
-def _check_set_universes(model: Model) -> None:
+def _check_set_universes(model: Model, defined: Container[Variable]) -> None:
     total = 0
     for variable in model.variables:
-        if variable.kind == "set" and variable.domain is not None:
+        if variable.kind == "set" and variable.domain is not None and variable not in defined:
             total += min(variable.domain.size, MAX_UNIVERSE)
             if total > MAX_SET_ELEMENTS:
                 cause = f"all set variables together may have {MAX_SET_ELEMENTS:,} possible elements at most"
