@@ -30,12 +30,14 @@ class Collector:
         self._maximize = self._range_exceeded = False
         self._unprinted = b""
         self._keys: set[bytes] = set()
+        self._objective_value: Callable[[int], int | float] = int
 
     def begin(self, problem: Problem) -> None:
         options = self.options
         endless = problem.objective is not None or options.wants_many
         self._limit = options.solution_limit or (UNLIMITED if endless else 1)
         self._maximize, self._variables = problem.maximize, len(problem.domains)
+        self._objective_value = problem.objective_value
 
     @property
     def satisfied(self) -> bool:
@@ -119,7 +121,7 @@ class Collector:
             "initTime": search_started - self.started,
             "solveTime": now - search_started,
             "solutions": self.solutions,
-            **({} if self.best is None else {"objective": self.best}),
+            **({} if self.best is None else {"objective": self._objective_value(self.best)}),
             "variables": self._variables,
             "propagators": self._propagators,
             "propagations": tally.propagations,

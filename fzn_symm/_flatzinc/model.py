@@ -1,7 +1,7 @@
 # cython: language_level=3
 """A FlatZinc model as plain data, and the rules by which items build one.
 
-An expression is a bool, int, float, str, IntSet, Variable, Call, or a list of them. Names are
+An expression is a bool, int, float, str, IntSet, FloatSet, Variable, Call, or a list of them. Names are
 resolved as they are read: a parameter or an alias stands for its value.
 """
 
@@ -34,10 +34,14 @@ class Call(NamedTuple):
     arguments: tuple[Expression, ...]
 
 
+class FloatSet(tuple[float, ...]):
+    """The two ends of each of its ranges."""
+
+
 class Variable:
     def __init__(self, name: str, kind: str, domain: IntSet | None, auxiliary: bool, number: int, offset: int) -> None:
         self.name = name
-        self.kind = kind  # "bool", "int" or "set"
+        self.kind = kind  # "bool", "int", "float" or "set"
         self.domain = domain
         self.auxiliary = auxiliary  # introduced or defined by the compiler
         self.number = number
@@ -58,7 +62,16 @@ def kind_of(value: Expression) -> str:
     return _KINDS[type(value)]
 
 
-_KINDS = {bool: "bool", int: "int", float: "float", IntSet: "set", str: "string", list: "array", Call: "annotation"}
+_KINDS = {
+    FloatSet: "set of float",
+    bool: "bool",
+    int: "int",
+    float: "float",
+    IntSet: "set",
+    str: "string",
+    list: "array",
+    Call: "annotation",
+}
 
 
 class Model:
@@ -70,6 +83,7 @@ class Model:
         # name, arguments, "bounds" or "domain" or "", offset in the text
         self.constraints: list[tuple[str, tuple[Expression, ...], str, int]] = []
         self.outputs: list[Output] = []
+        self.has_floats = False  # as a variable, an output or the objective
         self.goal = ""  # "satisfy", "minimize" or "maximize", once the solve item is read
         self.objective: Expression = None
         self.annotations: list[Call] = []
@@ -87,7 +101,7 @@ class Model:
         length: int | None,
         is_var: bool,
         kind: str,
-        domain: IntSet | None,
+        domain: Any,
         name: str,
         annotations: list[Call],
         value: Expression,
@@ -95,8 +109,12 @@ class Model:
         """Add a parameter or variable, or an array of `length` of them. `value` is None if there is none."""
         if name in self.names:
             raise ItemError(f"`{name}` is declared twice")
-        if is_var and kind == "float":
-            raise ItemError(f"`{name}` is a float variable, which symm does not support; Gecode does (--solver gecode)")
+        if is_var and kind == "set of float":
+            raise ItemError(f"`{name}` is a variable set of floats, which FlatZinc does not have")
+        ends = None
+        if kind == "float":
+            ends, domain = domain, None
+            self.has_floats |= is_var
         if value is None and not is_var:
             raise ItemError(f"parameter `{name}` has no value")
         auxiliary = False
@@ -115,9 +133,13 @@ class Model:
         else:
             self._check_values(offset, kind, domain, name, [value])
         self.names[name] = value
+        if ends is not None:
+            cells = [value] if length is None else value
+            self.constraints += [("float_dom", (cell, list(ends)), "", offset) for cell in cells]
         if shown is not None:
-            if kind == "float":
-                raise ItemError(f"`{name}` is a float output, which symm does not support")
+            if kind == "set of float":
+                raise ItemError(f"`{name}` is a set of floats, which symm cannot print")
+            self.has_floats |= kind == "float"
             if length is None:
                 self.outputs.append(Output(name, kind, None, [value]))
             else:
@@ -130,8 +152,9 @@ class Model:
         self.constraints.append((name, arguments, strength, offset))
 
     def solve(self, offset: int, annotations: list[Call], goal: str, objective: Expression) -> None:
-        if goal != "satisfy" and kind_of(objective) not in ("int", "bool"):
-            raise ItemError(f"the objective must be an integer, not of type {kind_of(objective)}")
+        if goal != "satisfy" and kind_of(objective) not in ("int", "bool", "float"):
+            raise ItemError(f"the objective must be an integer or a float, not of type {kind_of(objective)}")
+        self.has_floats |= goal != "satisfy" and kind_of(objective) == "float"
         self.solve_offset, self.annotations, self.goal, self.objective = offset, annotations, goal, objective
 
     def _array(
@@ -156,7 +179,7 @@ class Model:
     def _check_values(self, offset: int, kind: str, domain: IntSet | None, name: str, values: list[Expression]) -> None:
         for value in values:
             found = kind_of(value)
-            if found != kind and (kind, found) != ("float", "int"):
+            if found != kind and (kind, found) not in (("float", "int"), ("set of float", "set")):
                 raise ItemError(f"`{name}` has type {kind} but is given a value of type {found}")
             if domain is not None and not (type(value) is Variable and value.domain == domain):
                 self.constraints.append(("set_subset" if kind == "set" else "set_in", (value, domain), "", offset))

@@ -4,22 +4,26 @@ from __future__ import annotations
 
 import os
 from functools import cache
+from math import inf
 from typing import Any
 
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken, v_args
 
 from fzn_symm._flatzinc.intset import UNBOUNDED, IntSet
-from fzn_symm._flatzinc.model import Call, Expression, ItemError, Model
+from fzn_symm._flatzinc.model import Call, Expression, FloatSet, ItemError, Model
 
 _TOKEN_WORDS = {"NAME": "a name", "INTEGER": "an integer", "FLOAT": "a float", "STRING": "a string"}
-_FLOAT_SET = Call("float_set", ())
-_Type = tuple[str, IntSet | None]
+_Type = tuple[str, IntSet | FloatSet | None]
 
 
 class _TokenError(Exception):
     def __init__(self, token: Token, cause: str) -> None:
         super().__init__(cause)
         self.position = token.start_pos or 0
+
+
+def _float_bound(bound: float) -> float:
+    return bound * inf if type(bound) is int and abs(bound) == UNBOUNDED else float(bound)
 
 
 @v_args(inline=True)
@@ -39,10 +43,12 @@ class _Actions(Transformer[Token, Any]):
         return -UNBOUNDED if token[0] == "-" else UNBOUNDED
 
     def range(self, lo: Expression, hi: Expression) -> Expression:
-        return IntSet.between(lo, hi) if type(lo) is type(hi) is int else _FLOAT_SET
+        return IntSet.between(lo, hi) if type(lo) is type(hi) is int else FloatSet(map(_float_bound, (lo, hi)))
 
     def elements(self, *values: Expression) -> Expression:
-        return IntSet.of(values) if all(type(value) is int for value in values) else _FLOAT_SET
+        if all(type(value) is int for value in values):
+            return IntSet.of(values)
+        return FloatSet(end for value in sorted(set(map(float, values))) for end in (value, value))
 
     def float(self, token: Token) -> Expression:
         return float(token)
@@ -97,12 +103,15 @@ class _Actions(Transformer[Token, Any]):
         return "float", None
 
     def bounded_type(self, domain: Expression) -> _Type:
-        return ("float", None) if domain is _FLOAT_SET else ("int", domain)
+        return "float" if type(domain) is FloatSet else "int", domain
 
     def set_type(self, universe: Expression = None) -> _Type:
-        return ("float", None) if universe is _FLOAT_SET else ("set", universe)
+        return self.float_set_type() if type(universe) is FloatSet else ("set", universe)
 
-    def type(self, var: Token | None, base: _Type) -> tuple[bool, str, IntSet | None]:
+    def float_set_type(self) -> _Type:
+        return "set of float", None
+
+    def type(self, var: Token | None, base: _Type) -> tuple[bool, str, IntSet | FloatSet | None]:
         return var is not None, *base
 
     def length(self, first: int, last: int) -> int:
@@ -113,7 +122,7 @@ class _Actions(Transformer[Token, Any]):
     def declaration(
         self,
         length: int | None,
-        declared: tuple[bool, str, IntSet | None],
+        declared: tuple[bool, str, IntSet | FloatSet | None],
         name: Token,
         annotations: list[Call],
         value: Expression,

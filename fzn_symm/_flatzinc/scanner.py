@@ -14,7 +14,7 @@ from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.cpython.unicode import PyUnicode_DecodeLatin1
 
 from fzn_symm._flatzinc.intset import IntSet
-from fzn_symm._flatzinc.model import Call, ItemError, Model
+from fzn_symm._flatzinc.model import Call, FloatSet, ItemError, Model
 
 MAX_NESTING = 200
 # Any other annotation on the solve item, such as a symmetry, is for Lark.
@@ -143,8 +143,8 @@ class Scanner:
 
     @cython.cfunc
     def _base_type(self, word: str) -> tuple[str, Any]:
-        if word == "bool":
-            return "bool", None
+        if word == "bool" or word == "float":
+            return ("bool" if word == "bool" else "float"), None
         kind = "int"
         if word == "set":
             self._keyword("of")
@@ -152,6 +152,8 @@ class Scanner:
         if word == "int":
             return kind, None
         domain = None if word else self._expression(False, 0)
+        if type(domain) is FloatSet and kind == "int":
+            return "float", domain
         if type(domain) is not IntSet:
             raise _Irregular
         return kind, domain
@@ -261,6 +263,9 @@ class Scanner:
             if not self._skip_string():
                 raise _Irregular
             return PyUnicode_DecodeLatin1(self.text + first, self.at - 1 - first, cython.NULL)
+        if self._is_float():
+            lo = self._float()
+            return FloatSet((lo, self._float())) if self._take_pair(ord(".")) else lo
         number = self._integer()
         if not self._take_pair(ord(".")):
             return number
@@ -269,6 +274,36 @@ class Scanner:
         if known is None:
             known = self.ranges[bounds] = IntSet.between(*bounds)  # type: ignore[index, misc]
         return known
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _is_float(self) -> cython.bint:
+        """Whether a number with a decimal point comes."""
+        first = self.at + (self.text[self.at] == ord("-"))
+        end = self._end_of_digits(first)
+        return end > first and self.text[end] == ord(".") and _is_digit(self.text[end + 1])
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _end_of_digits(self, at: cython.Py_ssize_t) -> cython.Py_ssize_t:
+        while _is_digit(self.text[at]):
+            at += 1
+        return at
+
+    @cython.cfunc
+    def _float(self) -> Any:
+        self._peek()
+        if not self._is_float():
+            raise _Irregular
+        first = self.at
+        end = self._end_of_digits(self._end_of_digits(first + 1) + 1)
+        exponent = end + 1 + (self.text[end] | 32 == ord("e") and self.text[end + 1] in b"+-")
+        if self.text[end] | 32 == ord("e") and _is_digit(self.text[exponent]):
+            end = self._end_of_digits(exponent)
+        if _is_letter(self.text[end]):
+            raise _Irregular
+        self.at = end
+        return float(self.source[first:end])
 
     @cython.cfunc
     def _integer(self) -> cython.longlong:

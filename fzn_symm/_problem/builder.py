@@ -12,8 +12,8 @@ from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._flatzinc.intset import UNBOUNDED, IntSet
 from fzn_symm._flatzinc.model import ItemError
 from fzn_symm._problem.constraint import Kind
-from fzn_symm._problem.kinds import And, Clause, Linear, Member, Or, Xor
-from fzn_symm._problem.problem import Problem
+from fzn_symm._problem.kinds import And, Clause, Element, Linear, Lookup, Member, Or, Xor
+from fzn_symm._problem.problem import Problem, check_range
 
 _OPPOSITE = {"eq": "ne", "ne": "eq"}
 _TRUTHS = (IntSet.between(0, 0), IntSet.between(1, 1))
@@ -95,6 +95,13 @@ class Builder:
                 self.problem.add(Member(variable, self.true, allowed))
             else:
                 self._restrictions[variable].append(allowed)
+
+    def element(self, index: int, first: int, options: tuple[int, ...], chosen: int) -> None:
+        self.member(index, IntSet.between(check_range(first), first + len(options) - 1))
+        if all([option in self.fixed for option in options]):
+            self.problem.add(Lookup(index, chosen, tuple([self.fixed[option] for option in options]), first))
+        else:
+            self.problem.add(Element(index, options, chosen, first))
 
     def linear(
         self,

@@ -3,10 +3,12 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 
-from fzn_symm._flatzinc.model import Call, Expression, ItemError, Model
+from fzn_symm._flatzinc.model import Call, Expression, ItemError, Model, kind_of
 from fzn_symm._problem.declarations import CONSTRAINT_DECLARATIONS, read_declaration
 from fzn_symm._problem.predicates import PREDICATES
 from fzn_symm._problem.problem import Problem, Shown
@@ -18,18 +20,34 @@ def lower(model: Model) -> Problem:
     """Takes the constraints out of the model one by one, so that memory never holds both forms of them."""
     problem = Problem()
     terms = Terms(model, problem)
+    on_floats = []
     model.constraints.reverse()
     while model.constraints:
         PyErr_CheckSignals()
-        name, arguments, strength, offset = model.constraints.pop()
+        name, arguments, strength, offset = item = model.constraints.pop()
+        if name not in PREDICATES and "float" in name:
+            on_floats.append(item)
+            continue
         try:
             _lower_constraint(terms, name, arguments, strength)
         except ItemError as error:
             raise model.error(offset, f"{name}: {error}") from None
+    floats: Any = None
+    if on_floats or model.has_floats:
+        from fzn_symm._problem.floats.lowering import Floats
+
+        floats = Floats(model, terms)
+        floats.lower(on_floats)
     try:
-        problem.shown = [Shown(*output[:3], list(terms.array(output.values))) for output in model.outputs]
-        if model.goal != "satisfy":
-            problem.objective, problem.maximize = terms.scalar(model.objective), model.goal == "maximize"
+        problem.shown = [
+            floats.shown(output) if output.kind == "float" else Shown(*output[:3], list(terms.array(output.values)))
+            for output in model.outputs
+        ]
+        problem.maximize = model.goal == "maximize"
+        if model.goal != "satisfy" and kind_of(model.objective) == "float":
+            floats.set_objective()
+        elif model.goal != "satisfy":
+            problem.objective = terms.scalar(model.objective)
         for annotation in model.annotations:
             _lower_annotation(terms, annotation)
         terms.builder.finish()
@@ -45,8 +63,6 @@ def _lower_constraint(terms: Terms, name: str, arguments: tuple[Expression, ...]
         if name in CONSTRAINT_DECLARATIONS:
             terms.problem.declarations.append(read_declaration(terms, Call(name, arguments)))
             return None
-        if "float" in name:
-            raise ItemError("symm does not support floats; Gecode does (--solver gecode)")
         raise ItemError("unknown predicate; was the model compiled with `--solver symm`?")
     if len(arguments) not in forms:
         raise ItemError(f"expected {' or '.join(map(str, forms))} arguments, found {len(arguments)}")

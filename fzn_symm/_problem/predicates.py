@@ -56,14 +56,6 @@ def _times(b: Builder, x: int, y: int, product: int) -> None:
         b.problem.add(kinds.Times((x, y), product))
 
 
-def _element(b: Builder, index: int, first: int, options: tuple[int, ...], chosen: int) -> None:
-    b.member(index, IntSet.between(check_range(first), first + len(options) - 1))
-    if all(option in b.fixed for option in options):
-        b.problem.add(kinds.Lookup(index, chosen, tuple([b.fixed[option] for option in options]), first))
-    else:
-        b.problem.add(kinds.Element(index, options, chosen, first))
-
-
 def _lookup(b: Builder, index: int, values: tuple[int, ...], chosen: int) -> None:
     check_range(max(values, default=0, key=abs))
     b.member(index, IntSet.between(1, len(values)))
@@ -126,10 +118,10 @@ _define("array_int_minimum", "i [i]", _extremum(kinds.Minimum))
 _define("array_int_maximum", "i [i]", _extremum(kinds.Maximum))
 
 _define("array_int_element", "i [I] i", _lookup)
-_define("array_var_int_element", "i [i] i", lambda b, i, xs, v: _element(b, i, 1, xs, v))
-_define("array_bool_element array_var_bool_element", "i [b] b", lambda b, i, xs, v: _element(b, i, 1, xs, v))
-_define("symm_element_int", "i I [i] i", _element)
-_define("symm_element_bool", "i I [b] b", _element)
+_define("array_var_int_element", "i [i] i", lambda b, i, xs, v: b.element(i, 1, xs, v))
+_define("array_bool_element array_var_bool_element", "i [b] b", lambda b, i, xs, v: b.element(i, 1, xs, v))
+_define("symm_element_int", "i I [i] i", Builder.element)
+_define("symm_element_bool", "i I [b] b", Builder.element)
 
 _define("bool2int", "b i", _equal)
 _define_reifiable("bool_eq", "b b", lambda b, p, q, r=None: b.parity((p, q, b.true if r is None else r), odd=True))

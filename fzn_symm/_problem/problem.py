@@ -26,6 +26,7 @@ class Shown(NamedTuple):
     kind: str
     index_sets: tuple[tuple[int, int], ...] | None
     terms: list[Any]
+    denominator: int = 1  # floats are their terms over this
 
 
 class Phase(NamedTuple):
@@ -74,6 +75,7 @@ class Problem:
         self.modelled: list[int] = []  # the modeller's own variables, as opposed to the compiler's
         self.unsearched: set[int] = set()  # variables that need no value in a solution
         self.objective: int | None = None
+        self.objective_denominator: int | None = None  # if the model's objective is a float: `objective` over this
         self.maximize = False
         self.phases: list[Phase] = []
         self.restarts: Restarts | None = None
@@ -121,6 +123,10 @@ class Problem:
         scopes = (c[: type(c).variable_arguments] for c in self.constraints)
         arguments = sum([1 if type(a) is int else len(a) for scope in scopes for a in scope])
         return len(self.domains) + len(self.constraints) + arguments
+
+    def objective_value(self, value: int) -> int | float:
+        """The model's objective, where `objective` has this value."""
+        return value if self.objective_denominator is None else value / self.objective_denominator
 
     def shown_variables(self) -> list[int]:
         return list(dict.fromkeys(v for shown in self.shown for v in variables_of(shown.terms)))

@@ -116,6 +116,9 @@ def _restarts(terms: Terms, schedule: str, arguments: tuple[Expression, ...]) ->
 
 
 def _suggest(terms: Terms, array: Expression, suggestions: Expression) -> None:
+    if type(array) is list and "float" in map(kind_of, array):
+        _warn(terms.problem, "ignoring a warm start on floats")
+        return
     cells, values = terms.array(array), terms.array(suggestions)
     if len(cells) != len(values):
         raise ItemError(f"{len(values)} values are given for {len(cells)} variables")

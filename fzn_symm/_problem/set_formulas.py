@@ -1,8 +1,8 @@
 """Set constraints over sets that are functions of integers, at a cost that follows their ranges, not their elements.
 
-Such a set is a *formula* over fixed sets, narrow set variables and *singles* `{x}`. Its *background* is the same formula
-with each single empty, and differs from it only at the singles' values. The background cannot change within a *run*:
-a range that holds no end of any range in the formula.
+Such a set is a *formula* over fixed sets, narrow set variables and *singles* `{x}`. Its *background* is the same
+formula with each single empty, and differs from it only at the singles' values. The background cannot change within
+a *run*: a range that holds no end of any range in the formula.
 """
 
 from __future__ import annotations
@@ -17,10 +17,12 @@ from fzn_symm._flatzinc.intset import ALL_INTEGERS, EMPTY, IntSet
 from fzn_symm._problem import sets
 from fzn_symm._problem.builder import Builder
 from fzn_symm._problem.kinds import Element, Lookup, NValue
-from fzn_symm._problem.problem import Members, check_range
+from fzn_symm._problem.problem import check_range
 
 
 class Formula:
+    operator: str
+
     def __init__(self, operator: str, operands: Sequence[AnySet], integer: int = -1, values: IntSet = EMPTY) -> None:
         """`integer` is the variable of a "single", with these `values`, or picks from a "choice", counting from 1."""
         if operator == "union":

@@ -43,7 +43,7 @@ class Terms:
         modelled = []
         variable: Variable
         for variable in model.variables:
-            if definitions and variable in definitions:
+            if variable.kind == "float" or (definitions and variable in definitions):
                 self.lowered.append(None)
                 continue
             try:
@@ -208,7 +208,7 @@ def _elements(array: Expression) -> list[Expression]:
 
 
 def _mismatch(wanted: str, value: Expression) -> ItemError:
-    if type(value) is Call and not value.arguments and value.name != "float_set":
+    if type(value) is Call and not value.arguments:
         return ItemError(f"`{value.name}` is not defined")
     found = f"the {value.kind} variable `{value.name}`" if type(value) is Variable else f"type {kind_of(value)}"
     return ItemError(f"expected {wanted}, found {found}")

@@ -23,6 +23,7 @@ SEPARATOR = b"----------\n"
 INTEGERS = cython.declare(cython.int, 0)
 BOOLEANS = cython.declare(cython.int, 1)
 ELEMENTS = cython.declare(cython.int, 2)
+FLOATS = cython.declare(cython.int, 3)  # `elements` holds their denominators
 # Eight bytes each, so that one fixed-size copy writes either.
 TRUTHS = cython.declare(cython.p_const_char, b"false,  true,   ")
 
@@ -39,12 +40,15 @@ class Printer:
                 for k, members in enumerate(shown.terms):
                     self._add_piece(s, text + (",{" if k else "{"), ELEMENTS, list(members.values()), list(members))
                     text = "}"
+            elif shown.kind == "float":
+                self._add_piece(s, text, FLOATS, shown.terms, [shown.denominator] * len(shown.terms))
+                text = ""
             else:
                 self._add_piece(s, text, BOOLEANS if shown.kind == "bool" else INTEGERS, shown.terms, [])
                 text = ""
             text += ";\n" if shown.index_sets is None else "]);\n"
         self._add_piece(s, text + SEPARATOR.decode(), INTEGERS, [], [])
-        self.longest = self.texts.size() + 21 * self.xs.size() + 8
+        self.longest = self.texts.size() + 25 * self.xs.size() + 8
 
     def _add_piece(self, s: Store, text: str, style: cython.int, numbers: list[int], elements: list[int]) -> None:
         encoded: bytes = text.encode()
@@ -82,6 +86,9 @@ class Printer:
                     truth = xs[k].lo
                     memcpy(out, TRUTHS + 8 * truth, 8)
                     out += 6 - truth
+            elif piece.style == FLOATS:
+                for k in range(start, piece.end):
+                    out = _write_float(out, xs[k].lo, self.elements[k])
             else:
                 for k in range(start, piece.end):
                     if piece.style == INTEGERS or xs[k].lo:
@@ -90,6 +97,14 @@ class Printer:
             text_start, start = piece.text_end, piece.end
         self.size = out - self.buffer.data()
         return True
+
+
+@cython.cfunc
+def _write_float(out: cython.p_char, numerator: int, denominator: int) -> cython.p_char:
+    """The shortest text that reads back as the nearest float, and a comma."""
+    text: bytes = f"{numerator / denominator!r},".encode()
+    memcpy(out, cast(cython.p_char, text), len(text))
+    return out + len(text)
 
 
 @cython.cfunc

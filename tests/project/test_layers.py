@@ -32,6 +32,7 @@ DOORS = {
     "_fzn_command.py": ["fzn_symm._solve"],  # --help needs none of it, and a time limit must cover its loading
     "_symm_command.py": ["fzn_symm._explain", "fzn_symm._source"],
     "_flatzinc/reader.py": ["fzn_symm._flatzinc.parser"],  # Lark
+    "_problem/lowering.py": ["fzn_symm._problem.floats"],  # fractions
     "_solve.py": ["fzn_symm._parallel"],
     "_parallel/cluster.py": ["fzn_symm._parallel.dask_client", "yaml"],  # only the client's process loads Dask
     "_planning/planner.py": ["fzn_symm._planning"],  # groups and breakers

@@ -4,15 +4,16 @@ import random
 from itertools import product
 
 import pytest
-from solving import THOROUGH, load, solve
+from running import solve_promptly
+from solving import THOROUGH, load
 
 from fzn_symm._propagators import posting
 
 WIDTH = 10**15
 
 
-def model(constraints, goal="satisfy", lo=0):
-    text = "".join(f"var {lo}..{WIDTH}: {name} :: output_var;" for name in "xyz") + "var 1..2: k :: output_var;"
+def model(constraints, goal="satisfy"):
+    text = "".join(f"var 0..{WIDTH}: {name} :: output_var;" for name in "xyz") + "var 1..2: k :: output_var;"
     return text + "".join(f"constraint {c};" for c in constraints.split()) + f"solve {goal};"
 
 
@@ -30,8 +31,9 @@ def model(constraints, goal="satisfy", lo=0):
         f"int_lin_le([1,1],[x,y],{WIDTH}) int_lin_le([-1,-1],[x,z],-{WIDTH}) int_lt(z,y)",
     ],
 )
-def test_an_impossible_cycle_fails_at_once(cycle):
-    assert solve(model(cycle), time_limit=20_000).status == "unsatisfiable"
+@pytest.mark.parametrize("learning", ["off", "on"])
+def test_an_impossible_cycle_fails_at_once(cycle, learning):
+    assert solve_promptly(model(cycle), learning=learning).status == "unsatisfiable"
 
 
 @pytest.mark.parametrize(
@@ -41,8 +43,9 @@ def test_an_impossible_cycle_fails_at_once(cycle):
         ("int_max(x,y,z) int_lin_le([1,-1],[x,z],-10) int_le(y,500)", 490),
     ],
 )
-def test_a_cycle_with_a_way_out_jumps_to_it(cycle, greatest):
-    answer = solve(model(cycle, "maximize x"), time_limit=20_000)
+@pytest.mark.parametrize("learning", ["off", "on"])
+def test_a_cycle_with_a_way_out_jumps_to_it(cycle, greatest, learning):
+    answer = solve_promptly(model(cycle, "maximize x"), learning=learning)
     assert (answer.status, answer.solutions[-1]["x"]) == ("complete", greatest)
 
 

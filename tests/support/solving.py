@@ -42,10 +42,12 @@ class Answer:
 
 def parse_value(text):
     if text.startswith("array"):
-        return tuple(map(parse_value, re.findall(r"\{.*?\}|[-\w]+", text[text.index("[") :])))
+        return tuple(map(parse_value, re.findall(r"\{.*?\}|[-+.\w]+", text[text.index("[") :])))
     if text.startswith("{"):
         return frozenset(map(int, re.findall(r"-?\d+", text)))
-    return text == "true" if text in ("true", "false") else int(text)
+    if text in ("true", "false"):
+        return text == "true"
+    return int(text) if text.lstrip("-").isdigit() else float(text)
 
 
 class CapturingReport(Report):

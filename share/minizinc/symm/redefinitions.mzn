@@ -1,5 +1,6 @@
 % symm's solver library. Its native predicates are private: models should use the standard globals.
 % FlatZinc loses index sets, so a predicate whose values are indices is also given the first index.
+include "symm_floats.mzn";
 
 % Overloads a test in symm.mzn, which learns from it that the solver is symm.
 test symm_is_the_solver(int: unused) = true;

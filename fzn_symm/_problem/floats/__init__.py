@@ -1,0 +1,1 @@
+"""Floats that are rational expressions over integer variables, rewritten exactly as integers."""
