@@ -23,6 +23,7 @@ cdef class Points:
     cdef int declared  # the points before it belong to declared variables or the objective
     cdef int point_of(self, Literal a) noexcept
     cdef bint adapt(self, Literal* decision) noexcept
+    cdef void colour(self, u64* colours) noexcept
 
 @cython.final
 cdef class Images:

@@ -6,9 +6,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
+from cython.cimports.fzn_symm._engine.domain import after, has, is_fixed, run_end
 from cython.cimports.fzn_symm._engine.store import Store
-from cython.cimports.fzn_symm._engine.variable import INFINITE, LE, Literal, i64
+from cython.cimports.fzn_symm._engine.variable import INFINITE, LE, Literal, i64, u64
 from cython.cimports.fzn_symm._search.path import as_assignment
+from cython.cimports.fzn_symm._symmetry.digests import mixed
 
 if TYPE_CHECKING:
     from cython.cimports.fzn_symm._breakers.points import Move, Point, Product
@@ -54,6 +56,25 @@ class Points:
         if decision.op >= LE and self.value_counts[decision.var.id]:
             decision[0] = as_assignment(decision[0])
         return True
+
+    def colour(self, colours: cython.pointer[u64]) -> None:
+        """Give each declared point a word that tells what its variable's domain says of it."""
+        carrier: cython.int = 0
+        while carrier < self.declared:
+            x = self.points[carrier].var
+            end = carrier + 1 + self.value_counts[x.id]
+            others = x.size
+            for point in range(carrier + 1, end):
+                is_possible: cython.bint = has(x, self.points[point].value)
+                colours[point] = is_possible + (is_possible and is_fixed(x))
+                others -= is_possible
+            colours[carrier] = 0
+            value = x.lo
+            while others and value <= x.hi:
+                last = run_end(x, value)
+                colours[carrier] = mixed(mixed(colours[carrier] + value) + last)
+                value = after(x, last)
+            carrier = end
 
 
 class Images:

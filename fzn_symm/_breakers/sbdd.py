@@ -5,27 +5,36 @@ Gent, Harvey, Kelsey and Linton, "Generic SBDD Using Computational Group Theory"
 dominates the node if some element maps its decisions onto true literals. The elements are searched
 coset by coset, down a stabiliser chain whose base is the decisions. Where only the last literal's
 image is open, that image is pruned. The paper hands this search to GAP; here it runs in the engine.
+
+Two cosets that leave the same nogoods alive, and whose remaining points look alike, lead to the same prunings up to
+a symmetry of the node. Only the first is searched, so equal decisions are not tried in every order. Search is
+repeated until it prunes nothing, and then the skipped cosets have nothing to prune either.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import cython
 from cython import address, cast
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.fzn_symm._breakers.points import Points, moved
-from cython.cimports.fzn_symm._engine.domain import is_true
+from cython.cimports.fzn_symm._engine.domain import is_false, is_true
 from cython.cimports.fzn_symm._engine.store import LAST, Store
-from cython.cimports.fzn_symm._engine.variable import Literal, i64
+from cython.cimports.fzn_symm._engine.variable import Literal, i64, u64
 from cython.cimports.fzn_symm._search.path import Breaker, Path, is_decision
 from cython.cimports.fzn_symm._symmetry.chain import Chain, Level
+from cython.cimports.fzn_symm._symmetry.digests import DigestSet, digest_of, mixed
 from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._symmetry.chain import chain_of
 
 if TYPE_CHECKING:
     from fzn_symm._symmetry.space import Space
+
+# Comparing cosets pays only once a search has entered this many for each decision.
+FREE_COSETS = cython.declare(i64, 3)
 
 
 @cython.final
@@ -55,9 +64,27 @@ class Sbdd(Breaker):
     absorbed: i64
     asleep: i64
     seen: vector[cython.char]
+    stays: vector[cython.char]  # by variable
+    entered: i64
+    colours: vector[u64]  # by point; empty until this search needs them
+    pulled_back: vector[u64]
+    searched: DigestSet
 
-    def __init__(self, s: Store, path: Path, space: Space, declared: int, generators: list[dict[int, int]]) -> None:
-        self.path, self.points = path, Points(s, space, declared)
+    def __init__(
+        self,
+        s: Store,
+        path: Path,
+        space: Space,
+        declared: int,
+        generators: list[dict[int, int]],
+        staying: Sequence[int],
+    ) -> None:
+        """Those of the `staying` variables that are not in the space are fixed by the group."""
+        self.path, self.points, self.searched = path, Points(s, space, declared), DigestSet()
+        self.stays.resize(s.variables.size())
+        for variable in staying:
+            self.stays[variable] = variable not in space.carriers
+        self.pulled_back.resize(declared)
         top = Stage()
         top.group = chain_of(declared, generators)  # type: ignore[assignment]
         for point in range(declared):
@@ -94,7 +121,7 @@ class Sbdd(Breaker):
                     self._add_refutation(s, step.literal, point)
             elif known:
                 self._descend(s, step.literal, point)
-            else:
+            elif not self.stays[step.literal.var.id]:
                 return s.assign(address(self.asleep), True)
         return s.assign(address(self.absorbed), end)
 
@@ -143,6 +170,8 @@ class Sbdd(Breaker):
     def _search(self, s: Store) -> cython.bint:
         depth: i64 = 0
         entering: cython.bint = True
+        self.entered = 0
+        self.colours.clear()
         while depth >= 0:
             stage = cast(Stage, self.stages[depth])
             element = stage.element
@@ -152,14 +181,15 @@ class Sbdd(Breaker):
                 for k in range(stage.refuted_count):
                     if not self.prune(s, moved(self.points, stage.refuted[k], element[stage.refuted_points[k]])):
                         return False
-            entering = depth + 1 < self.stage_count and self._enter_next_coset(stage, self.stages[depth + 1])
+            entering = depth + 1 < self.stage_count and self._enter_next_coset(s, depth)
             depth += 1 if entering else -1
         return True
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def _enter_next_coset(self, stage: Stage, below: Stage) -> cython.bint:
-        element, cosets = stage.element, stage.cosets
+    def _enter_next_coset(self, s: Store, depth: i64) -> cython.bint:
+        stage, below = cast(Stage, self.stages[depth]), cast(Stage, self.stages[depth + 1])
+        element, cosets, degree = stage.element, stage.cosets, self.points.declared
         count: cython.int = 1 if cosets is None else cosets.orbit.size()
         while stage.next_coset < count:
             k: i64 = stage.next_coset
@@ -168,13 +198,58 @@ class Sbdd(Breaker):
             if not is_true(moved(self.points, stage.decision, element[point])):
                 continue
             below.element = element
-            if k > 0 and cosets is not None:
-                PyErr_CheckSignals()
-                degree = self.points.declared
+            if cosets is None:
+                return True
+            PyErr_CheckSignals()
+            s.effort += self.stage_count - depth
+            transversal = cosets.transversal.data() + k * degree
+            alive = self._living_nogoods(depth + 1, element, transversal)
+            if not alive:
+                continue
+            if k > 0:
                 below.composed.resize(degree)
                 below.element = below.composed.data()
-                transversal = cosets.transversal.data() + k * degree
                 for p in range(degree):
                     below.element[p] = element[transversal[p]]
-            return True
+            self.entered += 1
+            if self.entered <= FREE_COSETS * self.stage_count or self._is_new(below, alive + depth):
+                return True
         return False
+
+    @cython.cfunc
+    @cython.exceptval(0, check=True)
+    def _living_nogoods(
+        self, depth: i64, element: cython.pointer[cython.int], transversal: cython.pointer[cython.int]
+    ) -> u64:
+        """A hash of the refutations from this depth on that may yet prune in the coset; 0 if there are none.
+
+        The coset already tells the images of the points that the subgroup at this depth fixes.
+        """
+        group = cast(Stage, self.stages[depth]).group
+        group.survey()
+        last_levels = group.last_levels.data()
+        alive: u64 = 0
+        for at in range(depth, self.stage_count):
+            stage = cast(Stage, self.stages[at])
+            for k in range(stage.refuted_count):
+                p = stage.refuted_points[k]
+                if last_levels[p] >= 0 or not is_false(moved(self.points, stage.refuted[k], element[transversal[p]])):
+                    alive += mixed((at << 32) + k)
+            p = stage.decision_point
+            if at + 1 < self.stage_count and last_levels[p] < 0:
+                if not is_true(moved(self.points, stage.decision, element[transversal[p]])):
+                    break
+        return alive
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _is_new(self, stage: Stage, task: u64) -> cython.bint:
+        """Whether this search has entered no coset with the same task whose remaining points look like these."""
+        if self.colours.empty():
+            self.colours.resize(self.points.declared)
+            self.points.colour(self.colours.data())
+            self.searched.clear()
+        for p in range(self.points.declared):
+            self.pulled_back[p] = self.colours[stage.element[p]]
+        key = stage.group.greedy_key(self.pulled_back.data(), 0)
+        return self.searched.add(digest_of(key + task, task))

@@ -9,6 +9,7 @@ from fzn_symm._options import Options
 from fzn_symm._planning.auto_method import choose_method
 from fzn_symm._planning.methods import METHODS
 from fzn_symm._planning.one_per_class import declared_first, make_exact
+from fzn_symm._planning.orderly_setup import orderly_breakers
 from fzn_symm._planning.symmetric_problem import Misfit, SymmetricProblem
 from fzn_symm._problem.problem import Problem
 from fzn_symm._search.plan import Plan, Settings
@@ -36,6 +37,8 @@ def plan_breaking(problem: Problem, symmetries: list[Symmetry], options: Options
         # A restart forgets the path, and with it the images of its nogoods. Listing would then repeat classes.
         settings = settings._replace(may_restart=settings.may_restart and not settings.listing)
         plan = Plan(setup.problem, settings, setup.breakers, splittable=method.splittable)
+        if options.symmetry == "auto" and name == "lresbds" and settings.listing and not exact:
+            plan = plan._replace(breakers=(*plan.breakers, *orderly_breakers(symmetric)))
         return Breaking(make_exact(plan, symmetric, name) if exact else plan, symmetric, name, setup.generators)
     except Misfit as misfit:
         names = ", ".join(dict.fromkeys(declaration.name for declaration in symmetric.declarations))

@@ -108,11 +108,15 @@ def _generator_count(symmetric: SymmetricProblem) -> int:
 
 
 def _sbdd(symmetric: SymmetricProblem) -> Setup:
-    group = symmetric.group
-    if group.chain is None:
+    if any(group.chain is None for group in symmetric.factors):
         raise Misfit("the group's stabiliser chain would not fit in memory")
-    generators = group.generators()
-    return Setup(symmetric.problem, (breaker(Sbdd, group.space, group.declared_points, generators),), len(generators))
+    breakers = tuple(dominance_detection(symmetric, group) for group in symmetric.factors)
+    return Setup(symmetric.problem, breakers, sum(len(group.generators()) for group in symmetric.factors))
+
+
+def dominance_detection(symmetric: SymmetricProblem, factor: Group) -> Callable[..., Any]:
+    """A nogood's decisions on other factors are true as they stand, so each factor can be searched alone."""
+    return breaker(Sbdd, factor.space, factor.declared_points, factor.generators(), symmetric.staying)
 
 
 def _labelling(symmetric: SymmetricProblem) -> Setup:

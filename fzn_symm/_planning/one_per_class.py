@@ -2,18 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
-from fzn_symm._breakers.isomorphs import IsomorphRejection, classifier
-from fzn_symm._planning.methods import METHODS, breaker
-from fzn_symm._planning.symmetric_problem import Misfit, SymmetricProblem
+from fzn_symm._breakers.classifiers import ByForm, ByLeastImage, ByWalk, joint_classifier
+from fzn_symm._breakers.isomorphs import IsomorphRejection
+from fzn_symm._planning.methods import METHODS, breaker, dominance_detection
+from fzn_symm._planning.orderly_setup import orderly_breakers
+from fzn_symm._planning.symmetric_problem import SymmetricProblem
 from fzn_symm._problem.problem import Declaration, Phase, Problem
 from fzn_symm._search.plan import Plan
-from fzn_symm._symmetry.group import Symmetry, declared_variables
-from fzn_symm._symmetry.skeleton import skeleton_of
+from fzn_symm._symmetry.chain import chain_of
+from fzn_symm._symmetry.group import Group, Symmetry, declared_variables, symmetry_of
+from fzn_symm._symmetry.piecewise import piecewise_scopes
+from fzn_symm._symmetry.skeleton import Skeleton, skeleton_of
 
 # Complete by themselves, once search decides the declared variables first.
 _COMPLETE = ("sbds", "sbdd", "labelling")
+# Up to this order, a solution's images under the single generators are simply tried.
+MAX_WALKED_ORDER = 200
 
 
 def with_all_output(problem: Problem, detected: list[Symmetry]) -> list[Symmetry]:
@@ -38,19 +46,75 @@ def declared_first(problem: Problem, declared: list[int]) -> Problem:
 
 
 def make_exact(plan: Plan, symmetric: SymmetricProblem, method: str) -> Plan:
+    """Each independent factor gets the cheapest way to name its classes, and to prune beside a method with nogoods."""
     plan = plan._replace(settings=plan.settings._replace(distinguishing=tuple(symmetric.declared)))
-    group = symmetric.group
-    has_bounds = all(symmetric.problem.domains[x].size < 1 << 62 for x in symmetric.declared)
-    if not group.families or (method in _COMPLETE and has_bounds):
+    if (method in _COMPLETE and symmetric.has_bounds) or not symmetric.factors:
         return plan
-    skeleton = skeleton_of(group, symmetric.problem.domains)
-    if skeleton is None:
-        if not METHODS[method].uses_nogoods:
-            raise Misfit("with --one-per-class and this group, only a method that uses nogoods will do")
-        return plan._replace(breakers=plan.breakers + METHODS["sbdd"].set_up(symmetric).breakers)
+    drawn: list[Skeleton] = []  # of whole factors
+    partly_drawn: list[Skeleton] = []
+    searched: list[Group] = []
+    classifiers: list[Callable[..., Any]] = []
+    unclassified = dict.fromkeys(symmetric.declared)
+    for group in symmetric.factors:
+        skeleton = skeleton_of(group, symmetric.problem.domains) or _piecewise_skeleton(group, symmetric.problem)
+        if skeleton and all(family.degree for family in group.families):
+            drawn.append(skeleton)
+            continue
+        if not (skeleton and _is_short_walk(group)) and group.chain:
+            searched.append(group)
+            classifiers.append(_classifier(ByLeastImage, group.space, group.declared_points, group.generators()))
+        else:
+            partly_drawn += [skeleton] if skeleton else []
+            classifiers.append(_walk(group, skeleton))
+        for x in group.declared:
+            del unclassified[x]
     if METHODS[method].uses_nogoods:
-        plan = plan._replace(breakers=(*plan.breakers, breaker(IsomorphRejection, skeleton, _lines(symmetric))))
-    return plan._replace(classifier=partial(classifier, skeleton=skeleton))
+        added = [dominance_detection(symmetric, group) for group in searched if method != "sbdd"]
+        if len(searched) == len(symmetric.factors) and symmetric.has_bounds:
+            return plan._replace(breakers=(*plan.breakers, *added))
+        if skeletons := drawn + partly_drawn:
+            added.append(breaker(IsomorphRejection, skeletons, symmetric.declared, _lines(symmetric)))
+        plan = plan._replace(breakers=(*plan.breakers, *orderly_breakers(symmetric), *added))
+    classifiers.append(_classifier(ByForm, drawn, list(unclassified)))
+    return plan._replace(classifier=partial(joint_classifier, classifiers))
+
+
+def _classifier(kind: Callable[..., Any], *arguments: Any) -> Callable[..., Any]:
+    """A recipe, which can be sent to a worker."""
+    return partial(_make_classifier, kind, arguments)
+
+
+def _make_classifier(kind: Callable[..., Any], arguments: tuple[Any, ...], store: Any) -> Any:
+    return kind(store, *arguments)
+
+
+def _piecewise_skeleton(group: Group, problem: Problem) -> Skeleton | None:
+    """Overlapping sets of interchangeable variables or values have a skeleton once they are united."""
+    scopes = piecewise_scopes([symmetry.declaration for symmetry in group.symmetries], problem)
+    if not scopes or any(scope.wreaths for scope in scopes):
+        return None
+    united = [Declaration("variables", tuple(alike)) for scope in scopes for alike in scope.cell_classes]
+    united += [
+        Declaration("values", tuple(scope.cells), values=tuple((value,) for value in values))
+        for scope in scopes
+        for values in scope.value_classes
+    ]
+    return skeleton_of(Group(problem, [symmetry_of(declaration, problem) for declaration in united]), problem.domains)
+
+
+def _is_short_walk(group: Group) -> bool:
+    chain = chain_of(group.declared_points, [family.generators[0] for family in group.families if not family.degree])
+    return chain is not None and chain.order() <= MAX_WALKED_ORDER
+
+
+def _walk(group: Group, skeleton: Skeleton | None) -> Callable[..., Any]:
+    generators = [
+        mapping
+        for symmetry in group.symmetries
+        for factor, mappings in zip(symmetry.factors, symmetry.generators)
+        for mapping in (mappings if skeleton is None or not factor.degree else ())
+    ]
+    return _classifier(ByWalk, [skeleton] if skeleton else [], group.declared + group.constants, generators)
 
 
 def _lines(symmetric: SymmetricProblem) -> list[list[list[int]]]:

@@ -5,9 +5,10 @@ from __future__ import annotations
 from functools import cached_property
 
 from fzn_symm._breakers.ordering import Ordering, direction_of
+from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._options import Options
 from fzn_symm._problem.problem import Problem
-from fzn_symm._symmetry.group import Group, Symmetry, declared_variables
+from fzn_symm._symmetry.group import Group, Symmetry, declared_variables, independent_sets
 from fzn_symm._symmetry.piecewise import Scope, piecewise_scopes
 
 
@@ -48,6 +49,12 @@ class SymmetricProblem:
         # Variables that the annotations leave out mostly follow from those that they list.
         return len(directions) == 1 and None not in directions and not (waiting and not self.early_undeclared)
 
+    @cached_property
+    def has_bounds(self) -> bool:
+        """Search takes the values of an unbounded variable in no fixed order, and not one by one."""
+        domains = [self.problem.domains[x] for x in self.declared]
+        return all(-MAX_INT <= domain.lo and domain.hi <= MAX_INT for domain in domains)
+
     @property
     def is_proved(self) -> bool:
         return all(symmetry.extensions is not None for symmetry in self.symmetries)
@@ -55,6 +62,14 @@ class SymmetricProblem:
     @cached_property
     def group(self) -> Group:
         return Group(self.problem, self.symmetries)
+
+    @cached_property
+    def factors(self) -> list[Group]:
+        """Groups on disjoint variables whose direct product is the group. Each moves something."""
+        sets = independent_sets(self.problem, self.symmetries)
+        is_whole = [len(found) for found in sets] == [len(self.symmetries)]
+        groups = [self.group] if is_whole else [Group(self.problem, found) for found in sets]
+        return [group for group in groups if group.families]
 
     @cached_property
     def extended_group(self) -> Group:

@@ -1,6 +1,6 @@
 cimport cython
 from libcpp.vector cimport vector
-from fzn_symm._engine.variable cimport i64, u64
+from fzn_symm._symmetry.digests cimport *
 
 @cython.final
 cdef class Level:
@@ -18,6 +18,15 @@ cdef class Chain:
     cdef vector[int] strong_depth   # how many base points each one fixes
     cdef i64 entries
     cdef u64 random_state
+    # These two are made on demand, by `survey`.
+    cdef vector[int] last_levels    # by point: the last level whose subgroup moves it, or -1
+    cdef vector[vector[int]] settling  # by level: the points for which it is the last
+    cdef vector[u64] scratch
+    cdef bint survey(self) except -1
+    cdef u64 greedy_key(self, u64* colours, int depth) except? 0
+    cdef Digest least_image(self, u64* colours) except *
+    cdef u64 _score(self, u64* colours, int depth, i64 coset) noexcept
+    cdef void _pull_back(self, u64* colours, int depth, i64 coset, u64* result) noexcept
     cdef Chain stabiliser(self)
     cdef Level with_base(self, int point)
     cdef bint _sift(self, int* element) except -1

@@ -14,6 +14,7 @@ from cython import cast
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.fzn_symm._engine.random import draw_below
 from cython.cimports.fzn_symm._engine.variable import i64, u64
+from cython.cimports.fzn_symm._symmetry.digests import Digest, DigestSet, add_to, digest_of, mixed
 from cython.cimports.libc.math import log
 from cython.cimports.libcpp.vector import vector
 
@@ -75,6 +76,7 @@ class Chain:
             return self.levels[0]
         old_levels, wanted = self.levels, self._log_order()
         self.levels, self.entries = [], -MAX_ENTRIES
+        self.last_levels.clear()
         self.strong.clear()
         self.strong_depth.clear()
         self._add_level(point)
@@ -90,6 +92,91 @@ class Chain:
                     element[p] = factor[element[p]]
             self._sift(element.data())
         return self.levels[0]
+
+    def survey(self) -> cython.bint:
+        if self.last_levels.empty():
+            self.last_levels.assign(self.degree, -1)
+            for k in range(self.strong_depth.size()):
+                for p in range(self.degree):
+                    if self.strong[k * self.degree + p] != p:
+                        self.last_levels[p] = max(self.last_levels[p], self.strong_depth[k])
+            self.settling.clear()
+            self.settling.resize(len(self.levels))
+            for p in range(self.degree):
+                if self.last_levels[p] >= 0:
+                    self.settling[self.last_levels[p]].push_back(p)
+            self.scratch.resize(2 * self.degree)
+        return True
+
+    def greedy_key(self, colours: cython.pointer[u64], depth: cython.int) -> u64:
+        """A hash of one image of a colouring, on the points that the subgroup at this depth moves.
+
+        Each level takes its best coset, and breaks ties blindly. So equal keys mean symmetric colourings, and
+        symmetric colourings often have equal keys. For interchangeable rows they always do.
+        """
+        self.survey()
+        key: u64 = 0
+        spare: cython.pointer[u64] = self.scratch.data()
+        for at in range(depth, len(self.levels)):
+            best, least = cast(i64, 0), self._score(colours, at, 0)
+            for coset in range(1, cast(i64, cast(Level, self.levels[at]).orbit.size())):
+                score = self._score(colours, at, coset)
+                if score < least:
+                    best, least = coset, score
+            if best:
+                self._pull_back(colours, at, best, spare)
+                colours = spare
+                spare += self.degree if spare == self.scratch.data() else -self.degree
+            key += least
+        return key
+
+    def least_image(self, colours: cython.pointer[u64]) -> Digest:
+        """A digest that is equal just for symmetric colourings. Each level keeps all its best cosets.
+
+        Linton, "Finding the Smallest Image of a Set". Candidates with equal greedy keys count as one.
+        """
+        self.survey()
+        degree: i64 = self.degree
+        candidates = cython.declare(vector[u64])
+        for p in range(degree):
+            candidates.push_back(colours[p])
+        following, seen = candidates, DigestSet()
+        for depth in range(len(self.levels)):
+            cosets: i64 = cast(Level, self.levels[depth]).orbit.size()
+            choices: i64 = candidates.size() // degree * cosets
+            least = self._score(candidates.data(), depth, 0)
+            for k in range(choices):
+                least = min(least, self._score(candidates.data() + k // cosets * degree, depth, k % cosets))
+            kept: i64 = 0
+            for k in range(choices):
+                source = candidates.data() + k // cosets * degree
+                if self._score(source, depth, k % cosets) == least:
+                    PyErr_CheckSignals()
+                    following.resize((kept + 1) * degree)
+                    self._pull_back(source, depth, k % cosets, following.data() + kept * degree)
+                    kept += seen.add(digest_of(self.greedy_key(following.data() + kept * degree, depth + 1), depth))
+            following.resize(kept * degree)
+            candidates.swap(following)
+        total = Digest(0, 0)
+        for p in range(degree):
+            add_to(cython.address(total), digest_of(mixed(p) + candidates[p], mixed(~p) + candidates[p]))
+        return total
+
+    def _score(self, colours: cython.pointer[u64], depth: cython.int, coset: i64) -> u64:
+        """A hash of the colours that this coset brings to the points that no deeper level moves."""
+        transversal = cast(Level, self.levels[depth]).transversal.data() + coset * self.degree
+        points = self.settling[depth].data()
+        score: u64 = 0
+        for k in range(self.settling[depth].size()):
+            score += mixed(colours[transversal[points[k]]] + (cast(u64, points[k]) << 32))
+        return score
+
+    def _pull_back(
+        self, colours: cython.pointer[u64], depth: cython.int, coset: i64, result: cython.pointer[u64]
+    ) -> None:
+        transversal = cast(Level, self.levels[depth]).transversal.data() + coset * self.degree
+        for p in range(self.degree):
+            result[p] = colours[transversal[p]]
 
     def _fill(self, generators: Sequence[dict[int, int]]) -> cython.bint:
         """Sift the generators, then random elements from product replacement."""

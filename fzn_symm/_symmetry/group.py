@@ -11,6 +11,7 @@ from typing import NamedTuple
 from fzn_symm._problem.problem import Declaration, Problem, variables_of
 from fzn_symm._symmetry.chain import Chain, chain_of
 from fzn_symm._symmetry.mappings import Factor, Mapping, factors_of
+from fzn_symm._symmetry.partition import Partition
 from fzn_symm._symmetry.space import Permutation, Space
 
 MAX_POINTS_FOR_FORMULA = 50_000
@@ -68,21 +69,21 @@ class Family:
             return self.generators if inverse == self.generators[0] else [self.generators[0], inverse]
         swaps = self.generators[:1]
         for _ in range(self.degree - 2):
-            swaps.append(_conjugate(swaps[-1], self.generators[1]))
+            swaps.append(conjugate(swaps[-1], self.generators[1]))
         if ranks and self.degree > 2:
             swaps = self._reordered(swaps, ranks)
         if not adjacent:
             for first in range(self.degree - 2):
                 swap = swaps[first]
                 for last in range(first + 2, self.degree):
-                    swap = _conjugate(swap, swaps[last - 1])
+                    swap = conjugate(swap, swaps[last - 1])
                     swaps.append(swap)
         return swaps
 
     def _reordered(self, swaps: list[Permutation], ranks: Sequence[int]) -> list[Permutation]:
         with_first = [{}, swaps[0]]  # by thing: its swap with the first
         for swap in swaps[1:3]:
-            with_first.append(_conjugate(with_first[-1], swap))
+            with_first.append(conjugate(with_first[-1], swap))
         # A cell of an adjacency matrix belongs to two things, so it takes three swaps to single one out.
         points = list(set(swaps[0]).intersection(*with_first[2:]))
         keys = []
@@ -93,17 +94,17 @@ class Family:
         if all(abs(a - b) == 1 for a, b in pairwise(order)):
             return swaps
         for swap in swaps[3:]:
-            with_first.append(_conjugate(with_first[-1], swap))
-        return [_conjugate(with_first[max(pair)], with_first[min(pair)]) for pair in pairwise(order)]
+            with_first.append(conjugate(with_first[-1], swap))
+        return [conjugate(with_first[max(pair)], with_first[min(pair)]) for pair in pairwise(order)]
 
 
-def _conjugate(permutation: Permutation, by: Permutation) -> Permutation:
+def conjugate(permutation: Permutation, by: Permutation) -> Permutation:
     return {by.get(p, p): by.get(q, q) for p, q in permutation.items()}
 
 
 def _commute(first: Permutation, second: Permutation) -> bool:
     first, second = sorted([first, second], key=len)
-    return _conjugate(first, second) == first
+    return conjugate(first, second) == first
 
 
 def declared_variables(declarations: Sequence[Declaration]) -> list[int]:
@@ -120,6 +121,17 @@ def involved_variables(symmetries: Sequence[Symmetry]) -> list[int]:
     return list(involved)
 
 
+def independent_sets(problem: Problem, symmetries: Sequence[Symmetry]) -> list[list[Symmetry]]:
+    """The symmetries, divided so that no two sets share an open variable. Their groups form a direct product."""
+    linked: Partition[int] = Partition()
+    first_users: dict[int, int] = {}
+    moving = [symmetry for symmetry in symmetries if symmetry.factors]
+    for number, symmetry in enumerate(moving):
+        variables = [x for x in declared_variables([symmetry.declaration]) if problem.domains[x].single is None]
+        linked.join_all({number, *[first_users.setdefault(x, number) for x in variables]})
+    return [[moving[number] for number in numbers] for numbers in linked.classes(range(len(moving)))]
+
+
 def search_ranks(problem: Problem) -> dict[int, int]:
     """The open variables that the search annotations list, each with its place among them."""
     listed = dict.fromkeys([x for phase in problem.phases for x in phase.variables])
@@ -130,7 +142,7 @@ class Group:
     """`branching` are undeclared variables that search decides. Proved symmetries are extended to them."""
 
     def __init__(self, problem: Problem, symmetries: Sequence[Symmetry], branching: Sequence[int] = ()) -> None:
-        self._problem, declared = problem, involved_variables(symmetries)
+        self._problem, self.symmetries, declared = problem, symmetries, involved_variables(symmetries)
         self.declared = [x for x in declared if problem.domains[x].single is None]
         self.constants = [x for x in declared if problem.domains[x].single is not None]
         # The objective stays, so decisions on it need no proof.

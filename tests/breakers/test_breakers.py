@@ -93,7 +93,7 @@ def test_a_method_that_does_not_fit_names_one_that_does(method, shape, advice):
 
 
 def test_the_harness_catches_a_false_symmetry(monkeypatch):
-    monkeypatch.setattr(group, "_conjugate", lambda permutation, by: {0: 1, 1: 0})
+    monkeypatch.setattr(group, "conjugate", lambda permutation, by: {0: 1, 1: 0})
     with pytest.raises(AssertionError, match="is lost"):
         check_breaker(["rows"], cases=10, symmetry="lresbds")
 

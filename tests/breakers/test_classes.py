@@ -71,7 +71,7 @@ def test_forms_of_partial_assignments_are_equal_just_within_an_orbit(name):
     rng, problem = random.Random(name), load(instance_of(name, 0).text("input"))
     symmetries = declared_symmetries(problem, print)
     group = Group(problem, symmetries)
-    forms = CanonicalForms(skeleton_of(group, problem.domains))
+    forms = CanonicalForms([skeleton_of(group, problem.domains)])
     mappings = [m for symmetry in symmetries for generators in symmetry.generators for m in generators]
     values = {x: [None, *problem.domains[x]] for x in group.declared}
     orbit_of, orbit_by_form = {}, {}

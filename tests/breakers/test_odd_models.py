@@ -50,8 +50,8 @@ def test_every_method_that_fits(method):
 
 
 def test_wide_domains_reach_the_planner():
-    problem = load(WideInstance("some values", 0).text("input"))
-    assert all(problem.domains[x].size > 300 for x in problem.shown_variables())
+    problems = [load(made(WideInstance, name, 0).text("input")) for name in WIDE]
+    assert sum(all(p.domains[x].size > 300 for x in p.shown_variables()) for p in problems) > len(WIDE) / 2
 
 
 def test_ssb_on_sets_that_are_disjoint_only_by_probing():

@@ -293,7 +293,7 @@ class Instance:
     def text(self, order="random", goal="satisfy", declare=True, more=""):
         shape, simplify = self.shape, order != "input" and declare
         names = self.cell_names(simplify)
-        kind = f"set of 1..{shape.d}" if shape.sets else f"1..{shape.d}"
+        kind = f"set of 1..{shape.d}" if shape.sets else "int"
         lines = list(self.variable_lines(names, simplify))
         lines += [f"var bool: b{i}_{v} :: var_is_introduced;" for i, v in shape.literals]
         lines += [f"var bool: p{k} :: var_is_introduced;" for k in range(len(self.pairs))]
