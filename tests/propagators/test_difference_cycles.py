@@ -4,9 +4,12 @@ import random
 from itertools import product
 
 import pytest
+from reason_harness import check_inference
 from running import solve_promptly
 from solving import THOROUGH, load
 
+from fzn_symm._engine.constants import EQ
+from fzn_symm._learning.inspection import Inspector
 from fzn_symm._propagators import posting
 
 WIDTH = 10**15
@@ -91,3 +94,35 @@ def test_jumps_end_where_small_steps_do(monkeypatch):
             assert jumped == walked, text
             shortened += 2 * few < many
     assert shortened > 50
+
+
+@pytest.mark.parametrize(
+    "cycle",
+    [
+        "int_lin_le([1,-1,-1],[x,y,k],-2) int_lin_le_reif([1,-1],[y,x],-1,p)",
+        "array_var_int_element(k,[x,w,x],y) int_lin_le_reif([1,-1],[x,y],-1,p)",
+        "int_max(x,w,y) int_lin_le([1,-1,1],[x,y,k],2)",
+    ],
+)
+def test_the_reasons_for_jumps(cycle, monkeypatch):
+    monkeypatch.setattr(posting, "WIDE", 100)
+    text = "var 0..500: x; var 0..500: y; var {0,5,490}: w; var 1..3: k; var bool: p;"
+    problem = load(text + "".join(f"constraint {c};" for c in cycle.split()) + "solve satisfy;")
+    sample, store = [], posting.build_store(problem)
+    near = [0, 1, 4, 5, 6, 250, 251, 489, 490, 499, 500]
+    for values in product(near, near, (0, 5, 490), (1, 2, 3), (0, 1)):
+        store.push()
+        if all(store.restrict(x, value, value) for x, value in enumerate(values)):
+            sample.append(store.values())
+        store.pop()
+    shortened = 0
+    for w, k, p in product((0, 5, 490), (1, 2, 3), (0, 1)):
+        store = posting.build_store(problem, learns=True)
+        inspector = Inspector(store)
+        wanted = [(2, w), (3, k), (4, p)]
+        consistent = all(inspector.decide(x, EQ, v) for x, v in wanted if store.unfixed([x]) and store.contains(x, v))
+        inferences = inspector.inferences()
+        for inference in inferences[-30:]:
+            check_inference(*inference, sample)
+        shortened += (not consistent or store.bounds(0)[1] < 9) and 50 < len(inferences) and store.events < 450
+    assert shortened

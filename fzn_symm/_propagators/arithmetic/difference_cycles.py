@@ -15,7 +15,7 @@ from itertools import pairwise
 from typing import Any
 
 import cython
-from cython import cast
+from cython import NULL, address, cast
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.fzn_symm._engine.domain import has, is_fixed
 from cython.cimports.fzn_symm._engine.store import CHEAP, Propagator, Store
@@ -32,7 +32,9 @@ Row: Any = cython.struct(start=i64, end=i64, total=i64, guard=VarPtr, guard_valu
 # `target` is at most one of the options from `start` to `end`. If there is a `selector`, it equals option
 # `selector + shift`.
 Choice: Any = cython.struct(target=cython.int, start=i64, end=i64, selector=VarPtr, shift=i64)
-Rule: Any = cython.struct(target=cython.int, start=i64, end=i64, length=i128)
+# It comes from the terms `first` and `second` of `row`, or else from a choice, perhaps with a `selector`.
+Origin: Any = cython.struct(row=cython.pointer[Row], first=i64, second=i64, selector=VarPtr)
+Rule: Any = cython.struct(target=cython.int, start=i64, end=i64, length=i128, origin=Origin)
 
 ROOT_ROUNDS = 16
 MAX_WIDE_TERMS = 4
@@ -72,14 +74,14 @@ class DifferenceCycles(Propagator):
         start: i64 = self.terms.size()
         for number, weight in zip(numbers, weights):
             self.terms.push_back(Term(self.vertex(s, number, weight), abs(weight), number in self.wide))
-        guard: VarPtr = self.xs[self.vertex(s, guards[0], 1) >> 1] if guards else cython.NULL
+        guard: VarPtr = self.xs[self.vertex(s, guards[0], 1) >> 1] if guards else NULL
         self.rows.push_back(Row(start, self.terms.size(), total, guard, guard_value))
 
     def add_choice(self, s: Store, target: int, options: list[int], selectors: Sequence[int], first: i64) -> None:
         start: i64 = self.options.size()
         for option in options:
             self.options.push_back(option)
-        selector: VarPtr = self.xs[self.vertex(s, selectors[0], 1) >> 1] if selectors else cython.NULL
+        selector: VarPtr = self.xs[self.vertex(s, selectors[0], 1) >> 1] if selectors else NULL
         self.choices.push_back(Choice(target, start, self.options.size(), selector, start - first))
 
     def vertex(self, s: Store, number: int, sign: int) -> int:
@@ -125,6 +127,7 @@ class DifferenceCycles(Propagator):
         self.jumped = False
         fallen = cython.declare(vector[i128])
         longest = cython.declare(vector[i128])
+        ends = cython.declare(vector[cython.int])
         count: cython.int = 2 * self.xs.size()
         for vertex in range(count):
             fallen.push_back(self._high(vertex))
@@ -136,7 +139,15 @@ class DifferenceCycles(Propagator):
             return True
         for vertex in range(count):
             if longest[vertex] == -ENDLESS:
+                if s.logs:
+                    ends.push_back(vertex)
+                    self._cite_paths(s, ends)
                 return False
+        if s.logs:
+            for vertex in range(count):
+                if longest[vertex] < fallen[vertex]:
+                    ends.push_back(vertex)
+            self._cite_paths(s, ends)
         for vertex in range(count):
             if longest[vertex] < fallen[vertex]:
                 self.jumped = True
@@ -145,6 +156,43 @@ class DifferenceCycles(Propagator):
                 if not (s.set_min(x, -bound) if vertex & 1 else s.set_max(x, bound)):
                     return False
         return True
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _cite_paths(self, s: Store, pending: vector[cython.int]) -> cython.bint:
+        """The parents' rules that lead to these vertices, and the bounds that they start from."""
+        seen = cython.declare(vector[cython.char])
+        seen.resize(self.parents.size())
+        s.because()
+        while not pending.empty():
+            vertex: cython.int = pending.back()
+            pending.pop_back()
+            if seen[vertex]:
+                continue
+            seen[vertex] = True
+            if self.parents[vertex] < 0:
+                self._cite_high(s, vertex)
+                continue
+            rule = address(self.rules[self.parents[vertex]])
+            self._cite_origin(s, rule.origin)
+            for k in range(rule.start, rule.end):
+                pending.push_back(self.sources[k])
+        return True
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _cite_origin(self, s: Store, origin: Origin) -> cython.bint:
+        if not origin.row:
+            return not origin.selector or s.cite_domain(origin.selector)
+        for k in range(origin.row.start, origin.row.end):
+            if k != origin.first and k != origin.second:
+                self._cite_high(s, self.terms[k].vertex ^ 1)
+        return not origin.row.guard or s.cite_value(origin.row.guard)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _cite_high(self, s: Store, vertex: cython.int) -> cython.bint:
+        return s.cite_min(self.xs[vertex >> 1]) if vertex & 1 else s.cite_max(self.xs[vertex >> 1])
 
     @cython.cfunc
     @cython.exceptval(-1)
@@ -198,7 +246,8 @@ class DifferenceCycles(Propagator):
     def _collect_rules(self) -> cython.bint:
         self.rules.clear()
         self.sources.clear()
-        for row in self.rows:
+        for number in range(self.rows.size()):
+            row = address(self.rows[number])
             if not row.guard or row.guard.lo == row.guard.hi == row.guard_value:
                 for first in range(row.start, row.end):
                     if self.terms[first].wide:
@@ -208,14 +257,15 @@ class DifferenceCycles(Propagator):
             for k in range(choice.start, choice.end):
                 if not choice.selector or has(choice.selector, k - choice.shift):
                     self.sources.push_back(self.options[k])
-            self.rules.push_back(Rule(choice.target, start, self.sources.size(), 0))
+            origin = Origin(NULL, 0, 0, choice.selector)
+            self.rules.push_back(Rule(choice.target, start, self.sources.size(), 0, origin))
             if choice.selector and is_fixed(choice.selector):
-                self._add_rule(self.sources[start], choice.target, 0)
+                self._add_rule(self.sources[start], choice.target, 0, origin)
         return True
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def _collect_differences(self, row: Row, first: i64) -> cython.bint:
+    def _collect_differences(self, row: cython.pointer[Row], first: i64) -> cython.bint:
         """The rules for one term: it is bounded by each other of its weight, with the rest at their least."""
         terms = self.terms.data()
         weight: i64 = terms[first].weight
@@ -234,14 +284,15 @@ class DifferenceCycles(Propagator):
                 # Raising a length is safe, and so is dropping a rule. Then no sum of lengths overflows.
                 if length < 2 * cast(i128, INFINITE):
                     length = length if length > -INFINITE else -INFINITE
-                    self._add_rule(terms[first].vertex, terms[second].vertex ^ 1, length)
+                    origin = Origin(row, first, second, NULL)
+                    self._add_rule(terms[first].vertex, terms[second].vertex ^ 1, length, origin)
         return True
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def _add_rule(self, target: cython.int, source: cython.int, length: i128) -> cython.bint:
+    def _add_rule(self, target: cython.int, source: cython.int, length: i128, origin: Origin) -> cython.bint:
         self.sources.push_back(source)
-        self.rules.push_back(Rule(target, self.sources.size() - 1, self.sources.size(), length))
+        self.rules.push_back(Rule(target, self.sources.size() - 1, self.sources.size(), length, origin))
         return True
 
 
