@@ -83,6 +83,8 @@ class Model:
         # name, arguments, "bounds" or "domain" or "", offset in the text
         self.constraints: list[tuple[str, tuple[Expression, ...], str, int]] = []
         self.outputs: list[Output] = []
+        # Printed, and made by the compiler but not defined by it: an optional variable's presence and value.
+        self.parts: list[Variable] = []
         self.has_floats = False  # as a variable, an output or the objective
         self.goal = ""  # "satisfy", "minimize" or "maximize", once the solve item is read
         self.objective: Expression = None
@@ -130,6 +132,8 @@ class Model:
         elif value is None:
             value = Variable(name, kind, domain, auxiliary, len(self.variables), offset)
             self.variables.append(value)
+            if auxiliary and shown is not None and "is_defined_var" not in [call.name for call in annotations]:
+                self.parts.append(value)
         else:
             self._check_values(offset, kind, domain, name, [value])
         self.names[name] = value

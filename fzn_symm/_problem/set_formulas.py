@@ -10,7 +10,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 from fzn_symm._flatzinc.intset import ALL_INTEGERS, EMPTY, IntSet
@@ -64,19 +64,24 @@ class Formula:
         options = [s for s in self.operands if type(s) is IntSet]
         if self.operator != "choice" or len(options) < len(self.operands):
             return None
-        cuts = sorted(self.cuts)
-        by_run: list[list[int]] = [[] for _ in cuts]
-        for index, option in enumerate(options, 1):
-            for lo, hi in option.ranges:
-                for run in range(bisect_left(cuts, lo), bisect_left(cuts, hi + 1)):
-                    by_run[run].append(index)
-        alike: dict[IntSet, list[IntSet]] = defaultdict(list, {EMPTY: [~self.universe]})
-        for (lo, end), indices in zip(pairwise(cuts), by_run):
-            alike[IntSet.of(indices)].append(IntSet.between(lo, end - 1))
-        return {indices: IntSet.union(runs) for indices, runs in alike.items()}
+        return _holders(tuple(options))
 
 
 AnySet = sets.SetTerm | Formula
+
+
+@lru_cache(16)
+def _holders(options: tuple[IntSet, ...]) -> dict[IntSet, IntSet]:
+    cuts = sorted({cut for option in options for cut in _cuts(option)})
+    by_run: list[list[int]] = [[] for _ in cuts]
+    for index, option in enumerate(options, 1):
+        for lo, hi in option.ranges:
+            for run in range(bisect_left(cuts, lo), bisect_left(cuts, hi + 1)):
+                by_run[run].append(index)
+    alike: dict[IntSet, list[IntSet]] = defaultdict(list, {EMPTY: [~IntSet.union(options)]})
+    for (lo, end), indices in zip(pairwise(cuts), by_run):
+        alike[IntSet.of(indices)].append(IntSet.between(lo, end - 1))
+    return {indices: IntSet.union(runs) for indices, runs in alike.items()}
 
 
 def _universe(s: AnySet) -> IntSet:

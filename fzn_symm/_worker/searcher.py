@@ -86,12 +86,13 @@ def _phases(
     toward = "indomain_reverse_split" if problem.maximize else "indomain_split"
     improving = branching.Phase(store, objective, "input_order", toward)
     everything = [v for v in range(len(problem.domains)) if v not in determined]
-    for candidates in [*leading, problem.modelled, everything]:
+    own = list(dict.fromkeys(problem.modelled + problem.parts))
+    for candidates in [*leading, own, everything]:
         variables = store.unfixed([v for v in candidates if v not in covered and v not in vast])
         if variables:
             covered.update(variables)
             phases.append(branching.DefaultPhase(store, variables, "dom_w_deg", "guided"))
-        if candidates is problem.modelled:
+        if candidates is own:
             # Weights cost time at every failure, and matter little if only the compiler's variables are left.
             store.weighing |= not problem.phases or len(phases) > annotated
             if problem.objective not in vast:

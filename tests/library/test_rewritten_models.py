@@ -64,6 +64,16 @@ def test_optional_tasks_take_few_constraints_and_drop_out_without_search():
     assert (answer.status, answer.statistics["nodes"]) == ("unsatisfiable", 0)
 
 
+def test_the_default_search_decides_presence_with_the_other_variables():
+    """With the durations decided before any presence, it finds nothing."""
+    text = flatten("""include "globals.mzn";
+        array[1..10, 1..3] of int: d = array2d(1..10, 1..3, [3 + (i * 7 + j * j * i) mod 11 | i in 1..10, j in 1..3]);
+        array[1..10, 1..3] of var opt 0..100: s; array[1..10] of var 0..100: start; array[1..10] of var 0..20: length;
+        constraint forall(i in 1..10)(alternative(start[i], length[i], s[i, ..], d[i, ..]));
+        constraint forall(j in 1..3)(disjunctive(s[.., j], d[.., j]));""")
+    assert len(solve_promptly(text, learning="off", symmetry="none").solutions) == 1
+
+
 FAR = 10**9
 WINDOWS = [range(3), range(FAR, FAR + 2), range(2, 5)]
 SETS = f"""array[0..2] of set of int: w = array1d(0..2, [0..2, {FAR}..{FAR + 1}, 2..4]);
