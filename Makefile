@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # The folders are listed too: deleting a file changes only them.
 SOURCES := $(shell find fzn_symm -name __pycache__ -prune -o \( -type d -o -name '*.py' -o -name '*.pxd' \) -print) setup.py
 
-.PHONY: demo test lint build minizinc sanitize clean
+.PHONY: demo test lint build minizinc other-minizincs sanitize clean
 
 demo: minizinc build
 	$(BIN)/symm register
@@ -13,7 +13,7 @@ demo: minizinc build
 	@echo; echo "== The same model, with its symm_values annotation in use"
 	minizinc --solver symm -s mzn/examples/colouring.mzn | grep -E '^[^%]|nodes|solveTime|symmetryMethod'
 
-test: minizinc build
+test: minizinc other-minizincs build
 	$(BIN)/pytest -q
 
 lint: $(VENV)/.tools
@@ -25,6 +25,9 @@ build: $(VENV)/.built
 
 minizinc:
 	@sh scripts/install-minizinc.sh
+
+other-minizincs:
+	@sh scripts/install-other-minizincs.sh
 
 # The tests again, in a copy built with AddressSanitizer and container bounds checks.
 sanitize: minizinc

@@ -3,6 +3,7 @@ import signal
 import sysconfig
 
 import pytest
+from compilers import INSTALLED, folder_of
 
 from fzn_symm._installation import write_configuration
 
@@ -18,6 +19,14 @@ def registered_solver(tmp_path_factory):
         patch.setenv("MZN_SOLVER_PATH", str(home / "solvers"))
         patch.setenv("PATH", sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"])
         yield
+
+
+@pytest.fixture
+def compiler(request, monkeypatch):
+    """The version of the `minizinc` on PATH. The marks in compilers.py choose it."""
+    if request.param != INSTALLED:
+        monkeypatch.setenv("PATH", f"{folder_of(request.param)}{os.pathsep}{os.environ['PATH']}")
+    return request.param
 
 
 def pytest_configure():

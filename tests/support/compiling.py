@@ -1,10 +1,36 @@
 """Compiles MiniZinc text for this solver."""
 
+import re
 import subprocess
+from collections import defaultdict
 
 
-def flatten(model):
+def flatten(model, *flags):
     command = ["minizinc", "--solver", "symm", "-c", "--no-output-ozn", "--output-fzn-to-stdout", "--input-from-stdin"]
-    compiled = subprocess.run(command, input=model, capture_output=True, text=True, check=False)
+    compiled = subprocess.run([*command, *flags], input=model, capture_output=True, text=True, timeout=300)
     assert compiled.returncode == 0, compiled.stderr
     return compiled.stdout
+
+
+class Batch:
+    """Starting MiniZinc is the main cost, so many satisfiable models with distinct names are compiled as one."""
+
+    def __init__(self, flatzinc):
+        self.items = [line for line in flatzinc.splitlines() if not line.startswith(("%", "predicate", "solve"))]
+        declared = [re.match(r"(?:var|array .* of var) [^:]*: (\w+)", item) for item in self.items]
+        variables = {found[1] for found in declared if found}
+        self.mentions = [variables.intersection(re.findall(r"\w+", item)) for item in self.items]
+        self.users = defaultdict(list)
+        for k, names in enumerate(self.mentions):
+            for name in names:
+                self.users[name].append(k)
+
+    def around(self, name):
+        """The FlatZinc of the model that has this variable or array."""
+        names, kept = [name], {k for k, names in enumerate(self.mentions) if not names}
+        assert name in self.users
+        for reached in names:
+            new = set(self.users[reached]) - kept
+            kept |= new
+            names += {other for k in new for other in self.mentions[k]}
+        return "\n".join([*(self.items[k] for k in sorted(kept)), "solve satisfy;"])
