@@ -5,14 +5,21 @@ from __future__ import annotations
 import enum
 import json
 import os
+import re
+import subprocess
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fzn_symm._errors import SymmError
+from fzn_symm._flatzinc.reader import ascii_compatible
 from fzn_symm._installation import find_minizinc, write_configuration
 
 AnyPath = str | os.PathLike[str]
+Types = dict[str, dict[str, Any]]  # by name, as `minizinc --model-types-only` gives them
+
+_COPIES = "symm-plain-copies"
+_INCLUDE = re.compile(rb'\binclude\s*"([^"\n]{1,255})"')
 
 
 class Source(NamedTuple):
@@ -34,8 +41,9 @@ class Source(NamedTuple):
 
     def minizinc_command(self, folder: Path) -> list[str]:
         """Runs this installation's solver, registered or not. Files that the command needs go into `folder`."""
-        files = [_written(folder / "model.mzn", str(self.model)) if self.is_text else _existing(self.model)]
-        files += map(_existing, self.data_files)
+        files = [_readable(_existing(path), folder) for path in [self.model] * (not self.is_text) + [*self.data_files]]
+        if self.is_text:
+            files.insert(0, _written(folder / "model.mzn", _plain(str(self.model).encode(), "the model").decode()))
         if self.data:
             # MiniZinc's JSON reader does not know \u escapes.
             text = json.dumps(dict(self.data), default=_as_json, ensure_ascii=False, allow_nan=False)
@@ -44,6 +52,52 @@ class Source(NamedTuple):
         # Text has no folder of its own, so it includes files from the current one.
         includes = ["-I", os.getcwd()] if self.is_text else []
         return [find_minizinc(), "--solver", str(write_configuration(folder)), *includes, *files, *assignments]
+
+
+def minizinc_output(command: list[str]) -> str:
+    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8", errors="replace")
+    if done.returncode:
+        complaint = with_original_paths(done.stderr).strip().removeprefix("Error: ")
+        raise SymmError(complaint.partition("\nminizinc: MiniZinc driver")[0] or "MiniZinc failed without a message")
+    return done.stdout
+
+
+def variable_types(command: list[str]) -> Types:
+    return json.loads(minizinc_output([*command, "--model-types-only"]))["var_types"]["vars"]
+
+
+def with_original_paths(message: str) -> str:
+    """Names the user's files in place of their plain copies."""
+    return re.sub(rf"""(?m)(^|[\s"'`])/[^"\n]*?/{_COPIES}(?=/)""", r"\1", message) if _COPIES in message else message
+
+
+def _readable(path: str, folder: Path) -> str:
+    """The file or, if MiniZinc would misread it or a file that it includes, a plain copy among copies of those."""
+    contents: dict[Path, bytes] = {}
+    waiting, is_plain = [Path(os.path.normpath(path))], True
+    for file in waiting:
+        if file in contents or not file.is_file():
+            continue
+        try:
+            content = file.read_bytes()
+        except OSError as error:
+            raise SymmError(f"cannot read {file}: {error.strerror}") from None
+        contents[file] = _plain(content, str(file))
+        is_plain &= contents[file] == content
+        names = map(os.fsdecode, _INCLUDE.findall(contents[file]) if file.suffix == ".mzn" else ())
+        waiting += [Path(os.path.normpath(file.parent / name)) for name in names if "\0" not in name]
+    if is_plain:
+        return path
+    copies = [folder / _COPIES / file.relative_to(file.anchor) for file in contents]
+    for copy, content in zip(copies, contents.values()):
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        copy.write_bytes(content)
+    return str(copies[0])
+
+
+def _plain(content: bytes, name: str) -> bytes:
+    """MiniZinc takes no byte-order mark and no UTF-16, and a comment runs on past a bare carriage return."""
+    return re.sub(rb"\r(?!\n)", b"\n", ascii_compatible(content, name))
 
 
 def _existing(path: AnyPath) -> str:

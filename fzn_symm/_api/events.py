@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import json
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Literal
 
-import numpy
-
+from fzn_symm._api.values import from_flatzinc, from_json
 from fzn_symm._report import COMPLETE, UNSATISFIABLE
+from fzn_symm._source import Types, with_original_paths
 
 Event = tuple[Literal["solution", "status", "statistics", "message", "error"], Any]
 
@@ -18,7 +17,8 @@ _FLATZINC_STATUSES = {COMPLETE: "complete", UNSATISFIABLE: "unsatisfiable"}
 _STATISTIC = "%%%mzn-stat: "
 
 
-def minizinc_events(lines: Iterable[str]) -> Iterator[Event]:
+def minizinc_events(lines: Iterable[str], find_types: Callable[[], Types]) -> Iterator[Event]:
+    types: Types = {}
     for line in lines:
         try:
             item = json.loads(line, strict=False)
@@ -30,7 +30,11 @@ def minizinc_events(lines: Iterable[str]) -> Iterator[Event]:
                 yield "message", line.strip()
             continue
         if kind == "solution":
-            yield "solution", {name: _from_json(value) for name, value in item["output"]["json"].items()}
+            values = item["output"]["json"]
+            # JSON alone does not tell a tuple from an array, or a record from an enum member.
+            if not types and any(isinstance(value, list | dict) for value in values.values()):
+                types = find_types()
+            yield "solution", {name: from_json(value, types.get(name, {})) for name, value in values.items()}
         elif kind == "status" and item["status"] in _MINIZINC_STATUSES:
             yield "status", _MINIZINC_STATUSES[item["status"]]
         elif kind == "statistics":
@@ -46,28 +50,8 @@ def minizinc_events(lines: Iterable[str]) -> Iterator[Event]:
 def _located(item: dict[str, Any]) -> str:
     places = [item.get("location", {}), *(frame.get("location", {}) for frame in item.get("stack", ()))]
     where = [f"{p['filename']}:{p['firstLine']}.{p['firstColumn']}" for p in places if p.get("filename")]
-    return ": ".join(str(part) for part in (*where[:1], item.get("what"), item.get("message")) if part)
-
-
-def _from_json(value: Any) -> Any:
-    if isinstance(value, list):
-        shape, cells = [len(value)], value
-        while cells and isinstance(cells[0], list):
-            shape.append(len(cells[0]))
-            cells = [cell for row in cells for cell in row]
-        return _array([_from_json(cell) for cell in cells], shape)
-    if not isinstance(value, dict):
-        return value
-    if value.keys() == {"set"}:
-        runs = (range(e[0], e[1] + 1) if isinstance(e, list) else [_from_json(e)] for e in value["set"])
-        return frozenset(element for run in runs for element in run)
-    if value.keys() == {"e"}:
-        return value["e"]
-    if value.keys() == {"e", "i"}:
-        return f"to_enum({value['e']},{value['i']})"
-    if value.keys() == {"c", "e"}:
-        return f"{value['c']}({_from_json(value['e'])})"
-    return {field: _from_json(part) for field, part in value.items()}
+    parts = (*where[:1], item.get("what"), item.get("message"))
+    return with_original_paths(": ".join(str(part) for part in parts if part))
 
 
 def flatzinc_events(lines: Iterable[str]) -> Iterator[Event]:
@@ -85,17 +69,4 @@ def flatzinc_events(lines: Iterable[str]) -> Iterator[Event]:
             yield "message", line[2:]
         elif line.endswith(";"):
             name, _, text = line[:-1].partition(" = ")
-            solution[name] = _from_flatzinc(text)
-
-
-def _from_flatzinc(text: str) -> Any:
-    ranges, bracket, rest = text.partition("[")
-    cells = json.loads(f"[{rest[:-2] if bracket else text}]".replace("{", "[").replace("}", "]"))
-    cells = [frozenset(cell) if isinstance(cell, list) else cell for cell in cells]
-    shape = [int(hi) - int(lo) + 1 for lo, hi in re.findall(r"(-?\d+)\.\.(-?\d+)", ranges)]
-    return _array(cells, shape) if bracket else cells[0]
-
-
-def _array(cells: list[Any], shape: list[int]) -> Any:
-    """Of integers, Booleans or strings where the cells allow it, and of objects otherwise."""
-    return numpy.array(cells, dtype=None if cells else numpy.int64).reshape(shape)
+            solution[name] = from_flatzinc(text)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Literal, Self, Unpack
@@ -13,7 +14,7 @@ from fzn_symm._api.events import Event, flatzinc_events, minizinc_events
 from fzn_symm._api.flags import SolveOptions, minizinc_flags, solver_flags
 from fzn_symm._errors import SymmError
 from fzn_symm._installation import solver_command
-from fzn_symm._source import AnyPath, Source
+from fzn_symm._source import AnyPath, Source, variable_types
 
 _ERROR_PREFIX = "fzn-symm: error: "
 
@@ -27,11 +28,14 @@ def solve(
         if flatzinc := source.flatzinc_file():
             child = Child([*solver_command(), *solver_flags(options), flatzinc], folder)
         else:
-            child = Child([*source.minizinc_command(Path(folder.name)), *minizinc_flags(options)], folder)
+            command = source.minizinc_command(Path(folder.name))
+            child = Child([*command, *minizinc_flags(options)], folder)
     except BaseException:
         folder.cleanup()
         raise
-    return Solutions(child, (flatzinc_events if flatzinc else minizinc_events)(child.lines()))
+    if flatzinc:
+        return Solutions(child, flatzinc_events(child.lines()))
+    return Solutions(child, minizinc_events(child.lines(), partial(variable_types, command)))
 
 
 class Solutions:

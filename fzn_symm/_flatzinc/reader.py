@@ -20,7 +20,7 @@ def read_file(path: str) -> Model:
 
 
 def read_bytes(content: bytes, source: str, use_scanner: bool = True) -> Model:
-    model = Model(source, _ascii_compatible(content, source))
+    model = Model(source, ascii_compatible(content, source))
     if b"".join(model.text[:100].split()).startswith(b'{"'):
         raise SymmError(f"{source} is JSON; symm reads FlatZinc as text (compile with `minizinc -c --solver symm`)")
     scanner = Scanner(model)
@@ -44,7 +44,7 @@ def read_bytes(content: bytes, source: str, use_scanner: bool = True) -> Model:
     return model
 
 
-def _ascii_compatible(content: bytes, source: str) -> bytes:
+def ascii_compatible(content: bytes, source: str) -> bytes:
     """Only comments and strings can hold more than ASCII, so 8-bit encodings need no decoding."""
     head = content[:4]
     if head in (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE):

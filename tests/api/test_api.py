@@ -9,10 +9,12 @@ from pathlib import Path
 
 import numpy
 import pytest
+from compilers import under_both, under_newest
 
 import fzn_symm
 from fzn_symm import SymmError, solve
 from fzn_symm._api.flags import SolveOptions
+from fzn_symm._api.values import from_json
 from fzn_symm._options import Options
 
 PAIRS = "int: n; array[1..2] of var 1..n: x; constraint x[1] < x[2];"
@@ -48,11 +50,12 @@ def is_alive(pid):
         return False
 
 
-def test_values_of_each_type():
+@under_both
+def test_values_of_each_type(compiler):
     model = """
     enum C = {R, G}; enum P = anon_enum(1); enum Q = F(C);
     array[0..1, C] of var 7..7: m; array[1..2] of var bool: b; array[1..1, 1..2] of var C: c;
-    array[1..2] of var set of 1..3: s; var set of C: t; var P: p; var Q: q; var opt 1..2: o;
+    array[1..2] of var set of 1..3: s; var set of C: t; var P: p; var Q: q; var opt 0..2: o;
     constraint b = [true, false] /\\ c[1, 1] > c[1, 2] /\\ s = [1..3, {}] /\\ t = {G} /\\ q = F(G) /\\ absent(o);
     output ["ignored"];
     """
@@ -64,7 +67,8 @@ def test_values_of_each_type():
     assert [found[name] for name in "tpqo"] == [{"G"}, "to_enum(P,1)", "F(G)", None]
 
 
-def test_data_of_each_type():
+@under_both
+def test_data_of_each_type(compiler):
     model = """
     enum C; enum D; C: c; D: d; array[0..1, 1..2] of int: m; set of int: r; set of int: s; string: text; int: k;
     var C: x; var D: y; var int: total; var set of 1..9: u;
@@ -74,6 +78,53 @@ def test_data_of_each_type():
     data = {"C": ["R", "G"], "c": "G", "D": days, "d": days.Tue, "m": numpy.array([[1, 2], [3, 4]])}
     data |= {"r": range(1, 3), "s": {5, 7}, "text": 'é"; int: z = \\(1)', "k": numpy.int32(10)}
     assert list(solve(model, data=data)) == [{"x": "G", "y": "Tue", "total": 13, "u": {1, 2, 5, 7}}]
+
+
+@under_newest
+def test_tuples_and_records_at_any_depth(compiler):
+    model = """
+    enum C = {R, G}; tuple(int, bool): given; record(int: e, C: c): named;
+    var tuple(0..9, bool): t; var record(C: c, 0..9: e): r; var record(1..1: e): one;
+    array[1..2] of var tuple(1..1, tuple(2..2, G..G)): pairs; array[1..1, 1..2] of var record(3..3: e, 4..4: i): grid;
+    tuple(array[1..2] of var 1..1, var 2..2): ragged; tuple(array[1..1, 1..2] of var 7..7): single;
+    constraint t = given /\\ r = named;
+    """
+    (found,) = solve(model, data={"given": (5, True), "named": {"e": 3, "c": "G"}})
+    assert (found["t"], type(found["t"][1])) == ((5, True), bool)
+    assert (found["r"], found["one"]) == ({"c": "G", "e": 3}, {"e": 1})
+    assert (found["pairs"].shape, found["pairs"].tolist()) == ((2,), [(1, (2, "G"))] * 2)
+    assert found["grid"].tolist() == [[{"e": 3, "i": 4}] * 2]
+    assert (found["ragged"][0].tolist(), found["ragged"][1]) == ([1, 1], 2)
+    assert [part.tolist() for part in found["single"]] == [[[7, 7]]]
+
+
+def test_an_array_of_arrays_of_unequal_length():
+    """As MiniZinc 2.10 describes and prints `array[int] of array[int] of int`."""
+    type_ = {"type": "tuple", "dim": 1, "field_types": [{"type": "int", "dim": 1}]}
+    assert [row.tolist() for row in from_json([[1], [], [2, 3]], type_)] == [[1], [], [2, 3]]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "line_end"), [("utf-8-sig", "\r\n"), ("utf-16", "\n"), ("utf-16-be", "\r"), ("utf-8", "\r")]
+)
+def test_files_as_other_systems_save_them(encoding, line_end, tmp_path):
+    (tmp_path / "parts").mkdir()
+    texts = {
+        "m.mzn": '% é\ninclude "parts/pairs.mzn";\nconstraint x[1] > 1;\n',
+        "parts/pairs.mzn": f"% pairs\n{PAIRS}\n",
+        "n.dzn": "% size\nn = 3;\n",
+        "bad.mzn": "% one\n% two\nconstraint y;",
+    }
+    for name, text in texts.items():
+        (tmp_path / name).write_text(text, encoding, newline=line_end)
+    assert [found["x"].tolist() for found in solve(tmp_path / "m.mzn", tmp_path / "n.dzn")] == [[2, 3]]
+    for run in (lambda path: list(solve(path)), fzn_symm.explain):
+        with pytest.raises(SymmError, match=rf"(?m)^{tmp_path}/bad.mzn:3\.12"):
+            run(tmp_path / "bad.mzn")
+
+
+def test_text_with_a_byte_order_mark():
+    assert list(solve("\ufeff% one\rvar 2..2: x;")) == [{"x": 2}]
 
 
 def test_files_with_awkward_names(tmp_path, monkeypatch):
@@ -114,7 +165,8 @@ def test_flatzinc_needs_no_minizinc(tmp_path, monkeypatch):
         ({"count": True, "processes": 2}, 0, "complete"),
     ],
 )
-def test_options(options, printed, status):
+@under_both
+def test_options(compiler, options, printed, status):
     run = solve(PAIRS, data={"n": 4}, **options)
     assert (len(list(run)), run.status, run.statistics["solutions"]) == (printed, status, printed or 6)
 
@@ -123,13 +175,15 @@ def test_every_solver_option_is_a_keyword():
     assert set(SolveOptions.__annotations__) == set(Options._fields) - {"statistics", "count_only"} | {"count"}
 
 
-def test_improving_solutions():
+@under_both
+def test_improving_solutions(compiler):
     model = "var 1..3: x; solve :: int_search([x], input_order, indomain_min) maximize x;"
     assert [found["_objective"] for found in solve(model)] == [1, 2, 3]
     assert [found["x"] for found in solve(model, intermediate=False)] == [3]
 
 
-def test_unsatisfiable():
+@under_both
+def test_unsatisfiable(compiler):
     run = solve(PAIRS, data={"n": 1})
     assert (list(run), run.status) == ([], "unsatisfiable")
 
@@ -140,7 +194,8 @@ def test_time_limit():
     assert run.status in ("satisfied", "unknown")
 
 
-def test_comments_become_messages():
+@under_both
+def test_comments_become_messages(compiler):
     run = solve('include "symm.mzn"; array[1..2] of var 1..2: x; solve :: symm_variables(x) satisfy;', count=True)
     assert list(run) == []
     assert run.messages[0].startswith("symm left out symmetric solutions")
@@ -158,7 +213,8 @@ def test_comments_become_messages():
         (ENDLESS, {"model_restarts": True}, "^--model-restarts needs --symmetry static-ssb"),
     ],
 )
-def test_errors(model, options, message):
+@under_both
+def test_errors(compiler, model, options, message):
     with pytest.raises(SymmError, match=message):
         list(solve(model, **options))
 
