@@ -8,17 +8,15 @@ from __future__ import annotations
 
 import json
 import re
-import subprocess
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from fzn_symm._errors import SymmError
 from fzn_symm._flatzinc.model import Output
 from fzn_symm._flatzinc.reader import read_bytes, read_file
 from fzn_symm._problem.lowering import lower
 from fzn_symm._problem.problem import Problem, variables_of
-from fzn_symm._source import Source
+from fzn_symm._source import Source, Types, minizinc_output, variable_types
 from fzn_symm._symmetry.group import declared_variables
 from fzn_symm._symmetry.naming import Enum, Names
 
@@ -32,8 +30,6 @@ function array[int] of int: {_PREFIX}bounds(set of int: s) = if card(s) = 0 then
 """
 _MAX_DIMENSIONS = 6  # MiniZinc has no `index_set_1of7`
 
-Types = dict[str, dict[str, Any]]  # by name, as `minizinc --model-types-only` gives them
-
 
 def named_problem(source: Source) -> Names:
     if flatzinc := source.flatzinc_file():
@@ -41,8 +37,8 @@ def named_problem(source: Source) -> Names:
     with TemporaryDirectory(prefix="symm-") as name:
         folder = Path(name)
         command = source.minizinc_command(folder)
-        types = _answer([*command, "--model-types-only"])["var_types"]["vars"]
-        decisions = _answer([*command, "--model-interface-only", "--output-mode", "dzn"])["output"]
+        types = variable_types(command)
+        decisions = json.loads(minizinc_output([*command, "--model-interface-only", "--output-mode", "dzn"]))["output"]
         names = _compile(command, folder, types, set(decisions))
         # Naming a defined variable keeps it from being compiled away, which can hide symmetry. So that comes second.
         return names if _names_enough(names.problem) else _compile(command, folder, types, set(types))
@@ -54,22 +50,10 @@ def _names_enough(problem: Problem) -> bool:
     return all(problem.domains[x].single is not None for x in unnamed)
 
 
-def _run(command: list[str]) -> str:
-    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8", errors="replace")
-    if done.returncode:
-        complaint = done.stderr.strip().removeprefix("Error: ")
-        raise SymmError(complaint.partition("\nminizinc: MiniZinc driver")[0] or "MiniZinc failed without a message")
-    return done.stdout
-
-
-def _answer(command: list[str]) -> Any:
-    return json.loads(_run(command))
-
-
 def _compile(command: list[str], folder: Path, types: Types, wanted: set[str]) -> Names:
     probe, compiled = folder / "symm_explain.mzn", folder / "compiled.fzn"
     probe.write_text(_probe(types, wanted), "utf-8")
-    _run([*command, str(probe), "--compile", "--no-output-ozn", "--fzn", str(compiled)])
+    minizinc_output([*command, str(probe), "--compile", "--no-output-ozn", "--fzn", str(compiled)])
     # The solver's grammar has no string parameters.
     text = re.sub(rf"predicate {_PREFIX}enum[^;]*;".encode(), b"", compiled.read_bytes())
     model, order = read_bytes(text, "the compiled model"), list(types)
@@ -96,9 +80,10 @@ def _compile(command: list[str], folder: Path, types: Types, wanted: set[str]) -
 
 def _probe(types: Types, wanted: set[str]) -> str:
     lines = [_PREDICATES]
+    enums = {name for type_ in types.values() for name in (type_.get("enum_type"), *type_.get("dims", ()))}
     for number, (name, type_) in enumerate(types.items()):
         x, axes = f"'{name}'", type_.get("dim", 0)
-        if type_.get("enum_type") == name:
+        if name in enums:
             member = f"{_PREFIX}member"
             lines.append(f"constraint forall({member} in {x})({_PREFIX}enum({number}, {member}, show({member})));")
         elif name in wanted and _is_plain(type_):

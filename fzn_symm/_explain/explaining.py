@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from fzn_symm._errors import SymmError
 from fzn_symm._explain.annotations import annotation
 from fzn_symm._explain.compiling import named_problem
 from fzn_symm._explain.explanation import Explanation, Symmetry
@@ -13,6 +14,7 @@ from fzn_symm._explain.undeclared import undeclared_symmetries
 from fzn_symm._options import Options
 from fzn_symm._planning.auto_method import choose_method
 from fzn_symm._planning.gathering import check_declarations, declared_symmetries
+from fzn_symm._planning.refutation import Refuted
 from fzn_symm._planning.symmetric_problem import SymmetricProblem
 from fzn_symm._source import AnyPath, Source
 from fzn_symm._symmetry.group import Group
@@ -30,7 +32,10 @@ def explain_source(source: Source) -> Explanation:
         return Explanation((), 1, "none", 1, ("The model is unsatisfiable before any search, so it was not examined.",))
     declared = declared_symmetries(problem, lambda warning: notes.append(f"The solver is {warning}."))
     if declared:
-        declared, _ = check_declarations(problem, declared)
+        try:
+            declared, _ = check_declarations(problem, declared)
+        except Refuted as error:
+            raise SymmError(error.counterexample.text(names)) from None
     # The compiler shuffles annotations.
     declared.sort(key=lambda symmetry: (symmetry.declaration.name, sentence(names, symmetry.declaration)))
     detected = undeclared_symmetries(problem, declared)

@@ -86,6 +86,7 @@ class Model:
         # Printed, and made by the compiler but not defined by it: an optional variable's presence and value.
         self.parts: list[Variable] = []
         self.has_floats = False  # as a variable, an output or the objective
+        self.own_arrays: set[int] = set()  # the `id` of each array of variables that the compiler did not introduce
         self.goal = ""  # "satisfy", "minimize" or "maximize", once the solve item is read
         self.objective: Expression = None
         self.annotations: list[Call] = []
@@ -129,6 +130,8 @@ class Model:
                 shown = annotation
         if length is not None:
             value = self._array(offset, length, kind, domain, name, value)
+            if is_var and not auxiliary:
+                self.own_arrays.add(id(value))
         elif value is None:
             value = Variable(name, kind, domain, auxiliary, len(self.variables), offset)
             self.variables.append(value)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from math import inf
 
+from fzn_symm._planning.equal_arrays import settled_reading
 from fzn_symm._planning.refutation import Refuter
 from fzn_symm._problem.problem import Problem
 from fzn_symm._symmetry.bliss import OutOfTime, cpu_budget
@@ -23,7 +24,7 @@ def declared_symmetries(problem: Problem, warn: Callable[[str], None]) -> list[S
     symmetries = []
     for declaration in problem.declarations:
         try:
-            symmetries.append(symmetry_of(declaration, problem))
+            symmetries.append(symmetry_of(settled_reading(declaration, problem), problem))
         except Ambiguous:
             warn(f"ignoring a {declaration.name} whose parts overlap in a way that FlatZinc cannot tell")
             # Its variables still count as declared, which the other declarations rely on.

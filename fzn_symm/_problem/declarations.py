@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Container, Hashable, Sequence
+from itertools import combinations, count, cycle, islice
+from typing import Any, NamedTuple
 
 from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._flatzinc.model import Call, Expression, ItemError
-from fzn_symm._problem.problem import Declaration, check_range
+from fzn_symm._problem.problem import Declaration, check_range, variables_of
 from fzn_symm._problem.sets import listed
 from fzn_symm._problem.terms import Terms
 
 # Chuffed's declarations are constraints.
 CONSTRAINT_DECLARATIONS = ("variables_interchange", "values_interchange")
+# What wraps another annotation, and its number of arguments.
+_WRAPPERS = {"optional": 1, "keyed": 3}
+_KEY_ENTRY = re.compile(r"((?:[^\\]|\\[^n])+)(?:\\n|$)")  # a line of a string, in which escapes stand as written
 
 # The arguments after the array. A 2-d array arrives flat, followed by its number of columns.
 _SIGNATURES = {
@@ -32,14 +37,28 @@ _SIGNATURES = {
 }
 
 
-def read_declaration(terms: Terms, call: Call) -> Declaration:
-    kind = call.name.removeprefix("symm_").removeprefix("flat_")
-    name = kind if kind in CONSTRAINT_DECLARATIONS else f"symm_{kind}"
-    try:
-        declaration = _together(terms, call.arguments) if kind == "together" else _simple(terms, kind, call.arguments)
-    except ItemError as error:
-        raise ItemError(error if kind in CONSTRAINT_DECLARATIONS else f"{name}: {error}") from None
-    return declaration._replace(name=name)
+class _Part(NamedTuple):
+    """An annotation on one array, before its keys are applied."""
+
+    declaration: Declaration
+    array: Expression
+    keys: Sequence[Hashable] | None = None  # one for each thing that it permutes
+
+
+def read_declarations(terms: Terms, call: Call, own_arrays: Container[int] = ()) -> list[Declaration]:
+    """One declaration or, if it has keys, one for each class of things with equal keys."""
+    parts = _parts(terms, call)
+    if len(parts) == 1 and _kind(call) != "together":
+        return [_among(parts[0].declaration, chosen) for chosen in _classes(parts)]
+    own = [id(part.array) for part in parts]
+    merged, apart = _places_by_variables(parts, terms), _places(parts, own)
+    declarations = []
+    for chosen in _classes(parts):
+        declaration = _joined(parts, merged, chosen)
+        if merged != apart and all(array in own_arrays for array in own):
+            declaration = _joined(parts, apart, chosen)._replace(on_one_array=declaration)
+        declarations.append(declaration)
+    return declarations
 
 
 def term_key(term: Any) -> Hashable:
@@ -59,15 +78,49 @@ def degree(declaration: Declaration) -> int | None:
     return degree(declaration.parts[0]) if declaration.parts else None
 
 
+def _kind(call: Call) -> str:
+    return call.name.removeprefix("symm_").removeprefix("flat_")
+
+
+def _parts(terms: Terms, call: Call) -> list[_Part]:
+    kind, arguments = _kind(call), call.arguments
+    if kind in _WRAPPERS and len(arguments) == _WRAPPERS[kind] and type(arguments[0]) is Call:
+        return [_wrapped(part, kind, arguments[1:]) for part in _parts(terms, arguments[0])]
+    name = kind if kind in CONSTRAINT_DECLARATIONS else f"symm_{kind}"
+    try:
+        if kind == "together":
+            return _together(terms, arguments)
+        return [_Part(_simple(terms, kind, arguments)._replace(name=name), arguments[0])]
+    except ItemError as error:
+        raise ItemError(error if kind in CONSTRAINT_DECLARATIONS else f"{name}: {error}") from None
+
+
+def _wrapped(part: _Part, kind: str, arguments: tuple[Expression, ...]) -> _Part:
+    declaration = part.declaration
+    if kind == "keyed":
+        try:
+            return part._replace(keys=_keys(declaration, *arguments))
+        except ItemError as error:
+            raise ItemError(f"{declaration.name}: {error}") from None
+    is_value = cycle([declaration.kind != "literals", True])
+    values = tuple(tuple(v - (next(is_value) and v <= 0) for v in row) for row in declaration.values)
+    return part._replace(declaration=declaration._replace(values=values, optional=True))
+
+
+def _cells(terms: Terms, array: Expression) -> tuple[Any, ...]:
+    # Only an array of constants keeps its dimensions, as `array3d(1..2, 1..2, 1..2, [...])`.
+    return terms.array(array.arguments[-1] if type(array) is Call and array.arguments else array)
+
+
 def _simple(terms: Terms, kind: str, arguments: tuple[Expression, ...]) -> Declaration:
     if kind not in _SIGNATURES:
         raise ItemError("unknown symmetry annotation")
     words = _SIGNATURES[kind].split()
     if len(arguments) != len(words) + 1:
         raise ItemError(f"expected {len(words) + 1} arguments, found {len(arguments)}")
-    cells = terms.array(arguments[0])
+    cells = _cells(terms, arguments[0])
     rest: list[Any] = [
-        terms.array(a) if word == "x" else terms.converters[word](a) for word, a in zip(words, arguments[1:])
+        _cells(terms, a) if word == "x" else terms.converters[word](a) for word, a in zip(words, arguments[1:])
     ]
     if kind in ("variables", "variables_interchange"):
         return Declaration("variables", cells)
@@ -124,17 +177,75 @@ def _literal_rows(length: int, first_index: int, flat: tuple[int, ...], columns:
     return tuple((*source, *image) for source, image in images.items())
 
 
-def _together(terms: Terms, arguments: tuple[Expression, ...]) -> Declaration:
+def _together(terms: Terms, arguments: tuple[Expression, ...]) -> list[_Part]:
     if len(arguments) != 1 or type(arguments[0]) is not list or any(type(a) is not Call for a in arguments[0]):
         raise ItemError("expected a list of symmetry annotations")
-    parts: list[Declaration] = []
-    for call in arguments[0]:
-        part = read_declaration(terms, call)
-        parts += part.parts if part.kind == "together" else [part]
-    shapes = {_shape(part) for part in parts}
+    parts = [part for call in arguments[0] for part in _parts(terms, call)]
+    shapes = {_shape(part.declaration) for part in parts}
     if len(shapes) > 1:
         raise ItemError(f"the parts are of unequal size or kind: {', '.join(sorted(shapes))}")
-    return Declaration("together", parts=tuple(parts))
+    return parts
+
+
+def _places(parts: list[_Part], arrays: Sequence[Hashable]) -> list[tuple[int, ...]]:
+    """Numbers the cells of each distinct array."""
+    numbers = count()
+    lengths = {array: len(part.declaration.cells) for array, part in zip(arrays, parts)}
+    places = {array: tuple(islice(numbers, length)) for array, length in lengths.items()}
+    return [places[array] for array in arrays]
+
+
+def _places_by_variables(parts: list[_Part], terms: Terms) -> list[tuple[int, ...]]:
+    """Takes arrays with the same variables for one. No place is known if they share only some."""
+    arrays = [tuple(map(term_key, part.declaration.cells)) for part in parts]
+    distinct = dict(zip(arrays, parts)).values()
+    scopes = [set(variables_of(part.declaration.cells)).difference(terms.builder.fixed) for part in distinct]
+    return _places(parts, arrays) if all(a.isdisjoint(b) for a, b in combinations(scopes, 2)) else [()] * len(parts)
+
+
+def _joined(parts: list[_Part], places: list[tuple[int, ...]], chosen: list[int] | None) -> Declaration:
+    placed = [_among(part.declaration._replace(places=known), chosen) for part, known in zip(parts, places)]
+    return Declaration("together", parts=tuple(placed), name="symm_together")
+
+
+def _keys(declaration: Declaration, text: Expression, columns: Expression) -> Sequence[Hashable]:
+    """The key's entries arrive as one string."""
+    things, entries = degree(declaration), tuple(_KEY_ENTRY.findall(text)) if type(text) is str else ()
+    if declaration.kind not in ("variables", "rows", "columns") or type(columns) is not int:
+        raise ItemError("it takes no key")
+    rows = _rows(entries, columns) if columns else ((),) * (things or 0)
+    # A 2-d array of variables may have a key of its own shape.
+    keys: Sequence[Hashable] = entries if declaration.kind == "variables" and len(entries) == things else rows
+    if len(keys) != things and declaration.cells:
+        found = f"{len(rows)} {'entries' if columns == 1 else 'rows'}"
+        raise ItemError(f"the key has {found}, for {things} {declaration.kind}")
+    return keys
+
+
+def _classes(parts: list[_Part]) -> Sequence[list[int] | None]:
+    """The things that agree in every key, class by class. None stands for all of them.
+
+    A class of one is kept, since its variables still count as declared.
+    """
+    classes = defaultdict(list)
+    for k, keys in enumerate(zip(*(part.keys for part in parts if part.keys and part.declaration.cells))):
+        classes[keys].append(k)
+    return list(classes.values()) if len(classes) > 1 else [None]
+
+
+def _among(declaration: Declaration, chosen: list[int] | None) -> Declaration:
+    """The declaration for some of the things that it permutes."""
+    if chosen is None:
+        return declaration
+    kind, width, length = declaration.kind, declaration.columns, len(declaration.cells)
+    if kind in ("values", "value_sequences"):
+        return declaration._replace(values=tuple(declaration.values[k] for k in chosen))
+    if kind == "columns":
+        kept, width = [start + k for start in range(0, length, width) for k in chosen], len(chosen)
+    else:
+        kept = chosen if kind == "variables" else [k * width + column for k in chosen for column in range(width)]
+    places = declaration.places and tuple(declaration.places[k] for k in kept)
+    return declaration._replace(cells=tuple(declaration.cells[k] for k in kept), columns=width, places=places)
 
 
 def _shape(part: Declaration) -> str:

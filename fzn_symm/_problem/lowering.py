@@ -9,7 +9,7 @@ import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 
 from fzn_symm._flatzinc.model import Call, Expression, ItemError, Model, kind_of
-from fzn_symm._problem.declarations import CONSTRAINT_DECLARATIONS, read_declaration
+from fzn_symm._problem.declarations import CONSTRAINT_DECLARATIONS, read_declarations
 from fzn_symm._problem.predicates import PREDICATES
 from fzn_symm._problem.problem import Problem, Shown
 from fzn_symm._problem.search_annotations import read_search_annotation
@@ -49,7 +49,7 @@ def lower(model: Model) -> Problem:
         elif model.goal != "satisfy":
             problem.objective = terms.scalar(model.objective)
         for annotation in model.annotations:
-            _lower_annotation(terms, annotation)
+            _lower_annotation(terms, annotation, model.own_arrays)
         terms.builder.finish()
     except ItemError as error:
         raise model.error(model.solve_offset, error) from None
@@ -60,8 +60,8 @@ def lower(model: Model) -> Problem:
 def _lower_constraint(terms: Terms, name: str, arguments: tuple[Expression, ...], strength: str) -> object:
     forms = PREDICATES.get(name)
     if forms is None:
-        if name in CONSTRAINT_DECLARATIONS:
-            terms.problem.declarations.append(read_declaration(terms, Call(name, arguments)))
+        if name.removeprefix("symm_") in CONSTRAINT_DECLARATIONS:
+            terms.problem.declarations += read_declarations(terms, Call(name, arguments))
             return None
         raise ItemError("unknown predicate; was the model compiled with `--solver symm`?")
     if len(arguments) not in forms:
@@ -73,13 +73,13 @@ def _lower_constraint(terms: Terms, name: str, arguments: tuple[Expression, ...]
     return lowering(terms.builder, *converted)
 
 
-def _lower_annotation(terms: Terms, annotation: Expression) -> None:
+def _lower_annotation(terms: Terms, annotation: Expression, own_arrays: set[int]) -> None:
     name, arguments = annotation if type(annotation) is Call else ("", ())
     if name.startswith("symm_"):
-        terms.problem.declarations.append(read_declaration(terms, annotation))
+        terms.problem.declarations += read_declarations(terms, annotation, own_arrays)
     elif name == "seq_search" and len(arguments) == 1 and type(arguments[0]) is list:
         # It is MiniZinc's only way to write a number of declarations that depends on the data.
         for part in arguments[0]:
-            _lower_annotation(terms, part)
+            _lower_annotation(terms, part, own_arrays)
     else:
         read_search_annotation(terms, annotation)

@@ -56,6 +56,11 @@ class Declaration(NamedTuple):
     sources: tuple[int, ...] = ()  # for "permutation": cell k takes the value of cell sources[k]
     parts: tuple[Declaration, ...] = ()
     name: str = ""  # as the modeller wrote it
+    optional: bool = False  # then 0 stands for an absent value, and a value that is not positive is stored less 1
+    # For a part of "together", if known: a number for each cell, which is equal just where parts share a cell.
+    places: tuple[int, ...] = ()
+    # For "together" on arrays that share variables: what it means if they are two names for the same cells.
+    on_one_array: Declaration | None = None
 
 
 def variables_of(terms: Iterable[Term]) -> Iterator[int]:

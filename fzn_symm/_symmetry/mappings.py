@@ -9,13 +9,14 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import partial
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fzn_symm._problem.problem import Declaration, Problem
 
 Relabelling = dict[int, int]  # the values that change
 Assignment = tuple[int, int]  # a variable or a position, and a value
 SAME: Relabelling = {}
+_PLACE_SPAN = 1 << 32  # more than the elements of any set
 
 
 class Ambiguous(Exception):
@@ -65,6 +66,7 @@ class Part(NamedTuple):
     motion: Callable[[dict[int, int]], Motion]  # from a permutation of the factor's things
     # The first of those things, as positions with a value, or with None for all values.
     first_block: list[tuple[int, int | None]]
+    places: tuple[int, ...] = ()  # by position: equal where parts share a cell; if empty, the variables must tell
 
 
 class Factor(NamedTuple):
@@ -81,7 +83,10 @@ class Factor(NamedTuple):
 
     def mapping(self, permutation: dict[int, int]) -> Mapping:
         links, assignments = [], []
-        for variables, motion in _combined([(part.variables, part.motion(permutation)) for part in self.parts]):
+        held = {place: x for part in self.parts for place, x in zip(part.places, part.variables)}
+        motions = [(part.places or part.variables, part.motion(permutation)) for part in self.parts]
+        for places, motion in _combined(motions, exact=bool(held)):
+            variables = tuple(map(held.__getitem__, places)) if held else places
             targets, relabellings = motion.targets, motion.relabellings
             links += [(x, variables[targets.get(k, k)], relabellings.get(k, SAME)) for k, x in enumerate(variables)]
             assignments += [((variables[a], v), (variables[b], w)) for (a, v), (b, w) in motion.assignments.items()]
@@ -91,12 +96,14 @@ class Factor(NamedTuple):
 class _Array:
     """A declared array. Each set takes one position for each element of the whole array's universe."""
 
-    def __init__(self, cells: tuple[Any, ...], more_elements: Iterable[int], false: int) -> None:
+    def __init__(self, declaration: Declaration, more_elements: Iterable[int], false: int) -> None:
+        cells = declaration.cells
         self.holds_sets = bool(cells) and not isinstance(cells[0], int)
         universe = sorted({*more_elements, *(e for cell in cells for e in cell)}) if self.holds_sets else [0]
         self.length, self.width = len(cells), len(universe)
         self.offsets = {element: k for k, element in enumerate(universe)}
         self.variables = tuple(cell.get(e, false) for cell in cells for e in universe) if self.holds_sets else cells
+        self.places = tuple(place * _PLACE_SPAN + k for place in declaration.places for k in range(self.width))
 
     def moving_cells(self, targets: dict[int, int]) -> Motion:
         width = self.width
@@ -119,7 +126,7 @@ class _Array:
         first: list[tuple[int, int | None]] = [
             (cell * self.width + k, None) for block in blocks[:1] for cell in block for k in range(self.width)
         ]
-        return Factor(len(blocks) or 1, (Part(self.variables, motion, first),))
+        return Factor(len(blocks) or 1, (Part(self.variables, motion, first, self.places),))
 
     def value_family(self, blocks: Sequence[Sequence[int]]) -> Factor:
         def motion(permutation: dict[int, int]) -> Motion:
@@ -127,10 +134,10 @@ class _Array:
 
         first = [(cell, value) for block in blocks[:1] for value in block for cell in range(self.length)]
         block: list[tuple[int, int | None]] = [(self._place(*a), None) if self.holds_sets else a for a in first]
-        return Factor(len(blocks) or 1, (Part(self.variables, motion, block),))
+        return Factor(len(blocks) or 1, (Part(self.variables, motion, block, self.places),))
 
     def generator(self, motion: Motion) -> Factor:
-        return Factor(0, (Part(self.variables, partial(_constant, motion), []),))
+        return Factor(0, (Part(self.variables, partial(_constant, motion), [], self.places),))
 
     def _place(self, cell: int, element: int) -> int:
         return cell * self.width + self.offsets[element]
@@ -150,9 +157,11 @@ def factors_of(declaration: Declaration, problem: Problem) -> list[Factor]:
     # A part given twice is one that the compiler merged with another.
     distinct = [part for k, part in enumerate(parts) if part not in parts[:k]]
     elements = [v for p in distinct for row in p.values for v in (row[1::2] if p.kind == "literals" else row)]
+    # Parts that share cells must lay their sets out alike.
+    elements += [e for p in distinct if p.places for cell in p.cells if isinstance(cell, dict) for e in cell]
     false = problem.constant(0)
     factors = []
-    for alike in zip(*(_simple_factors(part, _Array(part.cells, elements, false)) for part in distinct)):
+    for alike in zip(*(_simple_factors(part, _Array(part, elements, false)) for part in distinct)):
         if alike[0].degree != 1:
             factors.append(Factor(alike[0].degree, tuple(part for factor in alike for part in factor.parts)))
     return factors
@@ -179,7 +188,7 @@ def _simple_factors(declaration: Declaration, array: _Array) -> list[Factor]:
     return {"rows": [rows], "columns": [across], "matrix": [rows, across]}[kind]
 
 
-def _combined(motions: list[_ArrayMotion]) -> list[_ArrayMotion]:
+def _combined(motions: list[_ArrayMotion], exact: bool) -> list[_ArrayMotion]:
     """Compose the motions that do different things to the same variables, so that the rest are independent."""
     pairs = sorted(combinations(range(len(motions)), 2), key=lambda pair: motions[pair[0]][0] != motions[pair[1]][0])
     for i, j in pairs:
@@ -189,13 +198,14 @@ def _combined(motions: list[_ArrayMotion]) -> list[_ArrayMotion]:
         if first == second if ours == theirs else _effects(ours, first, shared) == _effects(theirs, second, shared):
             continue
         if ours != theirs:
+            ours += tuple(x for x in theirs if exact and x not in shared)
             places = {x: k for k, x in enumerate(ours)}
-            if len(places) < len(ours) or len(shared) < len(theirs):
+            if len(places) < len(ours) or (len(shared) < len(theirs) and not exact):
                 raise Ambiguous
             second = second.renumbered([places[x] for x in theirs])
         if first.assignments or second.assignments:
             raise Ambiguous
-        return _combined([(ours, first.then(second)), *(m for k, m in enumerate(motions) if k not in (i, j))])
+        return _combined([(ours, first.then(second)), *(m for k, m in enumerate(motions) if k not in (i, j))], exact)
     return motions
 
 

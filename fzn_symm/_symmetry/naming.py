@@ -12,12 +12,16 @@ from fzn_symm._problem.problem import Members, Problem, Shown
 
 
 class Enum(NamedTuple):
+    """How the values of a type are written. Those past the members are integers."""
+
     name: str
     members: Sequence[str]
     first: int = 1
+    optional: bool = False  # as in Declaration
 
 
 BOOLEANS = Enum("{false, true}", ("false", "true"), 0)
+INTEGERS = Enum("int", ())
 
 
 class Selection(NamedTuple):
@@ -82,14 +86,16 @@ class Names:
         enums = self.index_enums.get(array.name)
         return enums[axis] if enums and axis < len(enums) else None
 
+    def entry(self, array: Shown, index: Sequence[int]) -> str:
+        subscripts = [value_text(i, self.index_enum(array, axis)) for axis, i in enumerate(index)]
+        return f"{array.name}[{', '.join(subscripts)}]" if index else array.name
+
     def cell(self, term: Any) -> str:
         fixed = self._fixed(term)
         if fixed is not None:
             return str(fixed)
         if term_key(term) in self._places:
-            shown, index = self._places[term_key(term)]
-            subscripts = [value_text(i, self.index_enum(shown, axis)) for axis, i in enumerate(index)]
-            return f"{shown.name}[{', '.join(subscripts)}]" if index else shown.name
+            return self.entry(*self._places[term_key(term)])
         if isinstance(term, int) and term in self._members:
             owner, element = self._members[term]
             return f"{value_text(element, self.value_enum([owner]))} in {self.cell(owner)}"
@@ -133,11 +139,20 @@ class Names:
 
 
 def value_text(value: int, enum: Enum | None) -> str:
+    if enum and enum.optional:
+        return value_text(plain_value(value, enum), enum._replace(optional=False)) if value else "<>"
     return enum.members[value - enum.first] if enum and 0 <= value - enum.first < len(enum.members) else str(value)
 
 
+def plain_value(value: int, enum: Enum | None) -> int:
+    """The integer that the model knows a present value by."""
+    return value + (value < 0) if enum and enum.optional else value
+
+
 def set_text(values: Sequence[int], enum: Enum | None) -> str:
-    if enum is None:
+    if enum and enum.optional and 0 not in values:
+        values, enum = [plain_value(value, enum) for value in values], enum._replace(optional=False)
+    if enum is None or not (enum.members or enum.optional):
         return repr(IntSet.of(values))
     if sorted(values) == list(range(enum.first, enum.first + len(enum.members))):
         return enum.name

@@ -4,9 +4,9 @@ import subprocess
 from math import factorial
 
 import pytest
+from compilers import under_both
 
 from fzn_symm import SymmError, explain, solve
-from fzn_symm._explain import compiling
 
 INCLUDE = 'include "symm.mzn";\n'
 PIGEONS = "array[1..3] of var 1..4: x; constraint forall(i, j in 1..3 where i < j)(x[i] != x[j]);"
@@ -89,19 +89,8 @@ def test_pasted_annotations_declare_the_whole_group(name):
     assert (len(list(run)), run.status) == (classes, "complete")
 
 
-@pytest.fixture(params=[False, True], ids=["as compiled", "without index sets"])
-def either_compiler(request, monkeypatch):
-    """From MiniZinc 2.7.8, every output array is 1..n."""
-    read = compiling.read_bytes
-
-    def flattened(text, source):
-        return read(re.sub(rb"(array \[(1\.\.\d+)\].*output_array\(\[).*?\]", rb"\1\2]", text), source)
-
-    if request.param:
-        monkeypatch.setattr(compiling, "read_bytes", flattened)
-
-
-def test_the_models_own_words(either_compiler):
+@under_both
+def test_the_models_own_words(compiler):
     body = """enum Nurse = {A, B, C}; enum Shift = {Off, Early, Late}; array[Nurse, 0..1] of var Shift: s;
     constraint forall(d in 0..1)(forall(m, n in Nurse where m < n)(s[m, d] != s[n, d]));
     constraint forall(n in Nurse)(s[n, 0] != s[n, 1]) /\\ s[A, 0] != Off; output ["nothing"];"""
@@ -137,6 +126,18 @@ def test_trusted_and_refuted():
     assert (symmetry.declared, symmetry.proved) == (True, False)
     with pytest.raises(SymmError, match=r"symm_values is false: it turns the solution x = \["):
         explain(model_of(body, ":: symm_values(x, {1, 2})"))
+
+
+@under_both
+def test_a_refutation_has_the_models_names(compiler):
+    body = """enum Day = {Mon, Tue}; enum Shift = {Off, On}; array[Day, 0..1] of var Shift: s;
+    constraint s[Mon, 0] = Off /\\ s[Tue, 0] != s[Mon, 0] /\\ s[Mon, 1] = s[Tue, 1];"""
+    model = model_of(body, ":: symm_rows(s)")
+    with pytest.raises(SymmError, match=r"solution s = \[\| Off, \w+ \| On, .* fixes s\[Mon, 0\] to Off\. "):
+        explain(model)
+    # A run has only the FlatZinc.
+    with pytest.raises(SymmError, match=r"solution (s = )?\[\| 1, \d \| 2, .* fixes (s\[1, 0\]|row 1, column 1) to 1"):
+        list(solve(model))
 
 
 def test_nothing_to_report():

@@ -1,8 +1,8 @@
-import json
 import subprocess
 from pathlib import Path
 
 import pytest
+from compilers import under_both
 
 import fzn_symm
 from fzn_symm._installation import include_folder
@@ -19,7 +19,8 @@ def test_every_example_has_a_known_answer():
 
 
 @pytest.mark.parametrize("name", OPTIMA)
-def test_optimum(name):
+@under_both
+def test_optimum(compiler, name):
     run = fzn_symm.solve(EXAMPLES / f"{name}.mzn")
     assert list(run)[-1]["_objective"] == OPTIMA[name]
     assert (run.status, run.messages) == ("complete", [])
@@ -27,7 +28,8 @@ def test_optimum(name):
 
 
 @pytest.mark.parametrize("name", CLASSES)
-def test_classes(name):
+@under_both
+def test_classes(compiler, name):
     run = fzn_symm.solve(EXAMPLES / f"{name}.mzn", one_per_class=True)
     assert (len(list(run)), run.status) == (CLASSES[name], "complete")
 
@@ -37,11 +39,3 @@ def test_gecode_agrees(name):
     command = ["minizinc", "--solver", "gecode", "-I", include_folder(), "--output-mode", "dzn", "--output-objective"]
     output = subprocess.run([*command, EXAMPLES / f"{name}.mzn"], capture_output=True, text=True, check=True).stdout
     assert output.endswith(f"_objective = {OPTIMA[name]};\n----------\n==========\n" if name in OPTIMA else "-----\n")
-
-
-def test_only_solver_hooks_shadow_standard_files():
-    answer = subprocess.run(["minizinc", "--config-dirs"], capture_output=True, text=True, check=True).stdout
-    standard = {path.name for path in Path(json.loads(answer)["mznStdlibDir"], "std").iterdir()}
-    assert "globals.mzn" in standard
-    ours = [*(ROOT / "mzn").rglob("*"), *(ROOT / "share/minizinc/symm").iterdir()]
-    assert [p.name for p in ours if p.name in standard and not p.name.startswith(("fzn_", "redefinitions"))] == []

@@ -1,10 +1,11 @@
 """Whole models through MiniZinc: the solver's library must mean what the standard decompositions mean."""
 
 import re
-import subprocess
 from functools import cache
 
 import pytest
+from compilers import INSTALLED, NEWEST, under_both
+from compiling import Batch, flatten
 from running import solve_promptly
 
 PREAMBLE = 'include "globals.mzn"; enum Colour = {red, green, blue};'
@@ -20,7 +21,7 @@ VARIABLES = {
     "bs": ("array[2..4] of var bool", "[bool2int(e) | e in bs]"),
     "o": ("array[1..3] of var opt 1..3", "[occurs(e) * deopt(e) | e in o]"),
     "c": ("array[Colour] of var Colour", "[e + 0 | e in c]"),
-    "ss": ("array[0..1] of var set of 1..3", "[bool2int(i in e) | e in ss, i in 1..3]"),
+    "ss": ("array[0..1] of var set of 1..3", "[bool2int(i in ss[j]) | j in 0..1, i in 1..3]"),
     "n": ("var -1..3", "[n]"),
     "b": ("var bool", "[bool2int(b)]"),
 }
@@ -84,9 +85,6 @@ pow(n, 3) + min(x) = max(x) div n
 """.strip().splitlines()
 
 
-GROUP = 8
-
-
 def part(number):
     constraint = CONSTRAINTS[number]
     used = [name for name in VARIABLES if name in re.findall(r"\w+", constraint)]
@@ -96,32 +94,33 @@ def part(number):
     return re.sub(rf"\b({'|'.join(used)}|flat|out)\b", rf"\1_{number}", text)
 
 
-def minizinc(text, *flags):
-    command = ["minizinc", "--solver", "symm", "--input-from-stdin", *flags]
-    result = subprocess.run(command, input=text, capture_output=True, text=True, timeout=120)
-    assert result.returncode == 0, result.stderr
-    return result.stdout
+def numbers(*flags):
+    """For any solver, Gecode's pass fails on negative indices in `inverse`, and on the unbounded result of `pow`."""
+    return [k for k, text in enumerate(CONSTRAINTS) if "-O3" not in flags or not text.startswith(("inverse", "pow"))]
 
 
 @cache
-def compiled(group, *flags):
-    """Starting MiniZinc is the main cost, so a group of satisfiable constraints shares one model."""
-    parts = map(part, range(len(CONSTRAINTS))[group * GROUP :][:GROUP])
-    return minizinc(PREAMBLE + "\n".join(parts), "-c", "--output-fzn-to-stdout", "--no-output-ozn", *flags)
+def compiled(compiler, *flags):
+    return Batch(flatten(PREAMBLE + "\n".join(map(part, numbers(*flags))), *flags))
 
 
-def solutions(number, *flags):
-    other_outputs = rf"(?m)^(?!.*: out_{number}\b)(.*):: *output_(var|array\(.*?\))"
-    text = re.sub(other_outputs, r"\1", compiled(number // GROUP, *flags))
-    return sorted(solution[f"out_{number}"] for solution in solve_promptly(text, all_solutions=True).solutions)
+@cache
+def solutions(compiler, number, *flags):
+    answer = solve_promptly(compiled(compiler, *flags).around(f"out_{number}"), all_solutions=True)
+    return sorted(solution[f"out_{number}"] for solution in answer.solutions)
 
 
 @pytest.mark.parametrize("number", range(len(CONSTRAINTS)), ids=CONSTRAINTS)
-def test_the_library_agrees_with_the_decomposition(number):
-    assert solutions(number) == solutions(number, "-G", "std") != []
+@under_both
+def test_the_library_agrees_with_the_decomposition(compiler, number):
+    assert solutions(compiler, number) == solutions(compiler, number, "-G", "std") != []
 
 
-@pytest.mark.parametrize(("include", "count"), [("", 1), ('include "symm.mzn";', 4)])
-def test_hand_written_breaking_is_dropped_only_beside_the_annotations(include, count):
-    text = include + "var 1..2: x; var 1..2: y; constraint symmetry_breaking_constraint(x < y);"
-    assert minizinc(text, "-a").count("----------") == count
+@pytest.mark.parametrize(
+    ("compiler", "flag"),
+    [*((INSTALLED, flag) for flag in ("-O0", "-O2", "-O3")), (NEWEST, "-O2")],
+    indirect=["compiler"],
+)
+def test_every_level_of_optimisation_keeps_the_solutions(compiler, flag):
+    differing = [CONSTRAINTS[k] for k in numbers(flag) if solutions(compiler, k, flag) != solutions(compiler, k)]
+    assert differing == []

@@ -19,7 +19,9 @@ import re
 import subprocess
 from pathlib import Path
 
+import minizinc
 import pytest
+from compilers import under_both
 
 import fzn_symm
 from fzn_symm._api.flags import SolveOptions
@@ -42,7 +44,9 @@ def assert_shows(expected, printed):
 
 
 @each_page
-def test_blocks(page, tmp_path, monkeypatch, capsys):
+@under_both
+def test_blocks(page, compiler, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(minizinc, "default_driver", minizinc.Driver.find())
     for folder in ROOT.glob("[!.]*/"):
         (tmp_path / folder.name).symlink_to(folder)
     monkeypatch.chdir(tmp_path)

@@ -1,2 +1,4 @@
-predicate fzn_alldifferent_except(array[int] of var int: x, set of int: exempt) =
-  symm_all_different_except(x, exempt);
+include "symm_natives.mzn";
+
+predicate fzn_alldifferent_except(array[int] of var int: xs, set of int: except) =
+  if symm_is_native() then symm_all_different_except(xs, except) else true endif;

@@ -1,1 +1,4 @@
-predicate fzn_circuit(array[int] of var int: x) = symm_circuit(x, symm_first(index_set(x)));
+include "symm_natives.mzn";
+
+predicate fzn_circuit(array[int] of var int: xs) =
+  if symm_is_native() then symm_circuit(xs, symm_first(index_set(xs))) else true endif;

@@ -1,1 +1,4 @@
-predicate fzn_count_eq(array[int] of var int: x, var int: value, var int: total) = symm_count(x, value, total);
+include "symm_natives.mzn";
+
+predicate fzn_count_eq(array[int] of var int: xs, var int: value, var int: n) =
+  if symm_is_native() then symm_count(xs, value, n) else true endif;

@@ -1,2 +1,6 @@
-predicate fzn_count_geq(array[int] of var int: x, var int: value, var int: limit) =
-  let { var 0..length(x): total } in symm_count(x, value, total) /\ limit >= total;
+include "symm_natives.mzn";
+
+predicate fzn_count_geq(array[int] of var int: xs, var int: value, var int: n) =
+  if symm_is_native() then
+    let { var 0..length(xs): total } in symm_count(xs, value, total) /\ n >= total
+  else true endif;

@@ -1,1 +1,4 @@
-predicate fzn_decreasing_int(array[int] of var int: x) = symm_increasing_int(reverse(x), false);
+include "symm_natives.mzn";
+
+predicate fzn_decreasing_int(array[int] of var int: xs) =
+  if symm_is_native() then symm_increasing_int(reverse(xs), false) else true endif;

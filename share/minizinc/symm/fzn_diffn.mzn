@@ -1,2 +1,6 @@
-predicate fzn_diffn(array[int] of var int: x, array[int] of var int: y, array[int] of var int: dx, array[int] of var int: dy) =
-  symm_diffn(x, y, dx, dy, true);
+include "symm_natives.mzn";
+
+predicate fzn_diffn(
+  array[int] of var int: x, array[int] of var int: y, array[int] of var int: dx, array[int] of var int: dy
+) =
+  if symm_is_native() then symm_diffn(x, y, dx, dy, true) else true endif;

@@ -2,4 +2,6 @@ include "fzn_disjunctive.mzn";
 include "symm_optional_tasks.mzn";
 
 predicate fzn_disjunctive_opt(array[int] of var opt int: start, array[int] of var int: duration) =
-  fzn_disjunctive([deopt(s) | s in start], [symm_if_present(start[i], duration[i]) | i in index_set(start)]);
+  fzn_disjunctive(
+    [deopt(start[i]) | i in index_set(start)], [symm_if_present(start[i], duration[i]) | i in index_set(start)]
+  );

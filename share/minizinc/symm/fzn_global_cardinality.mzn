@@ -1,2 +1,4 @@
-predicate fzn_global_cardinality(array[int] of var int: x, array[int] of int: cover, array[int] of var int: counts) =
-  symm_global_cardinality(x, counts, cover);
+include "symm_natives.mzn";
+
+predicate fzn_global_cardinality(array[int] of var int: xs, array[int] of int: cover, array[int] of var int: count) =
+  if symm_is_native() then symm_global_cardinality(xs, count, cover) else true endif;

@@ -1,1 +1,4 @@
-predicate fzn_increasing_bool(array[int] of var bool: x) = symm_increasing_bool(x, false);
+include "symm_natives.mzn";
+
+predicate fzn_increasing_bool(array[int] of var bool: xs) =
+  if symm_is_native() then symm_increasing_bool(xs, false) else true endif;

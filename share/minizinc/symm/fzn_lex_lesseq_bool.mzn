@@ -1,1 +1,4 @@
-predicate fzn_lex_lesseq_bool(array[int] of var bool: x, array[int] of var bool: y) = symm_lex_bool(x, y, false);
+include "symm_natives.mzn";
+
+predicate fzn_lex_lesseq_bool(array[int] of var bool: xs, array[int] of var bool: ys) =
+  if symm_is_native() then symm_lex_bool(xs, ys, false) else true endif;

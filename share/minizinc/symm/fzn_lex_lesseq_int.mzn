@@ -1,1 +1,4 @@
-predicate fzn_lex_lesseq_int(array[int] of var int: x, array[int] of var int: y) = symm_lex_int(x, y, false);
+include "symm_natives.mzn";
+
+predicate fzn_lex_lesseq_int(array[int] of var int: xs, array[int] of var int: ys) =
+  if symm_is_native() then symm_lex_int(xs, ys, false) else true endif;

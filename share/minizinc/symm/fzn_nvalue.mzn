@@ -1,1 +1,4 @@
-predicate fzn_nvalue(var int: total, array[int] of var int: x) = symm_nvalue(x, total);
+include "symm_natives.mzn";
+
+predicate fzn_nvalue(var int: n, array[int] of var int: xs) =
+  if symm_is_native() then symm_nvalue(xs, n) else true endif;

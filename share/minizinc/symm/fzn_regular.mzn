@@ -1,2 +1,4 @@
-predicate fzn_regular(array[int] of var int: x, int: states, int: symbols, array[int, int] of int: moves, int: start, set of int: accepting) =
-  symm_regular(x, states, symbols, 1, array1d(moves), start, accepting);
+include "symm_natives.mzn";
+
+predicate fzn_regular(array[int] of var int: xs, int: Q, int: S, array[int, int] of int: d, int: q0, set of int: F) =
+  if symm_is_native() then symm_regular(xs, Q, S, 1, array1d(d), q0, F) else true endif;

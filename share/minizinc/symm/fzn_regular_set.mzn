@@ -1,6 +1,13 @@
-predicate fzn_regular_set(array[int] of var int: x, int: states, set of int: symbols, array[int, int] of int: moves, int: start, set of int: accepting) =
-  symm_regular(x, states, card(symbols), min(symbols), array1d(moves), start, accepting);
+include "symm_natives.mzn";
+
+predicate fzn_regular_set(
+  array[int] of var int: xs, int: Q, set of int: S, array[int, int] of int: d, int: q0, set of int: F
+) =
+  if symm_is_native() then symm_regular(xs, Q, card(S), min(S), array1d(d), q0, F)
+  else forall(x in xs)(x in S) endif;
 
 % Overriding this file makes MiniZinc declare the predicate's old name. From 2.8 on, that is an error without a body.
-predicate fzn_regular(array[int] of var int: x, int: states, set of int: symbols, array[int, int] of int: moves, int: start, set of int: accepting) =
-  fzn_regular_set(x, states, symbols, moves, start, accepting);
+predicate fzn_regular(
+  array[int] of var int: xs, int: Q, set of int: S, array[int, int] of int: d, int: q0, set of int: F
+) =
+  fzn_regular_set(xs, Q, S, d, q0, F);

@@ -1,1 +1,4 @@
-predicate fzn_strictly_increasing_int(array[int] of var int: x) = symm_increasing_int(x, true);
+include "symm_natives.mzn";
+
+predicate fzn_strictly_increasing_int(array[int] of var int: xs) =
+  if symm_is_native() then symm_increasing_int(xs, true) else true endif;

@@ -1,2 +1,4 @@
-predicate fzn_table_bool(array[int] of var bool: x, array[int, int] of bool: rows) =
-  if length(x) = 0 then true else symm_table_bool(x, array1d(rows)) endif;
+include "symm_natives.mzn";
+
+predicate fzn_table_bool(array[int] of var bool: xs, array[int, int] of bool: tuples) =
+  if symm_is_native() /\ length(xs) > 0 then symm_table_bool(xs, array1d(tuples)) else true endif;

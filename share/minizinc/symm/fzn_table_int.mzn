@@ -1,2 +1,4 @@
-predicate fzn_table_int(array[int] of var int: x, array[int, int] of int: rows) =
-  if length(x) = 0 then true else symm_table_int(x, array1d(rows)) endif;
+include "symm_natives.mzn";
+
+predicate fzn_table_int(array[int] of var int: xs, array[int, int] of int: tuples) =
+  if symm_is_native() /\ length(xs) > 0 then symm_table_int(xs, array1d(tuples)) else true endif;

@@ -1,2 +1,4 @@
-predicate fzn_value_precede_int(int: earlier, int: later, array[int] of var int: x) =
-  symm_value_precede(x, earlier, later);
+include "symm_natives.mzn";
+
+predicate fzn_value_precede_int(int: before, int: after, array[int] of var int: xs) =
+  if symm_is_native() then symm_value_precede(xs, before, after) else true endif;

@@ -1,32 +1,8 @@
-% symm's solver library. Its native predicates are private: models should use the standard globals.
-% FlatZinc loses index sets, so a predicate whose values are indices is also given the first index.
+% symm's solver library. Each overriding predicate names its parameters as the standard library does.
+% A generator that makes variables runs over indices: under -O2 and above, MiniZinc 2.6 confuses those of `x in xs`.
 include "symm_floats.mzn";
+include "symm_natives.mzn";
 
-% Overloads a test in symm.mzn, which learns from it that the solver is symm.
+% These overload tests in symm.mzn and symm_natives.mzn, which learn from them that the FlatZinc is for symm.
 test symm_is_the_solver(int: unused) = true;
-
-predicate symm_all_different(array[int] of var int: x);
-predicate symm_all_different_except(array[int] of var int: x, set of int: exempt);
-predicate symm_bin_packing_load(array[int] of var int: load, array[int] of var int: bin, array[int] of int: weight, int: first);
-predicate symm_circuit(array[int] of var int: x, int: first);
-predicate symm_count(array[int] of var int: x, var int: value, var int: total);
-predicate symm_cumulative(array[int] of var int: start, array[int] of var int: duration, array[int] of var int: height, var int: capacity);
-predicate symm_diffn(array[int] of var int: x, array[int] of var int: y, array[int] of var int: dx, array[int] of var int: dy, bool: strict);
-predicate symm_disjunctive(array[int] of var int: start, array[int] of var int: duration, bool: strict);
-predicate symm_element_bool(var int: index, int: first, array[int] of var bool: x, var bool: value);
-predicate symm_element_int(var int: index, int: first, array[int] of var int: x, var int: value);
-predicate symm_global_cardinality(array[int] of var int: x, array[int] of var int: counts, array[int] of int: cover);
-predicate symm_increasing_bool(array[int] of var bool: x, bool: strict);
-predicate symm_increasing_int(array[int] of var int: x, bool: strict);
-predicate symm_inverse(array[int] of var int: f, array[int] of var int: g, int: f_first, int: g_first);
-predicate symm_lex_bool(array[int] of var bool: x, array[int] of var bool: y, bool: strict);
-predicate symm_lex_int(array[int] of var int: x, array[int] of var int: y, bool: strict);
-predicate symm_nvalue(array[int] of var int: x, var int: total);
-predicate symm_regular(array[int] of var int: x, int: states, int: symbols, int: first_symbol, array[int] of int: moves, int: start, set of int: accepting);
-predicate symm_seq_precede_chain(array[int] of var int: x);
-predicate symm_subcircuit(array[int] of var int: x, int: first);
-predicate symm_table_bool(array[int] of var bool: x, array[int] of bool: rows);
-predicate symm_table_int(array[int] of var int: x, array[int] of int: rows);
-predicate symm_value_precede(array[int] of var int: x, int: earlier, int: later);
-
-function int: symm_first(set of int: indices) = if card(indices) = 0 then 1 else min(indices) endif;
+test symm_library_is_loaded(int: unused) = true;
