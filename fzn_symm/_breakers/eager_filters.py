@@ -9,16 +9,18 @@ import cython
 from cython import address, cast
 from cython.cimports.fzn_symm._breakers.points import image, moved
 from cython.cimports.fzn_symm._breakers.sbds import SymmetricNogoods
-from cython.cimports.fzn_symm._engine.domain import count_between, has, is_false, is_true, negated
+from cython.cimports.fzn_symm._engine.domain import after, is_false, is_true, literal, negated
 from cython.cimports.fzn_symm._engine.store import Store
-from cython.cimports.fzn_symm._engine.variable import EQ, GE, LE, NE, Literal, VarPtr, i64
+from cython.cimports.fzn_symm._engine.variable import EQ, GE, LE, NE, Literal, i64
 from cython.cimports.fzn_symm._search.path import is_decision
+from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.libcpp.deque import deque
 from cython.cimports.libcpp.vector import vector
 
 # Its literals end at `end`. Those before `unseen` are true, but for the two watched ones,
 # whose places sum to `watched`.
 Nogood: Any = cython.struct(end=i64, unseen=i64, watched=i64)
+NONE = cython.declare(i64, -1)
 
 
 @cython.final
@@ -83,90 +85,114 @@ class Gac(SymmetricNogoods):
 class IncreasingNogoods(SymmetricNogoods):
     """All of a symmetry's nogoods at once.
 
-    Lee and Zhu, "An Increasing-Nogoods Global Constraint for Symmetry Breaking During Search". The first
-    decision whose image is open is pruned if, assuming it, the nogoods up to the next open one would
-    empty a domain. No single nogood need show that. The walk is not incremental past the first open
-    decision, and it gives up at the second, so it does not always reach GAC on the whole sequence.
+    Lee and Zhu, "An Increasing-Nogoods Global Constraint for Symmetry Breaking During Search". Each symmetry watches
+    alpha and beta, the first two decisions whose images are open. The refutations before alpha are enforced. Alpha is
+    pruned if, assuming it, those up to beta would empty a domain. No single nogood need show that. For each variable
+    that they touch, one value that they would leave is watched. Nothing past beta is read, so the filter does not
+    always reach GAC on the whole sequence.
+
+    A symmetry is in `live` when it has no beta, and so has read the whole path.
     """
 
-    enforced: vector[i64]  # by symmetry: the steps before this place need nothing more
-    collected: vector[Literal]
+    alphas: vector[i64]  # by symmetry: a place in the path, or NONE
+    betas: vector[i64]
+    excluded: vector[i64]
 
-    @cython.cfunc
-    @cython.exceptval(-1)
-    def notify(self, s: Store, tag: cython.int) -> cython.bint:
-        return s.schedule(self)
+    def __init__(self, *arguments: Any) -> None:
+        SymmetricNogoods.__init__(self, *arguments)
+        self.alphas.assign(self.live_count, NONE)
+        self.betas.assign(self.live_count, NONE)
 
     @cython.cfunc
     @cython.exceptval(-1)
     def absorb(self, s: Store, at: cython.int) -> cython.bint:
-        return s.schedule(self)
-
-    @cython.cfunc
-    @cython.exceptval(-1)
-    def filter(self, s: Store) -> cython.bint:
-        if self.absorbed < self.path.size:
-            return s.schedule(self)
-        self.enforced.resize(self.live.size())
-        s.effort += self.live_count
         for place in range(self.live_count - 1, -1, -1):
-            if not self._walk(s, place):
+            symmetry = self.live[place]
+            if self.alphas[symmetry] != NONE and is_false(self._image_at(symmetry, self.alphas[symmetry])):
+                s.assign(address(self.betas[symmetry]), at)
+            elif not self._read(s, symmetry, at):
                 return False
+            if self.betas[symmetry] != NONE:
+                self.drop(s, place)
         return True
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def _walk(self, s: Store, place: i64) -> cython.bint:
-        symmetry = self.live[place]
-        assumed: i64 = -1
-        self.collected.clear()
-        for at in range(self.enforced[symmetry], self.absorbed):
-            target = image(self.images, symmetry, self.step_points[at])
-            decides = is_decision(address(self.path.steps[at]))
-            if target < 0:
-                if decides:
-                    break
-                continue
-            a = moved(self.points, self.path.steps[at].literal, target)
-            if decides:
-                if is_true(a):
-                    continue
-                if assumed >= 0:
-                    break
-                if is_false(a):
-                    return self.drop(s, place)
-                assumed = at
-                self.collected.push_back(a)
-            elif assumed < 0:
-                if not self.refute(s, a):
-                    return False
-            elif not is_false(a):
-                self.collected.push_back(negated(a))
-                if self._is_emptied(a.var):
-                    return self.refute(s, self.collected[0]) and self.drop(s, place)
-        else:
-            at = self.absorbed
-        done = assumed if assumed >= 0 else at
-        return done == self.enforced[symmetry] or s.assign(address(self.enforced[symmetry]), done)
+    def fired(self, s: Store, owner: cython.int, position: cython.int) -> cython.bint:
+        alpha, beta = self.alphas[owner], self.betas[owner]
+        if alpha == NONE or position < alpha or is_false(self._image_at(owner, alpha)):
+            return True
+        if not is_decision(address(self.path.steps[position])):
+            return self._support(s, owner, position, self.absorbed if beta == NONE else beta)
+        if position != alpha and position != beta:
+            return True
+        if position == alpha:
+            s.assign(address(self.alphas[owner]), NONE)
+        s.assign(address(self.betas[owner]), NONE)
+        if not self._read(s, owner, position + 1):
+            return False
+        if beta == NONE or self.betas[owner] != NONE:
+            return True
+        s.assign(address(self.live[self.live_count]), owner)
+        return s.assign(address(self.live_count), self.live_count + 1)
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def _image_at(self, symmetry: cython.int, at: i64) -> Literal:
+        return moved(self.points, self.path.steps[at].literal, image(self.images, symmetry, self.step_points[at]))
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def _is_emptied(self, x: VarPtr) -> cython.bint:
-        """Whether the collected literals leave `x` no value."""
-        lo, hi = x.lo, x.hi
-        for a in self.collected:
-            if a.var == x and a.op != NE:
-                lo = max(lo, a.value) if a.op in (EQ, GE) else lo
-                hi = min(hi, a.value) if a.op in (EQ, LE) else hi
-        left = count_between(x, lo, hi) if lo <= hi else 0
-        count: i64 = self.collected.size()
-        for k in range(count if left <= count else 0):
-            a = self.collected[k]
-            if a.var == x and a.op == NE and lo <= a.value <= hi and has(x, a.value):
-                for earlier in range(k):
-                    b = self.collected[earlier]
-                    if b.var == x and b.op == NE and b.value == a.value:
-                        break
-                else:
-                    left -= 1
-        return left <= 0
+    def _read(self, s: Store, symmetry: cython.int, start: i64) -> cython.bint:
+        """Read the path up to a beta. A decision whose image is false or unknown is one that never moves on."""
+        for at in range(start, self.absorbed):
+            step = self.path.steps[at]
+            target = image(self.images, symmetry, self.step_points[at])
+            if target < 0:
+                if is_decision(address(step)):
+                    return s.assign(address(self.betas[symmetry]), at)
+                continue
+            a = moved(self.points, step.literal, target)
+            if not is_decision(address(step)):
+                if not (self.refute(s, a) if self.alphas[symmetry] == NONE else self._support(s, symmetry, at, at + 1)):
+                    return False
+            elif not is_true(a):
+                if not is_false(a):
+                    self.wait_for(s, a, symmetry, at)
+                if is_false(a) or self.alphas[symmetry] != NONE:
+                    return s.assign(address(self.betas[symmetry]), at)
+                s.assign(address(self.alphas[symmetry]), at)
+        return True
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _support(self, s: Store, symmetry: cython.int, own: i64, end: i64) -> cython.bint:
+        """Watch a value of the variable at `own` that alpha and the refutations before `end` leave, or prune alpha."""
+        alpha, refuted = self.alphas[symmetry], self._image_at(symmetry, own)
+        if is_false(refuted):
+            return True
+        x = refuted.var
+        value, hi = x.lo, x.hi
+        self.excluded.clear()
+        for at in range(alpha, end):
+            if image(self.images, symmetry, self.step_points[at]) < 0:
+                continue
+            a = self._image_at(symmetry, at)
+            if a.var == x and (at == alpha or not is_decision(address(self.path.steps[at]))):
+                holding = a if at == alpha else negated(a)
+                if holding.op == NE:
+                    self.excluded.push_back(holding.value)
+                if holding.op in (EQ, GE):
+                    value = max(value, after(x, holding.value - 1))
+                if holding.op in (EQ, LE):
+                    hi = min(hi, holding.value)
+        sort(self.excluded.begin(), self.excluded.end())
+        for taken in self.excluded:
+            if taken == value:
+                value = after(x, value)
+        if value > hi:
+            return self.refute(s, self._image_at(symmetry, alpha))
+        if x.size == 2:
+            return self.wait_for(s, literal(x, EQ, x.hi if value == x.lo else x.lo), symmetry, own)
+        return x.size == 1 or self.wait_for(s, literal(x, NE, value), symmetry, own)

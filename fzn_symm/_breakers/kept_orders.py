@@ -128,7 +128,7 @@ class DynamicLex(Breaker):
 
     When search entails that one image is below another, the versions that say otherwise are dropped for
     good. At a solution that leaves those for which it is the leader. The last version left also prunes.
-    The paper posts each entailed constraint at once; here several versions together only reject nodes.
+    This is the scheme of `kept_constraints.py`. No two of these versions share a constraint, so none is written out.
     """
 
     images: vector[vector[VarPtr]]  # by element: the variables in the order in which they are compared

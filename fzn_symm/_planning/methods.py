@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 
 from fzn_symm._breakers import eager_filters, lazy_filters, ldsb, sbds, static
 from fzn_symm._breakers.alike_elements import AlikeElements
-from fzn_symm._breakers.kept_orders import DynamicLex, DynamicValueOrder, KeptPrunings
+from fzn_symm._breakers.kept_orders import DynamicValueOrder, KeptPrunings
 from fzn_symm._breakers.labelling import Labelling
 from fzn_symm._breakers.ordering import Ordering
 from fzn_symm._breakers.sbdd import Sbdd
+from fzn_symm._planning.dynamic_lex_setup import kept_constraints
 from fzn_symm._planning.ssb_setup import dominance_breaker
 from fzn_symm._planning.symmetric_problem import Misfit, SymmetricProblem
 from fzn_symm._problem.problem import Problem
@@ -19,7 +20,6 @@ from fzn_symm._symmetry.group import Elements, Group, search_ranks
 from fzn_symm._symmetry.piecewise import Scope
 
 MAX_SBDS_ORDER = 100_000
-MAX_DYNAMIC_LEX_ORDER = 5_000
 MAX_SET_SIZE = 1_000_000
 MAX_MOVE_ENTRIES = 20_000_000
 # What `--symmetry-set auto` allows itself.
@@ -175,12 +175,9 @@ def _dynamic_precedence(symmetric: SymmetricProblem) -> Setup:
 
 
 def _dynamic_lex(symmetric: SymmetricProblem) -> Setup:
-    symmetric.listable_order(MAX_DYNAMIC_LEX_ORDER)
-    problem, elements = symmetric.problem.copy(), symmetric.group.elements("group")
-    variables = symmetric.ordering.point_variables(problem, symmetric.group)
-    permutations = [{}, *map(elements.permutation, elements.products)]
-    images = [[variables[permutation.get(point, point)] for point in variables] for permutation in permutations]
-    return Setup(problem, (breaker(DynamicLex, images, symmetric.ordering.descending),), len(elements.products))
+    problem = symmetric.problem.copy()
+    recipes, given = kept_constraints(symmetric, problem)
+    return Setup(problem, tuple(breaker(*recipe) for recipe in recipes), given)
 
 
 def _leading(symmetric: SymmetricProblem, elements: Elements, ordering: Ordering) -> Setup:

@@ -1,10 +1,15 @@
 """Every method against brute-force symmetry classes."""
 
+import random
+from math import factorial
+
 import pytest
-from class_harness import CASES, SHAPES, TiedInstance, check_breaker, instance_of
+from class_harness import CASES, SHAPES, Shape, TiedInstance, check_breaker, instance_of, orbit
+from solving import literal, solve
 
 from fzn_symm._errors import SymmError
 from fzn_symm._options import FILTERS, SYMMETRY_SETS
+from fzn_symm._planning import dynamic_lex_setup
 from fzn_symm._planning.symmetric_problem import SymmetricProblem
 from fzn_symm._symmetry import group
 
@@ -60,6 +65,36 @@ def test_one_per_class_with_constants_and_merged_variables(name):
         instance = TiedInstance(name, seed)
         for method in ["auto", "lresbds", "none"]:
             instance.check_listing("random", complete, symmetry=method, one_per_class=True)
+
+
+@pytest.mark.parametrize(
+    ("shapes", "complete"),
+    [
+        (["variables", "rows", "values", "piecewise values", "sequences", "set variables", "indices and labels"], True),
+        (["matrix", "piecewise", "wreath", "sets"], False),
+    ],
+)
+def test_dynamic_lex_on_groups_too_large_to_list(monkeypatch, shapes, complete):
+    monkeypatch.setattr(dynamic_lex_setup, "MAX_LISTED_ORDER", 1)
+    check_breaker(shapes, complete, symmetry="dynamic-lex")
+
+
+@pytest.mark.parametrize("name", ["square", "permutations", "variables", "matrix", "rows", "product"])
+def test_dynamic_lex_on_variables_that_all_differ(name):
+    """The group acts freely on the arrangements of distinct values, so its order divides their number."""
+    shape = {"square": Shape(4, 5).square(2), "matrix": Shape(6, 6).lines("matrix", 3)}.get(name)
+    shape = shape or SHAPES[name](random.Random(0))
+    cells = [f"x{k}" for k in range(shape.n)]
+    lines = [f"var 1..{shape.n}: {x} :: output_var;" for x in cells]
+    order = len(orbit(tuple(shape.literals), shape.generators, lambda g, images: tuple(map(g.get, images))))
+    annotations = "".join(f":: {annotation(cells)} " for annotation in shape.annotations)
+    for choices in ("input_order,indomain_min", "first_fail,indomain_max", "anti_first_fail,indomain_random"):
+        search = f"int_search({literal(cells[::-1])},{choices},complete)"
+        text = (
+            "".join(lines) + f"constraint symm_all_different({literal(cells)}); solve {annotations}:: {search} satisfy;"
+        )
+        found = solve(text, symmetry="dynamic-lex", count_only=True).statistics["solutions"]
+        assert found == factorial(shape.n) // order
 
 
 def test_one_per_class_beside_a_static_method():

@@ -62,6 +62,15 @@ def test_increasing_nogoods_prune_what_no_single_nogood_does(nogoods):
     assert (1 in node.domain(2)) == (nogoods != "incngs")
 
 
+def test_increasing_nogoods_respond_to_a_later_loss_of_a_value():
+    """x2 = 1 implies x3 != 1 and x3 != 2. Only the last decision, which is past beta, takes x3's other value."""
+    text = model(5, 3, "symm_flat_rows([x0,x1,x2,x3],2)", "constraint int_ne(x3,x4);")
+    node = Node(text, symmetry="parsbds", nogoods="incngs", symmetry_check="off")
+    steps = [decided(0, 1), refuted(1, 1), refuted(1, 2)]
+    assert 1 in node.go(*steps).domain(2)
+    assert 1 not in node.go(*steps, decided(4, 3)).domain(2)
+
+
 @pytest.mark.parametrize(("method", "left"), [("parsbds", {1, 2}), ("resbds", {2}), ("lresbds", {2}), ("ldsb", {2})])
 def test_a_refutation_reaches_past_the_adjacent_swap(method, left):
     node = Node(model(3, 2, "symm_flat_variables(x)"), symmetry=method, symmetry_set="adjacent").go(refuted(0, 1))
@@ -101,6 +110,24 @@ def test_dynamic_lex_keeps_the_magic_square_that_search_heads_for():
         assert (
             solve(text, symmetry="dynamic-lex", all_solutions=True).solutions == solve(text, symmetry="none").solutions
         )
+
+
+def test_dynamic_lex_posts_the_inequalities_on_the_corners():
+    """Katsirelos and Walsh's magic square, without its sums. The corners are x0, x2, x6 and x8."""
+    node = Node(model(9, 9, "symm_flat_square(x,3)", "constraint symm_all_different(x);"), symmetry="dynamic-lex")
+    # The bottom left corner is the least from now on. Top left and bottom right are not yet ordered.
+    node.go(decided(6, 1)).go(decided(6, 5))
+    assert node.domain(0) == node.domain(2) == node.domain(8) == {6, 7, 8, 9}
+    assert node.domain(1) == {1, 2, 3, 4, 6, 7, 8, 9}
+    node.go(decided(6, 1), decided(7, 5), decided(8, 9)).go(decided(6, 2), decided(8, 6))
+    assert (node.domain(0), node.domain(2)) == ({3, 4, 5}, {3, 4, 5, 7, 8, 9})
+
+
+def test_dynamic_lex_orders_rows_as_search_first_found_them():
+    """Nine rows have too many orders to list. The last comes before the others, which are not yet ordered."""
+    node = Node(model(18, 3, "symm_flat_rows(x,2)"), symmetry="dynamic-lex")
+    node.go(decided(16, 1), *(refuted(x, 1) for x in range(0, 16, 2))).go(decided(16, 2), decided(0, 3))
+    assert (node.domain(2), node.domain(3)) == ({2, 3}, {1, 2, 3})
 
 
 def test_static_ssb_orders_the_signatures_of_study_groups():
