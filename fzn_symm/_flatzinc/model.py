@@ -83,8 +83,8 @@ class Model:
         # name, arguments, "bounds" or "domain" or "", offset in the text
         self.constraints: list[tuple[str, tuple[Expression, ...], str, int]] = []
         self.outputs: list[Output] = []
-        # Printed, and made by the compiler but not defined by it: an optional variable's presence and value.
-        self.parts: list[Variable] = []
+        # Printed Booleans that the compiler made but did not define: whether an optional variable is present.
+        self.presences: list[Variable] = []
         self.has_floats = False  # as a variable, an output or the objective
         self.own_arrays: set[int] = set()  # the `id` of each array of variables that the compiler did not introduce
         self.goal = ""  # "satisfy", "minimize" or "maximize", once the solve item is read
@@ -135,8 +135,8 @@ class Model:
         elif value is None:
             value = Variable(name, kind, domain, auxiliary, len(self.variables), offset)
             self.variables.append(value)
-            if auxiliary and shown is not None and "is_defined_var" not in [call.name for call in annotations]:
-                self.parts.append(value)
+            if shown is not None and auxiliary and kind == "bool" and Call("is_defined_var", ()) not in annotations:
+                self.presences.append(value)
         else:
             self._check_values(offset, kind, domain, name, [value])
         self.names[name] = value

@@ -252,12 +252,7 @@ class Scanner:
         if self._take(ord("[")):
             return self._list(ord("]"), in_annotation, depth + 1)
         if self._take(ord("{")):
-            elements = []
-            while not self._take(ord("}")):
-                elements.append(self._integer())
-                if self._peek() != ord("}"):
-                    self._expect(ord(","))
-            return IntSet.of(elements)
+            return self._listed_set()
         if c == ord('"'):
             first = self.at + 1
             if not self._skip_string():
@@ -274,6 +269,28 @@ class Scanner:
         if known is None:
             known = self.ranges[bounds] = IntSet.between(*bounds)  # type: ignore[index, misc]
         return known
+
+    @cython.cfunc
+    def _listed_set(self) -> object:
+        """The compiler lists every element of a set that has a gap, so runs are joined as they are read."""
+        runs = []
+        while not self._take(ord("}")):
+            lo = hi = self._element()
+            while self._peek() != ord("}"):
+                before = self.at
+                if self._element() != hi + 1:
+                    self.at = before
+                    break
+                hi += 1
+            runs.append(IntSet(((lo, hi),)))
+        return IntSet.union(runs)
+
+    @cython.cfunc
+    def _element(self) -> cython.longlong:
+        value = self._integer()
+        if self._peek() != ord("}"):
+            self._expect(ord(","))
+        return value
 
     @cython.cfunc
     @cython.exceptval(check=False)

@@ -78,7 +78,7 @@ class Problem:
         self.unsatisfiable = False  # then the domains and constraints mean nothing
         self.shown: list[Shown] = []
         self.modelled: list[int] = []  # the modeller's own variables, as opposed to the compiler's
-        self.parts: list[int] = []  # the compiler's variables that make up the modeller's optional ones
+        self.presences: list[int] = []  # the compiler's Booleans for the modeller's optional variables
         self.unsearched: set[int] = set()  # variables that need no value in a solution
         self.objective: int | None = None
         self.objective_denominator: int | None = None  # if the model's objective is a float: `objective` over this

@@ -54,7 +54,7 @@ class Terms:
             if not variable.auxiliary:
                 modelled.append(term)
         problem.modelled = list(dict.fromkeys(variables_of(modelled)))
-        problem.parts = [self.lowered[variable.number] for variable in model.parts if variable.kind in ("bool", "int")]
+        problem.presences = [self.lowered[variable.number] for variable in model.presences]
         self.builder = Builder(problem)
         self._constant_arrays = {}
         self.converters = {

@@ -86,7 +86,7 @@ def _phases(
     toward = "indomain_reverse_split" if problem.maximize else "indomain_split"
     improving = branching.Phase(store, objective, "input_order", toward)
     everything = [v for v in range(len(problem.domains)) if v not in determined]
-    own = list(dict.fromkeys(problem.modelled + problem.parts))
+    own = list(dict.fromkeys(problem.modelled + problem.presences))
     for candidates in [*leading, own, everything]:
         variables = store.unfixed([v for v in candidates if v not in covered and v not in vast])
         if variables:

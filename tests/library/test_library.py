@@ -52,6 +52,10 @@ cumulative(o, [2, 1, 2], [1, 2, 2], 3)
 disjunctive(v, [2, n, 0])
 disjunctive_strict(v, [2, n, 0])
 disjunctive(o, [2, 1, 1])
+disjunctive(o, [2, n, 0])
+disjunctive_strict(o, [2, n, 0])
+b <-> cumulative(o, [2, 1, 0], d, n)
+b <-> disjunctive_strict(o, [2, n, 0])
 diffn(k, [n, 1], [2, d[1]], [d[2], 2])
 diffn_nonstrict(k, [n, 1], [2, d[1]], [d[2], 2])
 global_cardinality(x, [1, 3], k)
@@ -81,6 +85,8 @@ x[n] = 2 /\ bs[k[1]]
 b <-> f[n] = 4
 n in ss[k[1]] /\ ss[0] < ss[1]
 card(ss[0] diff ss[1]) = n /\ max(ss[0]) = 2
+n in if b then ss[0] elseif k[1] > 1 then {k[2]} else 0..1 endif
+b <-> 100 * n in [0..150, 300..900][k[1]]
 pow(n, 3) + min(x) = max(x) div n
 """.strip().splitlines()
 

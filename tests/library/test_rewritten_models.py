@@ -4,6 +4,7 @@ from fractions import Fraction
 from itertools import combinations, product
 
 import pytest
+from compilers import NEWEST, under_both
 from compiling import flatten
 from running import solve_promptly
 
@@ -15,13 +16,22 @@ def solutions(domains, text, shown=()):
     return sorted(tuple(solution[name] for name in [*domains, *shown]) for solution in answer.solutions)
 
 
+def check_outright(domains, text, constraint, truth):
+    expected = [values for values in product(*domains.values()) if truth(*values)]
+    assert solutions(domains, f"{text} constraint {constraint};") == expected
+
+
 def check(domains, text, constraint, truth):
-    """Outright, and equivalent to a Boolean."""
-    truths = {values: truth(*values) for values in product(*domains.values())}
-    assert len(set(truths.values())) == 2
-    assert solutions(domains, f"{text} constraint {constraint};") == [values for values in truths if truths[values]]
-    reified = solutions({**domains, "holds": (0, 1)}, f"{text} constraint holds = 1 <-> ({constraint});")
-    assert reified == [(*values, holds) for values, holds in truths.items()]
+    check_outright(domains, text, constraint, truth)
+    check_together(domains, text, {constraint: truth})
+
+
+def check_together(domains, text, truths):
+    """Each constraint is equivalent to a Boolean of its own, since the newer compiler is slow to start."""
+    names = [f"holds{k}" for k in range(len(truths))]
+    text += "".join(f"constraint {name} = 1 <-> ({c});" for name, c in zip(names, truths))
+    expected = [(*values, *(truth(*values) for truth in truths.values())) for values in product(*domains.values())]
+    assert solutions(domains | dict.fromkeys(names, (0, 1)), text) == expected
 
 
 # A start of -2 stands for an absent task.
@@ -80,49 +90,58 @@ SETS = f"""array[0..2] of set of int: w = array1d(0..2, [0..2, {FAR}..{FAR + 1},
 var int: x = [1, 3, {FAR}, {FAR + 5}][i]; var int: y = [1, 2, {FAR}][j];"""
 
 
-@pytest.mark.parametrize(
-    ("constraint", "truth"),
-    [
-        ("x in w[k]", lambda x, y, k, w: x in w),
-        ("x in array2d(0..2, 1..1, array1d(w))[k, 1] diff {y}", lambda x, y, k, w: x in w and x != y),
-        ("x in if k = 0 then w[1] elseif y = 1 then w[2] else {y} endif", None),
-        ("card({x, y, 3}) = k + 1", lambda x, y, k, w: len({x, y, 3}) == k + 1),
-        ("card(w[k] union {x, y}) = 4", lambda x, y, k, w: len({*w, x, y}) == 4),
-        ("{x, y} subset w[k]", lambda x, y, k, w: {x, y} <= set(w)),
-    ],
-)
-def test_sets_on_wide_universes(constraint, truth):
-    def conditional(x, y, k, _):
-        return x in (WINDOWS[1] if k == 0 else WINDOWS[2] if y == 1 else [y])
+def on_values(truth):
+    return lambda i, j, k: truth([1, 3, FAR, FAR + 5][i - 1], [1, 2, FAR][j - 1], k)
 
-    def holds(i, j, k):
-        return (truth or conditional)([1, 3, FAR, FAR + 5][i - 1], [1, 2, FAR][j - 1], k, WINDOWS[k])
 
-    check({"i": range(1, 5), "j": range(1, 4), "k": range(3)}, SETS, constraint, holds)
+PLACES = {"i": range(1, 5), "j": range(1, 4), "k": range(3)}
+ON_SETS = {
+    "x in w[k]": on_values(lambda x, y, k: x in WINDOWS[k]),
+    "x in array2d(0..2, 1..1, array1d(w))[k, 1] diff {y}": on_values(lambda x, y, k: x in WINDOWS[k] and x != y),
+    "x in if k = 0 then w[1] elseif y = 1 then w[2] else {y} endif": on_values(
+        lambda x, y, k: x in (WINDOWS[1] if k == 0 else WINDOWS[2] if y == 1 else [y])
+    ),
+    "card({x, y, 3}) = k + 1": on_values(lambda x, y, k: len({x, y, 3}) == k + 1),
+    "card(w[k] union {x, y}) = 4": on_values(lambda x, y, k: len({*WINDOWS[k], x, y}) == 4),
+    "{x, y} subset w[k]": on_values(lambda x, y, k: {x, y} <= set(WINDOWS[k])),
+}
+
+
+@under_both
+def test_reified_sets_on_wide_universes(compiler):
+    check_together(PLACES, SETS, ON_SETS)
+
+
+@pytest.mark.parametrize("constraint", ON_SETS)
+def test_sets_on_wide_universes(constraint):
+    check_outright(PLACES, SETS, constraint, ON_SETS[constraint])
 
 
 TENTH = Fraction(1, 10)
 PAIR = {"a": range(10), "b": range(1, 10)}
+ON_FRACTIONS = {
+    "0.1 * a + 0.2 * a + b / 7 <= 0.9 + 1 / 7": lambda a, b: 3 * a * TENTH + Fraction(b - 1, 7) <= 9 * TENTH,
+    "(a + b) / 3 < 7 / 3 \\/ 0.7 * a = 6.3": lambda a, b: a + b < 7 or a == 9,
+    "abs(a - (a + b) / 2) <= [0.5, 1.5, 1 / 7][b mod 3 + 1]": lambda a, b: abs(a - b) <= [1, 3, 0][b % 3],
+    "if a > 6 then 0.5 elseif b > 2 then a / 3 else 1.5 endif = max(b / 3, 0.5)": lambda a, b: (
+        b == 1 if a > 6 else a == b > 2
+    ),
+    "pow(a / 3, 2.0) >= (a > 2) * 0.5 * b + 0.1": lambda a, b: Fraction(a * a, 9) >= (5 * b * (a > 2) + 1) * TENTH,
+}
 
 
-@pytest.mark.parametrize(
-    ("constraint", "truth"),
-    [
-        ("0.1 * a + 0.2 * a + b / 7 <= 0.9 + 1 / 7", lambda a, b: 3 * a * TENTH + Fraction(b - 1, 7) <= 9 * TENTH),
-        ("(a + b) / 3 < 7 / 3 \\/ 0.7 * a = 6.3", lambda a, b: a + b < 7 or a == 9),
-        ("abs(a - (a + b) / 2) <= [0.5, 1.5, 1 / 7][b mod 3 + 1]", lambda a, b: abs(a - b) <= [1, 3, 0][b % 3]),
-        ("if a > 6 then 0.5 elseif b > 2 then a / 3 else 1.5 endif = max(b / 3, 0.5)", None),
-        (
-            "pow(a / 3, 2.0) >= (a > 2) * 0.5 * b + 0.1",
-            lambda a, b: Fraction(a * a, 9) >= (5 * b * (a > 2) + 1) * TENTH,
-        ),
-    ],
-)
-def test_fractions(constraint, truth):
-    def conditional(a, b):
-        return b == 1 if a > 6 else a == b > 2
+@under_both
+def test_reified_fractions(compiler):
+    rounding = {
+        "floor(a / 3) = ceil(b / 7)": lambda a, b: a // 3 == -(-b // 7),
+        "round(0.7 * a) = b": lambda a, b: (7 * a + 5) // 10 == b,
+    }
+    check_together(PAIR, "", ON_FRACTIONS | (rounding if compiler == NEWEST else {}))
 
-    check(PAIR, "", constraint, truth or conditional)
+
+@pytest.mark.parametrize("constraint", ON_FRACTIONS)
+def test_fractions(constraint):
+    check_outright(PAIR, "", constraint, ON_FRACTIONS[constraint])
 
 
 def test_an_average_is_printed_and_optimised():
