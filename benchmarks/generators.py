@@ -1,7 +1,6 @@
 """Seeded generators of MiniZinc models with interchangeable variables and values.
 
-Each model leaves two parameters open: `dynamic` (smallest domain first, or input order) and `descending` (the
-order of the values).
+Each model leaves the parameter `dynamic` open: smallest domain first, or input order.
 """
 
 from __future__ import annotations
@@ -31,12 +30,11 @@ def _model(
     declarations += [f"symm_values(x, {alike})" for alike in value_sets]
     return "\n".join(
         [
-            'include "globals.mzn"; include "symm.mzn"; bool: dynamic; bool: descending;',
+            'include "globals.mzn"; include "symm.mzn"; bool: dynamic;',
             f"array[1..{variables}] of var 1..{values}: x;",
             *(f"constraint {constraint};" for constraint in constraints),
             f"solve {''.join(f':: {declaration} ' for declaration in declarations)}",
-            ":: int_search(x, if dynamic then first_fail else input_order endif,",
-            f"              if descending then indomain_max else indomain_min endif) {goal};\n",
+            f":: int_search(x, if dynamic then first_fail else input_order endif, indomain_min) {goal};\n",
         ]
     )
 

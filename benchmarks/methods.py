@@ -56,7 +56,7 @@ def _model(runner: Runner, structure: str, data: str, dynamic: bool) -> Model:
         return own_model(f"symmetric/{structure}", data=f"{data};{order}")
     vertices, colours = map(int, data.split())
     text = generators.class_colouring(vertices, 3, 0.5, biased=False, seed=1, colours=colours)
-    return runner.written(text)._replace(data=f"{order};descending=false")
+    return runner.written(text)._replace(data=order)
 
 
 def _figures(name: str, result: Result) -> dict[str, Cell]:

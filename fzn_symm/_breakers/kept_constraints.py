@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import cython
-from cython import cast
+from cython import address, cast
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.fzn_symm._engine.domain import literal
 from cython.cimports.fzn_symm._engine.store import LINEAR, Store
@@ -42,7 +42,7 @@ def _keep_below(
         if x == y:
             continue
         decides: cython.bint = x.lo < y.hi
-        margin: i64 = decides and _is_below(ys + k + 1, xs + k + 1, length - k - 1, strict)
+        margin: i64 = decides and _is_below(address(ys[k + 1]), address(xs[k + 1]), length - k - 1, strict)
         if not breaker.prune(s, literal(x, GE, y.hi - margin + 1)):
             return False
         if not breaker.prune(s, literal(y, LE, x.lo + margin - 1)):

@@ -126,7 +126,7 @@ class Chain:
             if best:
                 self._pull_back(colours, at, best, spare)
                 colours = spare
-                spare += self.degree if spare == self.scratch.data() else -self.degree
+                spare = self.scratch.data() + (self.degree if spare == self.scratch.data() else 0)
             key += least
         return key
 

@@ -69,9 +69,14 @@ def test_tables(command):
     assert min(int(row["solutions"]) for row in tables["tables"]) >= 4  # the number of classes
 
 
-def test_structural(command):
+def test_structural(command, tmp_path):
     _, tables = command("structural", "--tiny", "--seeds", "1")
-    assert len(tables) == 3
+    assert len(tables) == 4
+    assert {row["values per constraint"] for row in tables["structural-cardinality"]} == {"2", "3"}
+    assert "vertices" in (tmp_path / "structural-colouring.svg").read_text()
+    schur = [row for row in tables["structural-precedence"] if row["instances"] == "Schur 8"]
+    assert {row["best"] for row in schur} == {"3"}  # two parts hold 1..4 at most, and three 1..13
+    assert all(0 < int(row["nodes to find"]) <= int(row["nodes in all"]) for row in schur)
     assert {row["finished"] for rows in tables.values() for row in rows} == {"1 of 1"}
 
 
