@@ -18,8 +18,10 @@ cdef class WordFlow:
     cdef u64 spare  # the values with a load below `high`
     cdef u64 surplus  # above `low`
     cdef u64 lacking  # below `low`
+    cdef u64 stuck  # after a failure: values that no row matched to them can leave
     cdef int size
     cdef bint solve(self, int size, u64 values) noexcept
+    cdef u64 reached_from(self, int value) noexcept
     cdef inline void _add_load(self, int value, int change) noexcept
     cdef int _make_room(self, u64 sources, u64 goals) noexcept
     cdef void _move_one(self, int source, int target) noexcept

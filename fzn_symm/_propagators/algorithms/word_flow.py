@@ -58,6 +58,17 @@ class WordFlow:
         self._find_components(values)
         return True
 
+    def reached_from(self, value: cython.int) -> u64:
+        """After `solve`: the values that it leads to. The rows matched to them have no others."""
+        reached: u64 = bit(value)
+        frontier: u64 = reached
+        while frontier:
+            value = lowest_bit(frontier)
+            found: u64 = (self.moves[value] | (self.surplus if self.spare & bit(value) else 0)) & ~reached
+            reached |= found
+            frontier = (frontier & (frontier - 1)) | found
+        return reached
+
     def _add_load(self, value: cython.int, change: cython.int) -> cython.void:
         self.load[value] += change
         load, others = self.load[value], ~bit(value)
@@ -72,6 +83,7 @@ class WordFlow:
         steps = 0
         while not reached & goals:
             if not frontier:
+                self.stuck = reached
                 return -1
             value = lowest_bit(frontier)
             found: u64 = self.moves[value] & ~reached

@@ -21,8 +21,10 @@ from cython.cimports.fzn_symm._engine.variable import (
     ON_DOMAIN,
     ON_FIX,
     Gap,
+    Literal,
     VarPtr,
     bit,
+    count_bits,
     i64,
     lowest_bit,
     shifted,
@@ -31,9 +33,11 @@ from cython.cimports.fzn_symm._engine.variable import (
 from cython.cimports.fzn_symm._propagators.algorithms.backoff import Backoff, record_run, skips_run
 from cython.cimports.fzn_symm._propagators.algorithms.matching import Matching
 from cython.cimports.fzn_symm._propagators.algorithms.word_flow import Row, WordFlow
+from cython.cimports.fzn_symm._propagators.counting.reasons import cite_within, lay_within
 from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._flatzinc.intset import EMPTY, IntSet
+from fzn_symm._propagators.counting.every_value import post_every_value
 from fzn_symm._propagators.counting.hall_intervals import HallIntervals
 
 
@@ -176,14 +180,39 @@ class WordMatching(Propagator):
             unsupported: u64 = rows[k].values & ~self.flow.component[rows[k].match]
             if unsupported:
                 pruned = True
-                s.remove_window(rows[k].x, self.start, unsupported)
+                self._remove(s, rows[k].x, unsupported)
         record_run(address(self.backoff), pruned, 1)
+        s.hint(self.flow.stuck)
         return consistent
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1)
+    def _remove(self, s: Store, x: VarPtr, values: u64) -> cython.bint:
+        while s.logs and values:
+            together: u64 = values & self.flow.component[lowest_bit(values)]
+            s.hint(self.flow.reached_from(lowest_bit(values)))
+            s.remove_window(x, self.start, together)
+            values ^= together
+        return s.remove_window(x, self.start, values)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        """The hint is a Hall set: values that as many variables lay within, or for a failure one more."""
+        needed = count_bits(hint) + (not a.var)
+        for row in self.flow.rows:
+            if needed and row.x != a.var and lay_within(s, row.x, self.start, hint):
+                cite_within(s, row.x, self.start, hint)
+                needed -= 1
+        return True
 
 
 @cython.final
 @cython.cclass
 class WideMatching(Propagator):
+    """It gives no reasons, so a search that learns runs it only at the root."""
+
     matching: Matching
     backoff: Backoff
 
@@ -194,7 +223,7 @@ class WideMatching(Propagator):
     @cython.cfunc
     @cython.exceptval(-1)
     def propagate(self, s: Store) -> cython.bint:
-        if skips_run(address(self.backoff)):
+        if (s.logs and not s.levels.empty()) or skips_run(address(self.backoff)):
             return True
         consistent: cython.bint = self.matching.count_unmatched(False) == 0 and self.matching.prune(s)
         edges: i64 = self.matching.flow.edges.size()
@@ -210,6 +239,8 @@ def post_matching(s: Store, xs: tuple[int, ...], backs_off: bool) -> None:
         if not is_fixed(x):
             lo, hi = min(lo, x.lo), max(hi, x.hi)
     if lo < hi:
+        if s.learns and hi - lo >= 64:
+            HallIntervals(s, xs, backs_off)
         p: Propagator = WordMatching(s, xs, lo, backs_off) if hi - lo < 64 else WideMatching(s, xs, backs_off)
         p.idempotent = True
         s.add(p, COSTLY)
@@ -223,6 +254,8 @@ def post_all_different(s: Store, xs: tuple[int, ...], strength: str) -> None:
     DistinctValues(s, xs, EMPTY)
     if len(xs) <= 2 or strength == "value":
         return
+    if s.learns:
+        post_every_value(s, xs)
     if strength == "domain":
         post_matching(s, xs, False)
     else:

@@ -8,9 +8,25 @@ from typing import Any
 import cython
 from cython import address
 from cython.cimports.cpython.exc import PyErr_CheckSignals
-from cython.cimports.fzn_symm._engine.domain import is_fixed, window
+from cython.cimports.fzn_symm._engine.domain import is_fixed, literal, window
+from cython.cimports.fzn_symm._engine.log import AT_ROOT
 from cython.cimports.fzn_symm._engine.store import COSTLY, LINEAR, Propagator, Store
-from cython.cimports.fzn_symm._engine.variable import ON_BOUNDS, ON_DOMAIN, VarPtr, bit, i64, i128, lowest_bit, u64
+from cython.cimports.fzn_symm._engine.variable import (
+    EQ,
+    GE,
+    LE,
+    NE,
+    ON_BOUNDS,
+    ON_DOMAIN,
+    Literal,
+    VarPtr,
+    bit,
+    i64,
+    i128,
+    lowest_bit,
+    u64,
+)
+from cython.cimports.fzn_symm._propagators.algorithms.citing import since
 from cython.cimports.fzn_symm._propagators.algorithms.pacing import Paced
 from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.libcpp.vector import vector
@@ -20,6 +36,11 @@ Item: Any = cython.struct(x=VarPtr, weight=i64)
 Bin: Any = cython.struct(load=VarPtr, packed=i64, offered=i64, changed=cython.bint, sums_changed=cython.bint)
 # Two neighbouring subset sums.
 SumGap: Any = cython.struct(below=i64, above=i64)
+
+# A hint is four times the number of a bin, plus one of these rules.
+BY_ITEMS = cython.declare(i64, 0)
+BY_LOAD = cython.declare(i64, 1)
+BY_SUM = cython.declare(i64, 2)
 
 
 @cython.final
@@ -35,6 +56,7 @@ class Packing(Propagator):
     bin_words: i64
     candidates: vector[u64]  # a set of items for each bin
     choices: vector[u64]  # the same relation, as a set of bins for each item
+    found: vector[Item]
 
     def __init__(self, s: Store, loads: tuple[int, ...], items: list[tuple[int, int]], first: i64) -> None:
         self.first, self.item_words, self.bin_words = first, (len(items) + 63) >> 6, (len(loads) + 63) >> 6
@@ -101,14 +123,17 @@ class Packing(Propagator):
             least += target.load.lo
             most += target.load.hi
         if least > self.total or most < self.total:
+            s.hint(4 * (least > self.total) + BY_SUM)
             return False
         unplaced: i64 = self.total - least
         spare: i64 = min(most - self.total, self.total)
         for b in range(self.bins.size()):
             load = self.bins[b].load
             lo, hi = load.lo, load.hi
-            if hi - lo > min(unplaced, spare) and not s.set_bounds(load, hi - spare, lo + unplaced):
-                return False
+            if hi - lo > min(unplaced, spare):
+                s.hint(4 * b + BY_SUM)
+                if not s.set_bounds(load, hi - spare, lo + unplaced):
+                    return False
         return True
 
     @cython.cfunc
@@ -116,8 +141,10 @@ class Packing(Propagator):
     @cython.exceptval(-1)
     def _filter_bin(self, s: Store, b: i64) -> cython.bint:
         load, packed, offered = self.bins[b].load, self.bins[b].packed, self.bins[b].offered
+        s.hint(4 * b + BY_ITEMS)
         if (load.lo < packed or load.hi > packed + offered) and not s.set_bounds(load, packed, packed + offered):
             return False
+        s.hint(4 * b + BY_LOAD)
         room, dispensable = load.hi - packed, packed + offered - load.lo
         for at in range(self.item_words):
             candidates = self.candidates[b * self.item_words + at]
@@ -131,6 +158,48 @@ class Packing(Propagator):
                 if item.weight > dispensable and not s.fix(item.x, self.first + b):
                     return False
         return True
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        b, rule = hint >> 2, hint & 3
+        if rule == BY_SUM:
+            # For a failure of the sum, `b` tells whether it was too great.
+            by_minima: cython.bint = a.op == LE if a.var else b
+            for k in range(cython.cast(i64, self.bins.size())):
+                if k != b or not a.var:
+                    s.cite_min(self.bins[k].load) if by_minima else s.cite_max(self.bins[k].load)
+            return True
+        load, value = self.bins[b].load, self.first + b
+        if rule == BY_ITEMS:
+            needed = a.value if a.op == GE else self.total - a.value
+            self._cite_weight(s, literal(cython.NULL, EQ if a.op == GE else NE, value), needed)
+            return True
+        if a.op == NE:
+            hi = s.max_then(load)
+            return s.cite(load, LE, hi + self._cite_weight(s, literal(a.var, EQ, value), hi + 1))
+        lo = s.min_then(load)
+        return s.cite(load, GE, lo - self._cite_weight(s, literal(a.var, NE, value), self.total - lo + 1))
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _cite_weight(self, s: Store, supposed: Literal, needed: i64) -> i64:
+        """Items that were as `supposed` says and weigh `needed`, its own for free. Returns the weight to spare."""
+        spare = -needed
+        self.found.clear()
+        for item in self.items:
+            place = AT_ROOT if item.x == supposed.var else since(s, literal(item.x, supposed.op, supposed.value))
+            if place < s.place:
+                spare += item.weight
+                if place != AT_ROOT:
+                    self.found.push_back(item)
+        for k in range(cython.cast(i64, self.found.size()) - 1, -1, -1):
+            if self.found[k].weight <= spare:
+                spare -= self.found[k].weight
+            else:
+                s.cite(self.found[k].x, supposed.op, supposed.value)
+        s.effort += self.items.size()
+        return spare
 
 
 @cython.final
@@ -163,9 +232,25 @@ class SubsetSums(Paced):
                 PyErr_CheckSignals()
             if target.sums_changed:
                 target.sums_changed = False
+                s.hint(b)
                 if target.offered and not self._filter_bin(s, b):
                     return False
+        s.hint(-1)
         return cython.cast(cython.bint, s.first_changed) or self._bins_suffice()
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        """All that was known of the hinted bin, or if there is none, of them all."""
+        if hint < 0:
+            return Propagator.explain(self, s, a, hint)
+        value, load = self.packing.first + hint, self.packing.bins[hint].load
+        for item in self.packing.items:
+            if not s.had(item.x, value):
+                s.cite(item.x, NE, value)
+            elif s.was_fixed(item.x):
+                s.cite_value(item.x)
+        return s.cite_min(load) and s.cite_max(load)
 
     @cython.cfunc
     @cython.exceptval(-1)

@@ -11,8 +11,10 @@ from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.fzn_symm._engine.domain import has, is_fixed, window
 from cython.cimports.fzn_symm._engine.store import LINEAR, Propagator, Store
 from cython.cimports.fzn_symm._engine.variable import (
+    GE,
     ON_BOUNDS,
     ON_DOMAIN,
+    Literal,
     VarPtr,
     bit,
     count_bits,
@@ -21,6 +23,7 @@ from cython.cimports.fzn_symm._engine.variable import (
     u64,
 )
 from cython.cimports.fzn_symm._propagators.counting.cardinality_flow import keep_listed
+from cython.cimports.fzn_symm._propagators.counting.reasons import explain_counted, explain_total
 from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._propagators.arithmetic.binary import post_binary
@@ -28,6 +31,11 @@ from fzn_symm._propagators.counting.cardinality_flow import post_cardinality_flo
 
 # Beyond this many pairs of a variable and a value, the flow runs only if an annotation asks for it.
 MOST_DEFAULT_EDGES = 1 << 20
+
+# A hint is four times the number of a tally, plus one of these rules.
+BY_TALLY = cython.declare(i64, 0)
+BY_COUNT = cython.declare(i64, 1)
+BY_SUM = cython.declare(i64, 2)
 
 # The cover's values in `start..start + 63`. Those no longer `live` are decided for every variable.
 # The tally of `start + k` is number `tally_numbers[first + k]`.
@@ -46,9 +54,11 @@ class Tallies(Propagator):
     """Keeps each count between its tallies as events arrive, and the sum of the counts when it runs.
 
     Tallies lag behind the domains while events are pending. That only makes them looser.
+    While learning, `least_sum` and `most_sum` stay as they were at the root.
     """
 
     counted: vector[Counted]
+    xs: vector[VarPtr]  # their variables
     cover: vector[i64]
     tallies: vector[Tally]
     windows: vector[Window]
@@ -98,6 +108,7 @@ class Tallies(Propagator):
             return True
         self.least_sum += covered == x.size
         self.most_sum += 1
+        self.xs.push_back(x)
         self.counted.push_back(Counted(x, first, self.sightings.size(), covered < x.size))
         return s.advise(x, ON_DOMAIN, self, self.counted.size() - 1)
 
@@ -108,7 +119,7 @@ class Tallies(Propagator):
             s.schedule(self)
             return self._settle(s, ~tag)
         counted = address(self.counted[tag])
-        if counted.straddles:
+        if counted.straddles and not s.logs:
             self._check_straddling(s, counted)
         for k in range(counted.first, counted.end):
             sighting = address(self.sightings[k])
@@ -156,6 +167,7 @@ class Tallies(Propagator):
         tally = address(self.tallies[number])
         count = tally.count
         if count.lo < tally.certain or count.hi > tally.possible:
+            s.hint(4 * number + BY_TALLY)
             if not s.set_bounds(count, tally.certain, tally.possible):
                 return False
         if tally.certain == tally.possible or (tally.certain < count.hi and count.lo < tally.possible):
@@ -170,6 +182,7 @@ class Tallies(Propagator):
         if not part.live & bit(value - part.start):
             return True
         s.assign_word(address(part.live), part.live ^ bit(value - part.start))
+        s.hint(4 * number + BY_COUNT)
         total: i64 = 0
         for k in range(self.counted.size()):
             x = self.counted[k].x
@@ -177,7 +190,9 @@ class Tallies(Propagator):
                 total += is_taken or is_fixed(x)
                 if not is_fixed(x) and not (s.fix(x, value) if is_taken else s.remove(x, value)):
                     return False
-        return s.fix(self.tallies[number].count, total)
+        s.hint(4 * number + BY_TALLY)
+        count = self.tallies[number].count
+        return s.set_bounds(count, total, total) if s.logs else s.fix(count, total)
 
     @cython.cfunc
     @cython.exceptval(-1)
@@ -196,10 +211,11 @@ class Tallies(Propagator):
             may_fall += count.hi
             widest = max(widest, count.hi - count.lo)
         if may_rise < 0 or may_fall < 0:
+            s.hint(4 * (may_rise < 0) + BY_SUM)
             return False
         if widest > min(may_rise, may_fall) and not self._narrow_counts(s, may_rise, may_fall):
             return False
-        if self.least_sum == self.most_sum or (may_rise and may_fall):
+        if s.logs or self.least_sum == self.most_sum or (may_rise and may_fall):
             return True
         return self._decide_straddlers(s, may_rise == 0)
 
@@ -209,6 +225,7 @@ class Tallies(Propagator):
         for k in range(self.tallies.size()):
             count = self.tallies[k].count
             if count.hi - count.lo > min(may_rise, may_fall):
+                s.hint(4 * k + BY_SUM)
                 if not s.set_bounds(count, count.hi - may_fall, count.lo + may_rise):
                     return False
         return True
@@ -226,6 +243,21 @@ class Tallies(Propagator):
                 sighting = self.sightings[k]
                 if not s.remove_window(counted.x, self.windows[sighting.window].start, sighting.values):
                     return False
+        return True
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        number, rule = hint >> 2, hint & 3
+        if rule == BY_TALLY:
+            return explain_total(s, address(self.xs), self.cover[number], a)
+        if rule == BY_COUNT:
+            return explain_counted(s, address(self.xs), self.tallies[number].count, a)
+        # For a failure of the sum, `number` tells whether it was too great.
+        by_minima: cython.bint = a.op != GE if a.var else number
+        for k in range(cython.cast(i64, self.tallies.size())):
+            if k != number or not a.var:
+                s.cite_min(self.tallies[k].count) if by_minima else s.cite_max(self.tallies[k].count)
         return True
 
 

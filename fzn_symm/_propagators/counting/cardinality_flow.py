@@ -10,10 +10,11 @@ import cython
 from cython import address
 from cython.cimports.fzn_symm._engine.domain import has, window
 from cython.cimports.fzn_symm._engine.store import COSTLY, Propagator, Store
-from cython.cimports.fzn_symm._engine.variable import ON_BOUNDS, ON_DOMAIN, VarPtr, bit, i64, u64
+from cython.cimports.fzn_symm._engine.variable import ON_BOUNDS, ON_DOMAIN, Literal, VarPtr, bit, i64, lowest_bit, u64
 from cython.cimports.fzn_symm._propagators.algorithms.backoff import Backoff, record_run, skips_run
 from cython.cimports.fzn_symm._propagators.algorithms.flow import Flow
 from cython.cimports.fzn_symm._propagators.algorithms.word_flow import Row, WordFlow
+from cython.cimports.fzn_symm._propagators.counting.reasons import cite_absent, cite_within, lay_within
 from cython.cimports.libcpp.algorithm import lower_bound
 from cython.cimports.libcpp.vector import vector
 
@@ -83,21 +84,73 @@ class WordCardinalityFlow(CardinalityFlow):
             rows[k].values = values & self.covered | (bit(OUTSIDE) if leaves_cover else 0)
         consistent = flow.solve(size, self.covered | bit(OUTSIDE))
         pruned: cython.bint = not consistent
+        s.hint(flow.stuck)
         for k in range(size if consistent else 0):
             unsupported: u64 = rows[k].values & ~flow.component[rows[k].match]
             if unsupported:
                 pruned = True
-                consistent &= s.remove_window(rows[k].x, start, unsupported & self.covered)
-                if unsupported & bit(OUTSIDE):
-                    consistent &= keep_listed(s, rows[k].x, address(self.cover))
+                consistent &= self._remove(s, rows[k].x, unsupported)
         record_run(address(self.backoff), pruned, 1 + (size >> 6))
         return consistent
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _remove(self, s: Store, x: VarPtr, values: u64) -> cython.bint:
+        while values:
+            together: u64 = values
+            if s.logs:
+                together &= self.flow.component[lowest_bit(values)]
+                s.hint(self.flow.reached_from(lowest_bit(values)))
+            if not s.remove_window(x, self.cover[0], together & self.covered):
+                return False
+            if together & bit(OUTSIDE) and not keep_listed(s, x, address(self.cover)):
+                return False
+            values ^= together
+        return True
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        """The hint is a set of values. Without `a`, more variables lie within it than its counts allow, or so many
+        that too few are left for the other counts."""
+        start = self.cover[0]
+        values: u64 = hint
+        others: u64 = self.covered & ~values
+        is_open: cython.bint = values & bit(OUTSIDE) != 0
+        room: i64 = self.xs.size() if is_open else 0
+        left: i64 = self.xs.size()
+        for k in range(self.cover.size()):
+            if others & bit(self.cover[k] - start):
+                left -= s.min_then(self.counts[k])
+            else:
+                room += s.max_then(self.counts[k])
+        for k in range(self.cover.size()):
+            if others & bit(self.cover[k] - start):
+                if left < room:
+                    s.cite_min(self.counts[k])
+            elif left >= room:
+                s.cite_max(self.counts[k])
+        needed = min(room, left) + 1
+        for x in self.xs:
+            needed -= x == a.var
+        for x in self.xs:
+            if needed <= 0 or x == a.var or window(x, start) & others:
+                continue
+            if is_open and not s.window_then(x, start) & others:
+                needed -= cite_absent(s, x, start, others)
+            elif not is_open and lay_within(s, x, start, values):
+                needed -= cite_within(s, x, start, values)
+        s.effort += self.xs.size()
+        return True
 
 
 @cython.final
 @cython.cclass
 class WideCardinalityFlow(CardinalityFlow):
-    """The flow's values are the cover's, and then the one for all others."""
+    """The flow's values are the cover's, and then the one for all others.
+
+    It gives no reasons, so a search that learns runs it only at the root.
+    """
 
     flow: Flow
     hints: vector[cython.int]
@@ -111,7 +164,7 @@ class WideCardinalityFlow(CardinalityFlow):
     @cython.cfunc
     @cython.exceptval(-1)
     def propagate(self, s: Store) -> cython.bint:
-        if skips_run(address(self.backoff)):
+        if (s.logs and not s.levels.empty()) or skips_run(address(self.backoff)):
             return True
         self._build()
         consistent = self._match() and self._prune(s)

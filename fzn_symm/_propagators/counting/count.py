@@ -11,13 +11,18 @@ from cython.cimports.fzn_symm._engine.variable import (
     INFINITE,
     ON_BOUNDS,
     ON_DOMAIN,
+    Literal,
     VarPtr,
     bit,
     i64,
     lowest_bit,
     u64,
 )
+from cython.cimports.fzn_symm._propagators.counting.reasons import explain_counted, explain_total
 from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._propagators.arithmetic.binary import post_binary
+from fzn_symm._propagators.arithmetic.linear import post_linear
 
 # An open `value` with more candidates than this has only its bounds filtered.
 MOST_CANDIDATES = cython.declare(i64, 256)
@@ -84,16 +89,25 @@ class Count(Propagator):
     def _settle(self, s: Store) -> cython.bint:
         """For a fixed `value`. Some of the undecided variables may have events pending."""
         total, value, equal, most = self.total, self.value.lo, self.equal, self.equal + self.undecided
+        s.hint(TOTAL_TAG)
         if (total.lo < equal or total.hi > most) and not s.set_bounds(total, equal, most):
             return False
         if equal < total.hi and total.lo < most:
             return True
         is_taken: cython.bint = total.lo == most
+        s.hint(0)
         for place in range(self.undecided):
             x = self.xs[self.order[place]]
             if not (s.fix(x, value) if is_taken else s.remove(x, value)):
                 return False
         return s.retire(self)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        if hint == TOTAL_TAG:
+            return explain_total(s, address(self.xs), self.value.lo, a)
+        return explain_counted(s, address(self.xs), self.total, a)
 
     @cython.cfunc
     @cython.exceptval(-1)
@@ -152,4 +166,14 @@ class Count(Propagator):
 
 
 def post_count(s: Store, xs: tuple[int, ...], value: int, total: int) -> None:
-    Count(s, xs, value, total)
+    if not s.learns or is_fixed(s.var(value)):
+        Count(s, xs, value, total)
+        return
+    # Clauses can then say that a variable equals `value`, whatever that is.
+    matches = [s.new_var(x == value, 1) for x in xs]
+    for x, match in zip(xs, matches):
+        if x != value:
+            post_binary(s, x, value, "eq", 0, (match,))
+    s.failed |= not s.set_bounds(s.var(total), 0, len(xs))
+    if not s.failed:
+        post_linear(s, (*matches, total), (), (1,) * len(xs) + (-1,), "eq", 0, False)

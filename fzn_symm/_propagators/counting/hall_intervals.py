@@ -15,8 +15,11 @@ from cython.cimports.fzn_symm._engine.domain import is_fixed
 from cython.cimports.fzn_symm._engine.store import COSTLY, Propagator, Store
 from cython.cimports.fzn_symm._engine.variable import (
     ALL_BITS,
+    GE,
     INFINITE,
+    LE,
     ON_BOUNDS,
+    Literal,
     VarPtr,
     bit,
     highest_bit,
@@ -92,6 +95,8 @@ class HallIntervals(Propagator):
     ending_at: vector[cython.int]
     backoff: Backoff
     pruned: cython.bint
+    direction: i64  # of the last sweep
+    inside: vector[End]
 
     def __init__(self, s: Store, xs: tuple[int, ...], backs_off: bool) -> None:
         for position in range(len(xs)):
@@ -133,6 +138,7 @@ class HallIntervals(Propagator):
     def _sweep_word(self, s: Store, origin: i64, direction: i64) -> cython.bint:
         """Bit k stands for `origin + direction * k`. Buckets replace the sort, and bit scans the links."""
         intervals, ending_at = self.intervals.data(), self.ending_at.data()
+        self.direction = direction
         free: u64 = ALL_BITS
         lasts: u64 = 0
         for k in range(self.intervals.size()):
@@ -155,11 +161,13 @@ class HallIntervals(Propagator):
                 first = intervals[at].first
                 choices: u64 = free & up_to_last & (ALL_BITS << first)
                 if not choices:
+                    s.hint(origin + direction * last)
                     return False
                 free ^= choices & -choices
                 if in_hall & bit(first):
                     self.pruned = True
                     x, bound = intervals[at].x, origin + direction * lowest_bit(~in_hall & (ALL_BITS << first))
+                    s.hint(bound - direction)
                     if not (s.set_min(x, bound) if direction > 0 else s.set_max(x, bound)):
                         return False
                 at = intervals[at].next
@@ -214,6 +222,7 @@ class HallIntervals(Propagator):
     def _sweep(self, s: Store, count: cython.int, mirrored: cython.bint) -> cython.bint:
         bounds, room = self.bounds.data(), self.room.data()
         next_room, hall_end = self.next_room.data(), self.hall_end.data()
+        self.direction = -1 if mirrored else 1
         hall_end[0] = 0
         for rank in range(1, count + 2):
             next_room[rank] = hall_end[rank] = rank - 1
@@ -231,14 +240,42 @@ class HallIntervals(Propagator):
                 next_room[taken] = previous
             _redirect(next_room, first + 1, taken, taken)
             if room[taken] < bounds[taken] - bounds[last]:
+                s.hint(-bounds[last] if mirrored else bounds[last] - 1)
                 return False
             if hall_end[first] > first:
                 end = _root(hall_end, hall_end[first])
                 _redirect(hall_end, first, end, end)
                 self.pruned = True
+                s.hint(-bounds[end] if mirrored else bounds[end] - 1)
                 if not (s.set_max(x, -bounds[end] - 1) if mirrored else s.set_min(x, bounds[end])):
                     return False
             if room[taken] == bounds[taken] - bounds[last]:
                 _redirect(hall_end, hall_end[last], previous - 1, last)
                 hall_end[last] = previous - 1
         return True
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        """The hint is the end of a Hall interval that the sweep met last. The shortest one that serves is cited."""
+        direction = self.direction if not a.var else 1 if a.op == GE else -1
+        near: cython.int = GE if direction > 0 else LE
+        far: cython.int = LE if direction > 0 else GE
+        self.inside.clear()
+        for k in range(self.intervals.size()):
+            x = self.intervals[k].x
+            if x != a.var and direction * s.bound_before(x, far, s.place) <= direction * hint:
+                self.inside.push_back(End(direction * (hint - s.bound_before(x, near, s.place)), k))
+        sort(self.inside.begin(), self.inside.end(), _is_lower)
+        s.effort += self.intervals.size()
+        # `inside` has how far back from the end each variable reaches. The interval must take in the pruned bound.
+        least = direction * (hint - s.bound_before(a.var, near, s.place)) if a.var else 0
+        for count in range(1, cython.cast(i64, self.inside.size()) + 1):
+            length = max(self.inside[count - 1].value, least)
+            if count > length + (not a.var):
+                for k in range(count):
+                    x = self.intervals[self.inside[k].position].x
+                    s.cite(x, near, hint - direction * length)
+                    s.cite(x, far, hint)
+                return not a.var or s.cite(a.var, near, hint - direction * length)
+        raise AssertionError("no Hall interval ends at the hint")

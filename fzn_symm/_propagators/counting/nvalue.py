@@ -11,15 +11,22 @@ from __future__ import annotations
 
 import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
-from cython.cimports.fzn_symm._engine.domain import after, has, is_fixed, overlap, window
+from cython.cimports.fzn_symm._engine.domain import after, has, is_bounded, is_fixed, overlap, window
 from cython.cimports.fzn_symm._engine.store import COSTLY, Propagator, Store
 from cython.cimports.fzn_symm._engine.variable import INFINITE, ON_BOUNDS, ON_DOMAIN, Gap, VarPtr, bit, i64, u64
 from cython.cimports.fzn_symm._propagators.algorithms.matching import Matching
 from cython.cimports.libcpp.algorithm import lower_bound, sort
 from cython.cimports.libcpp.vector import vector
 
+from fzn_symm._flatzinc.intset import IntSet
+from fzn_symm._propagators.arithmetic.linear import post_linear
+from fzn_symm._propagators.counting.cardinality import post_cardinality
+from fzn_symm._propagators.logic.membership import post_members
+
 # Larger domains lose only whole ranges.
 MOST_FILTERED_VALUES = cython.declare(i64, 1024)
+# With more values than this in all, a search that learns does not count each of them.
+MOST_COUNTED_VALUES = 4096
 
 
 @cython.cfunc
@@ -57,8 +64,10 @@ class NValue(Propagator):
     needy: vector[VarPtr]  # the variables that have none of them, by their minima
     allowed: vector[Gap]
     disjoint: vector[VarPtr]  # needy variables, no two of which share a value
+    is_redundant: cython.bint  # then a search that learns runs it only at the root, since it gives no reasons
 
-    def __init__(self, s: Store, xs: tuple[int, ...], total: cython.int) -> None:
+    def __init__(self, s: Store, xs: tuple[int, ...], total: cython.int, is_redundant: bool) -> None:
+        self.is_redundant = is_redundant
         self.xs, self.total, self.matching = s.vars(xs), s.var(total), Matching(s, xs)
         s.add(self, COSTLY)
         s.watch_all(self.xs, ON_DOMAIN, self)
@@ -67,6 +76,8 @@ class NValue(Propagator):
     @cython.cfunc
     @cython.exceptval(-1)
     def propagate(self, s: Store) -> cython.bint:
+        if self.is_redundant and s.logs and not s.levels.empty():
+            return True
         total = self.total
         open_count = self._classify()
         used_count: i64 = self.used.size()
@@ -199,5 +210,34 @@ class NValue(Propagator):
         return True
 
 
+def _few_values(s: Store, xs: tuple[int, ...]) -> tuple[int, ...]:
+    """All the values of the variables, or none if they are too many."""
+    values: set[int] = set()
+    for x in s.vars(xs):
+        if max(x.size, len(values)) > MOST_COUNTED_VALUES or not is_bounded(x):
+            return ()
+        value = x.lo
+        while value <= x.hi:
+            values.add(value)
+            value = after(x, value)
+    return tuple(values)
+
+
+def _post_by_counts(s: Store, xs: tuple[int, ...], total: int, values: tuple[int, ...]) -> None:
+    """A Boolean tells whether each value is used, and `total` is their sum."""
+    counts = tuple([s.new_var(0, len(xs)) for _ in values])
+    used = tuple([s.new_var(0, 1) for _ in values])
+    post_cardinality(s, xs, counts, values, "value")
+    for count, is_used in zip(counts, used):
+        post_members(s, count, [(is_used, IntSet.between(1, len(xs)))])
+    s.failed |= not s.set_bounds(s.var(total), 1, len(xs))
+    if not s.failed:
+        post_linear(s, (*used, total), (), (1,) * len(used) + (-1,), "eq", 0, False)
+
+
 def post_nvalue(s: Store, xs: tuple[int, ...], total: int) -> None:
-    NValue(s, tuple(dict.fromkeys(xs)), total)
+    xs = tuple(dict.fromkeys(xs))
+    values = _few_values(s, xs) if s.learns else ()
+    NValue(s, xs, total, bool(values))
+    if values:
+        _post_by_counts(s, xs, total, values)

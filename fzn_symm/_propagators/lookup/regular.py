@@ -13,11 +13,25 @@ import cython
 from cython import address
 from cython.cimports.fzn_symm._engine.domain import window
 from cython.cimports.fzn_symm._engine.store import LINEAR, Store
-from cython.cimports.fzn_symm._engine.variable import ALL_BITS, ON_DOMAIN, VarPtr, bit, i64, lowest_bit, u64
+from cython.cimports.fzn_symm._engine.variable import (
+    ALL_BITS,
+    NE,
+    ON_DOMAIN,
+    Literal,
+    VarPtr,
+    bit,
+    i64,
+    lowest_bit,
+    shifted,
+    u64,
+)
+from cython.cimports.fzn_symm._propagators.algorithms.citing import since
 from cython.cimports.fzn_symm._propagators.algorithms.worklist import Worklist, mark
 from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._flatzinc.intset import IntSet
+
+MOST_KEPT_REASONS = cython.declare(i64, 4093)
 
 
 @cython.final
@@ -53,6 +67,11 @@ class Regular(Worklist):
     reached: vector[u64]
     unsupported: vector[u64]
     values: vector[u64]
+    useful: vector[u64]  # `live` as it was at the root
+    viable: vector[u64]  # for a reason: the states from which the rest could be accepted
+    frontier: vector[u64]
+    last_reasons: vector[vector[Literal]]  # by position and symbol, in a table of bounded size
+    last_asked: vector[i64]
 
     def __init__(
         self, s: Store, xs: tuple[int, ...], automaton: Automaton, first_symbol: i64, start: i64, accepting: list[int]
@@ -78,8 +97,113 @@ class Regular(Worklist):
 
     @cython.cfunc
     @cython.exceptval(-1)
+    def propagate(self, s: Store) -> cython.bint:
+        if s.logs and self.useful.empty():
+            self.useful = self.live
+            self.last_asked.assign(
+                min(cython.cast(i64, self.xs.size()) * self.automaton.symbols, MOST_KEPT_REASONS), -1
+            )
+            self.last_reasons.resize(self.last_asked.size())
+        return Worklist.propagate(self, s)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        """A reason costs two passes over the graph, so the last one for this value serves again if it held in time."""
+        if not a.var:
+            return self._cite_cut(s, -1, 0)
+        asked: i64 = hint * self.automaton.symbols + a.value - self.first_symbol
+        slot: i64 = asked % self.last_asked.size()
+        kept = address(self.last_reasons[slot])
+        held: cython.bint = self.last_asked[slot] == asked
+        for cause in kept[0]:
+            held = held and since(s, cause) < s.place
+        if held:
+            s.cited.insert(s.cited.end(), kept.begin(), kept.end())
+            return True
+        first: i64 = s.cited.size()
+        self._cite_cut(s, hint, a.value)
+        self.last_asked[slot] = asked
+        kept.assign(s.cited.begin() + first, s.cited.end())
+        return True
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _cite_cut(self, s: Store, position: i64, value: i64) -> cython.bint:
+        """Why no word has `value` at `position`, after Gange, Stuckey and Szymanek, "MDD Propagators with Explanation".
+
+        Going forward, it cites just the removed values that lead to a state from which the rest could be accepted.
+        """
+        words = self.automaton.state_words
+        self._find_viable(s, position, value)
+        self.frontier.assign(self.useful.begin(), self.useful.begin() + words)
+        for k in range(cython.cast(i64, self.xs.size())):
+            for at in range(self.automaton.symbol_words):
+                self.values[at] = ALL_BITS if k != position else shifted(1, value - self.first_symbol - 64 * at)
+            self._spread(self.viable.data() + (k + 1) * words)
+            for at in range(self.automaton.symbol_words):
+                cut: u64 = ~self.unsupported[at]
+                self.values[at] &= ~cut
+                while cut:
+                    s.cite(self.xs[k], NE, self.first_symbol + 64 * at + lowest_bit(cut))
+                    cut &= cut - 1
+            self._spread(self.useful.data() + (k + 1) * words)
+            any_reached: u64 = 0
+            for at in range(words):
+                self.frontier[at], self.reached[at] = self.reached[at], 0
+                any_reached |= self.frontier[at]
+            if not any_reached:
+                break
+        return True
+
+    @cython.cfunc
+    @cython.final
+    @cython.exceptval(check=False)
+    def _spread(self, targets: cython.pointer[u64]) -> cython.void:
+        """Follow the arcs by `values` from `frontier` to these states, into `reached` and `unsupported`."""
+        for at in range(self.automaton.symbol_words):
+            self.unsupported[at] = ALL_BITS
+        for at in range(self.automaton.state_words):
+            self.reached[at] = 0
+        for at in range(self.automaton.state_words):
+            states = self.frontier[at]
+            while states:
+                self._follow(64 * at + lowest_bit(states), targets)
+                states &= states - 1
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _find_viable(self, s: Store, position: i64, value: i64) -> cython.bint:
+        automaton, words, symbols = self.automaton, self.automaton.state_words, self.automaton.symbols
+        self.viable = self.useful
+        allowed = self.values.data()
+        for k in range(cython.cast(i64, self.xs.size()) - 1, -1, -1):
+            viable = self.viable.data() + k * words
+            for at in range(automaton.symbol_words):
+                start = self.first_symbol + 64 * at
+                allowed[at] = s.window_then(self.xs[k], start) if k != position else shifted(1, value - start)
+            for word in range(words):
+                states = viable[word]
+                viable[word] = 0
+                while states:
+                    state = 64 * word + lowest_bit(states)
+                    states &= states - 1
+                    for at in range(automaton.symbol_words):
+                        moves: u64 = allowed[at] & automaton.readable[state * automaton.symbol_words + at]
+                        while moves:
+                            target = automaton.targets[state * symbols + 64 * at + lowest_bit(moves)]
+                            moves &= moves - 1
+                            if viable[words + (target >> 6)] & bit(target & 63):
+                                viable[word] |= bit(state & 63)
+                                break
+                    s.effort += 1
+        return True
+
+    @cython.cfunc
+    @cython.exceptval(-1)
     def revise(self, s: Store, part: cython.int) -> cython.bint:
         x = self.xs[part]
+        s.hint(part)
         state_words, symbol_words = self.automaton.state_words, self.automaton.symbol_words
         sources = self.live.data() + part * state_words
         reached, values, unsupported = self.reached.data(), self.values.data(), self.unsupported.data()
@@ -163,6 +287,7 @@ class SmallRegular(Regular):
             return False
         self._keep(s, sources, kept, part - 1)
         self._keep(s, sources + 1, reached, part + 1)
+        s.hint(part)
         return supported == values or s.remove_window(x, self.first_symbol, values ^ supported)
 
 

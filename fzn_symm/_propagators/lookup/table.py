@@ -13,8 +13,20 @@ import cython
 from cython import address
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.fzn_symm._engine.domain import has, is_fixed, window
+from cython.cimports.fzn_symm._engine.log import NOW
 from cython.cimports.fzn_symm._engine.store import CHEAP, LINEAR, Propagator, Store
-from cython.cimports.fzn_symm._engine.variable import ALL_BITS, ON_DOMAIN, VarPtr, bit, i64, lowest_bit, u64
+from cython.cimports.fzn_symm._engine.variable import (
+    ALL_BITS,
+    NE,
+    ON_DOMAIN,
+    Literal,
+    VarPtr,
+    bit,
+    i64,
+    lowest_bit,
+    u64,
+)
+from cython.cimports.libcpp.algorithm import lower_bound
 from cython.cimports.libcpp.vector import vector
 
 # `size` values of the column are left: those from `first` on in the propagator's `entries`.
@@ -41,6 +53,8 @@ class Rows:
     unions: vector[
         vector[u64]
     ]  # if every column is tiny: the rows of each set of its first 8 values, then of its last 8
+    listed: vector[vector[i64]]  # for each column, the value at each place in `bits`
+    places: vector[cython.int]  # for each cell
     is_small: cython.bint  # then a column has a word for each value in its range, else `words` for each that occurs
 
     def __init__(self, cells: tuple[int, ...], arity: cython.int) -> None:
@@ -49,13 +63,18 @@ class Rows:
         self.values = [sorted(set(cells[k::arity])) for k in range(arity)]
         self.is_small = self.words == 1 and all([values[-1] - values[0] < 64 for values in self.values])
         self.bits.resize(arity)
+        self.listed.resize(arity)
+        self.places.resize(len(cells))
         for k in range(arity):
             PyErr_CheckSignals()
             values = self.values[k]
             places = {value: value - values[0] if self.is_small else rank for rank, value in enumerate(values)}
             self.bits[k].resize((places[values[-1]] + 1) * self.words)
+            for value in range(values[0], values[-1] + 1) if self.is_small else values:
+                self.listed[k].push_back(value)
             for row in range(self.count):
                 place: i64 = places[cells[row * arity + k]]
+                self.places[row * arity + k] = place
                 self.bits[k][place * self.words + (row >> 6)] |= bit(row & 63)
         if self.is_small and all([self.bits[k].size() <= TINY_SPAN for k in range(arity)]):
             self.unions.resize(arity)
@@ -67,12 +86,49 @@ class Rows:
                             self.unions[k][256 * (offset >> 3) + subset] |= self.bits[k][offset]
 
 
+@cython.cclass
+class Table(Propagator):
+    rows: Rows
+    xs: vector[VarPtr]
+    unexplained: vector[u64]
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        """For each row with the removed value, or for a failure each row, the value of it that went first."""
+        rows, words = self.rows, self.rows.words
+        arity: cython.int = self.xs.size()
+        self.unexplained.assign(words, ALL_BITS)
+        left = self.unexplained.data()
+        left[words - 1] >>= 64 * words - rows.count
+        for k in range(arity):
+            if self.xs[k] == a.var:
+                values = rows.listed[k].data()
+                place: i64 = lower_bound(values, values + rows.listed[k].size(), a.value) - values
+                for at in range(words):
+                    left[at] = rows.bits[k][place * words + at]
+        for word in range(words):
+            while left[word]:
+                places = rows.places.data() + cython.cast(i64, 64 * word + lowest_bit(left[word])) * arity
+                column: cython.int = 0
+                earliest: cython.int = NOW
+                for k in range(arity):
+                    value = rows.listed[k][places[k]]
+                    if self.xs[k] != a.var and not has(self.xs[k], value):
+                        gone = s.place_of_absence(self.xs[k], value)
+                        if gone < earliest:
+                            column, earliest = k, gone
+                s.cite(self.xs[column], NE, rows.listed[column][places[column]])
+                for at in range(word, words):
+                    left[at] &= ~rows.bits[column][places[column] * words + at]
+        return True
+
+
 @cython.final
 @cython.cclass
-class SmallTable(Propagator):
+class SmallTable(Table):
     """Up to 64 rows. The live rows fit one word, so they are found afresh and nothing is trailed."""
 
-    rows: Rows
     columns: vector[SmallColumn]
 
     def __init__(self, s: Store, xs: tuple[int, ...], rows: Rows) -> None:
@@ -114,11 +170,10 @@ class SmallTable(Propagator):
 
 @cython.final
 @cython.cclass
-class TinyTable(Propagator):
+class TinyTable(Table):
     """A small table whose columns each span few values. It looks up the rows of a whole domain, and never branches
     on a single value, since the processor cannot predict those branches."""
 
-    rows: Rows
     columns: vector[TinyColumn]
 
     def __init__(self, s: Store, xs: tuple[int, ...], rows: Rows) -> None:
@@ -152,8 +207,7 @@ class TinyTable(Propagator):
 
 @cython.final
 @cython.cclass
-class CompactTable(Propagator):
-    rows: Rows
+class CompactTable(Table):
     columns: vector[Column]
     entries: vector[Entry]
     live: vector[u64]
@@ -270,6 +324,6 @@ def post_table(s: Store, xs: tuple[int, ...], cells: tuple[int, ...]) -> None:
     if s.failed:
         return
     kind: Any = CompactTable if not rows.is_small else SmallTable if rows.unions.empty() else TinyTable
-    table: Propagator = kind(s, xs, rows)
-    table.idempotent = True
-    s.watch_all(s.vars(xs), ON_DOMAIN, table)
+    table: Table = kind(s, xs, rows)
+    table.xs, table.idempotent = s.vars(xs), True
+    s.watch_all(table.xs, ON_DOMAIN, table)

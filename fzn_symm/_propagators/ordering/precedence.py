@@ -1,14 +1,19 @@
 # cython: language_level=3
-"""Values make their first appearances in order. Domain consistent."""
+"""Values make their first appearances in order. Domain consistent.
+
+A search that learns gets a variable for what each prefix has shown, so that its clauses can name that in one literal.
+"""
 
 from __future__ import annotations
 
 import cython
 from cython import address
 from cython.cimports.fzn_symm._engine.domain import has, is_fixed
-from cython.cimports.fzn_symm._engine.store import CHEAP, Propagator, Store
-from cython.cimports.fzn_symm._engine.variable import ON_DOMAIN, VarPtr, i64
+from cython.cimports.fzn_symm._engine.store import CHEAP, IMMEDIATE, Propagator, Store
+from cython.cimports.fzn_symm._engine.variable import EQ, GE, LE, NE, ON_DOMAIN, ON_FIX, ON_MAX, ON_MIN, VarPtr, i64
 from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._propagators.arithmetic.binary import post_binary
 
 
 @cython.final
@@ -137,14 +142,120 @@ class PrecedeChain(Propagator):
         return True
 
 
+@cython.cclass
+class Step(Propagator):
+    """Links what the variables before `x` have shown to what they have shown with it."""
+
+    before: VarPtr
+    x: VarPtr
+    after: VarPtr
+
+    def __init__(self, s: Store, before: int, x: int, after: int) -> None:
+        self.before, self.x, self.after = s.var(before), s.var(x), s.var(after)
+        post_binary(s, before, after, "le", 0, ())
+        s.add(self, IMMEDIATE)
+        s.watch(self.x, ON_DOMAIN, self)
+
+    @cython.cfunc
+    @cython.final
+    @cython.exceptval(-1)
+    def _rise_needs(self, s: Store, level: i64, value: i64) -> cython.bint:
+        """`after` reaches `level` only if `before` does, or `x` takes `value`."""
+        if self.before.lo >= level or self.after.hi < level:
+            return True
+        stayed_below: cython.bint = self.before.hi < level
+        has_risen: cython.bint = self.after.lo >= level
+        is_absent: cython.bint = not has(self.x, value)
+        if stayed_below + has_risen + is_absent < 2:
+            return True
+        if s.logs:
+            s.because()
+            if stayed_below:
+                s.cite(self.before, LE, level - 1)
+            if has_risen:
+                s.cite(self.after, GE, level)
+            if not (stayed_below and has_risen):
+                s.cite(self.x, NE, value)
+        if stayed_below and has_risen:
+            return s.fix(self.x, value)
+        return s.set_max(self.after, level - 1) if stayed_below else s.set_min(self.before, level)
+
+
+@cython.final
+@cython.cclass
+class SeenStep(Step):
+    """`before` and `after` tell whether `earlier` has appeared."""
+
+    earlier: i64
+    later: i64
+
+    def __init__(self, s: Store, before: int, x: int, after: int, earlier: i64, later: i64) -> None:
+        Step.__init__(self, s, before, x, after)
+        self.earlier, self.later = earlier, later
+        s.watch(self.before, ON_MAX, self)
+        s.watch(self.after, ON_FIX, self)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def propagate(self, s: Store) -> cython.bint:
+        return (
+            self._shows(s, self.later, self.before)
+            and self._shows(s, self.earlier, self.after)
+            and self._rise_needs(s, 1, self.earlier)
+        )
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _shows(self, s: Store, value: i64, seen: VarPtr) -> cython.bint:
+        """If `x` takes the value, `seen` holds."""
+        if seen.hi == 0:
+            s.because_of(seen, LE, 0)
+            return s.remove(self.x, value)
+        s.because_of(self.x, EQ, value)
+        return self.x.lo != value or self.x.hi != value or s.set_min(seen, 1)
+
+
+@cython.final
+@cython.cclass
+class PeakStep(Step):
+    """`before` and `after` are peaks."""
+
+    def __init__(self, s: Store, before: int, x: int, after: int) -> None:
+        Step.__init__(self, s, before, x, after)
+        post_binary(s, x, after, "le", 0, ())
+        post_binary(s, after, before, "le", 1, ())
+        s.watch(self.before, ON_MAX, self)
+        s.watch(self.after, ON_MIN, self)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def propagate(self, s: Store) -> cython.bint:
+        highest, lowest = self.before.hi + 1, self.after.lo
+        return self._rise_needs(s, highest, highest) and self._rise_needs(s, lowest, lowest)
+
+
 def _first_occurrences(xs: tuple[int, ...]) -> tuple[int, ...]:
     """A variable that comes again shows no new value."""
     return tuple(dict.fromkeys(xs))
 
 
 def post_value_precede(s: Store, xs: tuple[int, ...], earlier: int, later: int) -> None:
-    ValuePrecede(s, _first_occurrences(xs), earlier, later)
+    if not s.learns:
+        ValuePrecede(s, _first_occurrences(xs), earlier, later)
+        return
+    seen = s.new_var(0, 0)
+    for x in _first_occurrences(xs):
+        if s.contains(x, earlier) or s.contains(x, later):
+            before, seen = seen, s.new_var(0, 1)
+            SeenStep(s, before, x, seen, earlier, later)
 
 
 def post_seq_precede_chain(s: Store, xs: tuple[int, ...]) -> None:
-    PrecedeChain(s, _first_occurrences(xs))
+    if not s.learns:
+        PrecedeChain(s, _first_occurrences(xs))
+        return
+    peak, highest = s.new_var(0, 0), 0
+    for x in _first_occurrences(xs):
+        highest += s.contains(x, highest + 1)
+        before, peak = peak, s.new_var(0, highest)
+        PeakStep(s, before, x, peak)

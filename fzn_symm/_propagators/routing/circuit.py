@@ -7,9 +7,24 @@ from typing import Any
 
 import cython
 from cython import address
-from cython.cimports.fzn_symm._engine.domain import has, is_fixed, window
+from cython.cimports.fzn_symm._engine.domain import has, is_fixed, literal, window
+from cython.cimports.fzn_symm._engine.log import NOW
 from cython.cimports.fzn_symm._engine.store import CHEAP, COSTLY, Propagator, Store
-from cython.cimports.fzn_symm._engine.variable import ON_DOMAIN, ON_FIX, VarPtr, bit, i64, lowest_bit, u64
+from cython.cimports.fzn_symm._engine.variable import (
+    EQ,
+    GE,
+    LE,
+    NE,
+    ON_DOMAIN,
+    ON_FIX,
+    Literal,
+    VarPtr,
+    bit,
+    i64,
+    lowest_bit,
+    u64,
+)
+from cython.cimports.fzn_symm._propagators.algorithms.citing import since
 from cython.cimports.fzn_symm._propagators.algorithms.pacing import Paced
 from cython.cimports.libcpp.vector import vector
 
@@ -52,13 +67,15 @@ class Chains(Propagator):
         count: i64 = self.nodes.size()
         value = nodes[tag].x.lo
         successor = value - self.first
+        s.because_of(nodes[tag].x, EQ, value)
         if nodes[successor].predecessor >= 0:
-            return nodes[successor].predecessor == tag
+            return nodes[successor].predecessor == tag or s.remove(nodes[nodes[successor].predecessor].x, value)
         s.assign(address(nodes[successor].predecessor), tag)
         for k in range(count):
             if has(nodes[k].x, value) and k != tag and not s.remove(nodes[k].x, value):
                 return False
         head, tail = nodes[tag].head, nodes[successor].tail
+        s.hint(head)
         if head == successor:
             if self.visits_all:
                 return nodes[head].length == count
@@ -67,6 +84,18 @@ class Chains(Propagator):
         s.assign(address(nodes[tail].head), head)
         s.assign(address(nodes[head].length), nodes[head].length + nodes[successor].length)
         return not self.visits_all or nodes[head].length == count or s.remove(nodes[tail].x, self.first + head)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        """The arcs from the hinted node on: up to the variable that may not close them, or all the way round."""
+        node = hint
+        while a.op != NE or self.nodes[node].x != a.var:
+            s.cite_value(self.nodes[node].x)
+            node = self.nodes[node].x.lo - self.first
+            if node == hint:
+                break
+        return True
 
     @cython.cfunc
     @cython.exceptval(-1)
@@ -88,6 +117,8 @@ class Connectivity(Paced):
 
     The rules are from Francis and Stuckey, "Explaining Circuit Propagation". Sets of vertices take the
     place of low links, so a search costs a few set operations for each vertex, however many arcs there are.
+
+    A hint is a node from which too few others can be reached, or the complement of one with too few arcs into it.
     """
 
     chains: Chains
@@ -102,6 +133,8 @@ class Connectivity(Paced):
     path: vector[cython.int]
     earlier: vector[u64]  # for each depth, what was live before the vertex there was visited
     exits: vector[u64]  # for each depth, the successors of the subtree there
+    enclosed: vector[cython.int]  # for a reason: nodes that no arc leaves
+    is_enclosed: vector[cython.char]
 
     def __init__(self, s: Store, chains: Chains) -> None:
         count: i64 = chains.nodes.size()
@@ -161,15 +194,18 @@ class Connectivity(Paced):
     def _fix_only_entries(self, s: Store) -> cython.bint:
         for at in range(self.words):
             if self.unvisited[at] & ~self.entered[at]:
+                s.hint(~(64 * at + lowest_bit(self.unvisited[at] & ~self.entered[at])))
                 return False
             once: u64 = self.entered[at] & ~self.entered_twice[at]
             if once:
                 for vertex in self.heads:
                     arcs: u64 = self.successors[vertex * self.words + at] & once
-                    if arcs & (arcs - 1):
-                        return False
-                    if arcs and not s.fix(self._exit_of(vertex), self.chains.first + 64 * at + lowest_bit(arcs)):
-                        return False
+                    while arcs:
+                        entry = 64 * at + lowest_bit(arcs)
+                        arcs &= arcs - 1
+                        s.hint(~entry)
+                        if not s.fix(self._exit_of(vertex), self.chains.first + entry):
+                            return False
         return True
 
     @cython.cfunc
@@ -181,8 +217,8 @@ class Connectivity(Paced):
             if self.chains.nodes[vertex].length > 1 or not has(self._exit_of(vertex), self.chains.first + vertex):
                 # These cannot fail unless the variable is fixed, and then `Chains` is about to hear of it.
                 if found >= 0:
-                    s.remove(self._exit_of(found), self.chains.first + found)
-                    s.remove(self._exit_of(vertex), self.chains.first + vertex)
+                    self._cut(s, found, found)
+                    self._cut(s, vertex, vertex)
                 else:
                     found = vertex
         return found
@@ -209,7 +245,7 @@ class Connectivity(Paced):
             else:
                 return False
         for at in range(words):
-            if unvisited[at] and not self._leave_out(s, at, unvisited[at]):
+            if unvisited[at] and not self._leave_out(s, at, unvisited[at], root):
                 return False
         # No arc leads from one subtree to a later one, so the tour must start with the last.
         return not self.chains.visits_all or self._confine(s, root, self.previous.data())
@@ -238,14 +274,26 @@ class Connectivity(Paced):
             exits[at - words] |= exits[at]
         if not ways_out and not exits[parent >> 6] & bit(parent & 63):
             for at in range(words):
-                if not self._leave_out(s, at, self.live[at] & ~earlier[at]):
+                if not self._leave_out(s, at, self.live[at] & ~earlier[at], -1):
                     return False
                 self.live[at] = earlier[at]
             return True
         if depth == 1:
-            return not self.chains.visits_all or self._link_to_previous(s, earlier)
+            # The links between subtrees would need reasons of two cuts each, so a search that learns goes without.
+            if self.chains.visits_all and not s.logs and not self._link_to_previous(s, earlier):
+                return False
+            for at in range(words):
+                self.previous[at] = self.live[at] & ~earlier[at]
+            return True
         # If the only way out is the parent, to enter from there would close a tour without the root.
-        return ways_out != 0 or s.remove(self._exit_of(parent), self.chains.first + self.path[depth])
+        return ways_out != 0 or self._cut(s, parent, self.path[depth])
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1)
+    def _cut(self, s: Store, source: i64, target: i64) -> cython.bint:
+        s.hint(target)
+        return s.remove(self._exit_of(source), self.chains.first + target)
 
     @cython.cfunc
     @cython.exceptval(-1)
@@ -265,15 +313,12 @@ class Connectivity(Paced):
                         return False
                 if back:
                     links, link = links + 1, vertex
-        if links == 0 or (links == 1 and not self._confine(s, link, previous)):
-            return False
-        for at in range(words):
-            previous[at] = self.live[at] & ~earlier[at]
-        return True
+        return links > 1 or (links == 1 and self._confine(s, link, previous))
 
     @cython.cfunc
     @cython.exceptval(-1)
     def _confine(self, s: Store, vertex: cython.int, allowed: cython.pointer[u64]) -> cython.bint:
+        s.hint(vertex)
         for at in range(self.words):
             if not s.remove_window(self._exit_of(vertex), self.chains.first + 64 * at, ~allowed[at]):
                 return False
@@ -281,12 +326,71 @@ class Connectivity(Paced):
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def _leave_out(self, s: Store, at: i64, vertices: u64) -> cython.bint:
+    def _leave_out(self, s: Store, at: i64, vertices: u64, root: i64) -> cython.bint:
+        """The root cannot reach them, or if none is given, they cannot reach the root."""
         while vertices:
             vertex = 64 * at + lowest_bit(vertices)
+            s.hint(vertex if root < 0 else root)
             if not s.fix(self.chains.nodes[vertex].x, self.chains.first + vertex):
                 return False
             vertices &= vertices - 1
+        return True
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        nodes, first = self.chains.nodes.data(), self.chains.first
+        count: i64 = self.chains.nodes.size()
+        if hint < 0:
+            for k in range(count):
+                if nodes[k].x != a.var:
+                    s.cite(nodes[k].x, NE, first + ~hint)
+            return True
+        # Without `a`, the tour would take a removed arc, or pass through a node that was left out.
+        node = a.value - first
+        self._enclose(s, node if a.op == NE else hint, a.var if a.op == NE else cython.NULL)
+        if not self.is_enclosed[node]:
+            return s.cite(nodes[hint].x, NE, first + hint)
+        witness, earliest = node, NOW
+        for k in range(count):
+            if not self.is_enclosed[k] and since(s, literal(nodes[k].x, NE, first + k)) < earliest:
+                witness, earliest = k, since(s, literal(nodes[k].x, NE, first + k))
+        return s.cite(nodes[witness].x, NE, first + witness)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _enclose(self, s: Store, start: i64, dead_end: VarPtr) -> cython.bint:
+        """Find the nodes that `start` could reach without passing `dead_end`, and cite that no arc left them."""
+        nodes, first = self.chains.nodes.data(), self.chains.first
+        self.is_enclosed.assign(self.chains.nodes.size(), False)
+        self.enclosed.assign(1, start)
+        self.is_enclosed[start] = True
+        lo = hi = start
+        done: cython.size_t = 0
+        while done < self.enclosed.size():
+            x = nodes[self.enclosed[done]].x
+            done += 1
+            for at in range(0 if x == dead_end else self.words):
+                arcs: u64 = s.window_then(x, first + 64 * at)
+                while arcs:
+                    node = 64 * at + lowest_bit(arcs)
+                    arcs &= arcs - 1
+                    if not self.is_enclosed[node]:
+                        self.is_enclosed[node] = True
+                        self.enclosed.push_back(node)
+                        lo, hi = min(lo, node), max(hi, node)
+        for member in self.enclosed:
+            x = nodes[member].x
+            if x == dead_end:
+                continue
+            if s.was_fixed(x):
+                s.cite_value(x)
+                continue
+            s.cite(x, GE, first + lo)
+            s.cite(x, LE, first + hi)
+            for node in range(lo, hi):
+                if not self.is_enclosed[node]:
+                    s.cite(x, NE, first + node)
         return True
 
 

@@ -8,7 +8,7 @@ from cython import address
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.fzn_symm._engine.domain import has, is_fixed, window
 from cython.cimports.fzn_symm._engine.store import CHEAP, Propagator, Store
-from cython.cimports.fzn_symm._engine.variable import ALL_BITS, ON_DOMAIN, VarPtr, i64, lowest_bit, u64
+from cython.cimports.fzn_symm._engine.variable import ALL_BITS, EQ, NE, ON_DOMAIN, VarPtr, i64, lowest_bit, u64
 from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._propagators.counting.all_different import post_matching
@@ -58,10 +58,13 @@ class Channel(Propagator):
             if lost:
                 s.assign_word(address(seen[word]), seen[word] ^ lost)
             while lost:
-                target = self.targets[64 * word + lowest_bit(lost)]
+                position = 64 * word + lowest_bit(lost)
                 lost &= lost - 1
-                if has(target, index) and not s.remove(target, index):
-                    return False
+                if has(self.targets[position], index):
+                    s.because_of(x, NE, self.first_target + position)
+                    if not s.remove(self.targets[position], index):
+                        return False
+        s.because_of(x, EQ, x.lo)
         return not is_fixed(x) or s.fix(self.targets[x.lo - self.first_target], index)
 
 
