@@ -4,31 +4,11 @@ from itertools import combinations
 
 import pytest
 from global_checks import THOROUGH, Model, check_against_reference, check_against_standard_library
+from planted_models import are_apart, fits_capacity, is_disjunctive
 from propagator_harness import check_constraint
 
 CASES = 80 * THOROUGH
 HUGE = 10**18
-
-
-def fits_capacity(starts, durations, heights, capacity):
-    tasks = list(zip(starts, durations, heights))
-    return not tasks or (
-        min(*durations, *heights, capacity) >= 0
-        and all(sum(h for s, d, h in tasks if s <= time < s + d) <= capacity for time in starts)
-    )
-
-
-def is_disjunctive(starts, durations, strict):
-    tasks = [(s, d) for s, d in zip(starts, durations) if d or strict]
-    return min(durations, default=0) >= 0 and all(s + d <= t or t + e <= s for (s, d), (t, e) in combinations(tasks, 2))
-
-
-def are_apart(xs, ys, widths, heights, strict):
-    boxes = [box for box in zip(xs, ys, widths, heights) if strict or (box[2] and box[3])]
-    return all(
-        any(a[axis] + a[axis + 2] <= b[axis] or b[axis] + b[axis + 2] <= a[axis] for axis in (0, 1))
-        for a, b in combinations(boxes, 2)
-    )
 
 
 def is_packing(loads, bins, weights, first):

@@ -3,28 +3,36 @@
 
 from __future__ import annotations
 
+from itertools import combinations
 from typing import Any
 
 import cython
 from cython import address
 from cython.cimports.fzn_symm._engine.domain import has
 from cython.cimports.fzn_symm._engine.store import CHEAP, Store
-from cython.cimports.fzn_symm._engine.variable import ON_BOUNDS, ON_DOMAIN, ON_MIN, VarPtr
+from cython.cimports.fzn_symm._engine.variable import GE, LE, NE, ON_BOUNDS, ON_DOMAIN, ON_MIN, Literal, VarPtr, i64
 from cython.cimports.fzn_symm._propagators.algorithms.worklist import Worklist
+from cython.cimports.fzn_symm._propagators.scheduling.denial import cite_overrun, denial_of
 from cython.cimports.fzn_symm._propagators.scheduling.intervals import can_end_by, end_by
 from cython.cimports.libcpp.vector import vector
 
+from fzn_symm._propagators.arithmetic.linear import post_linear
+from fzn_symm._propagators.logic.clauses import post_clause
 from fzn_symm._propagators.scheduling.energy import EdgeFinding
 from fzn_symm._propagators.scheduling.resource_profile import Profile
 from fzn_symm._propagators.scheduling.timetable import Timetable
 
 Box: Any = cython.struct(x=VarPtr, y=VarPtr, dx=VarPtr, dy=VarPtr)
 
+# Up to this many boxes, a search that learns gets a Boolean for each way in which two can lie apart.
+# With more, they cost more than they save.
+MOST_RELATED = 16
+
 
 @cython.final
 @cython.cclass
 class BoxPairs(Worklist):
-    """Separates two boxes once only one way is left. This alone decides the constraint."""
+    """Separates two boxes once only one way is left. This alone decides the constraint. A hint names the two."""
 
     boxes: vector[Box]
     exempts_flat: cython.bint
@@ -55,6 +63,7 @@ class BoxPairs(Worklist):
             below, above = can_end_by(a.y, a.dy, b.y), can_end_by(b.y, b.dy, a.y)
             if left + right + below + above > 1 or k == part or (self.exempts_flat and _may_be_flat(b)):
                 continue
+            s.hint(cython.cast(i64, part) << 32 | k)
             if left or right:
                 consistent = end_by(s, a.x, a.dx, b.x) if left else end_by(s, b.x, b.dx, a.x)
             else:
@@ -62,6 +71,28 @@ class BoxPairs(Worklist):
             if not consistent:
                 return False
         return True
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
+        denial = denial_of(a)
+        one, other = address(self.boxes[hint >> 32]), address(self.boxes[hint & 0x7FFFFFFF])
+        for _ in range(2):
+            cite_overrun(s, one.x, one.dx, other.x, denial)
+            cite_overrun(s, one.y, one.dy, other.y, denial)
+            if self.exempts_flat:
+                _cite_not_zero(s, one.dx)
+                _cite_not_zero(s, one.dy)
+            one, other = other, one
+        return True
+
+
+@cython.cfunc
+@cython.exceptval(-1)
+def _cite_not_zero(s: Store, x: VarPtr) -> cython.bint:
+    if s.min_then(x) > 0:
+        return s.cite(x, GE, 1)
+    return s.cite(x, LE, -1) if s.max_then(x) < 0 else s.cite(x, NE, 0)
 
 
 @cython.cfunc
@@ -71,11 +102,36 @@ def _may_be_flat(box: cython.pointer[Box]) -> cython.bint:
     return has(box.dx, 0) or has(box.dy, 0)
 
 
+def _new_test(s: Store, numbers: tuple[int, ...], weights: tuple[int, ...], relation: str) -> int:
+    """A Boolean that compares a sum with 0."""
+    terms: dict[int, int] = {}
+    for number, weight in zip(numbers, weights):
+        terms[number] = terms.get(number, 0) + weight
+    terms = {number: weight for number, weight in terms.items() if weight}
+    result = s.new_var(0, 1)
+    post_linear(s, tuple(terms), (result,), tuple(terms.values()), relation, 0, False)
+    return result
+
+
+def _post_relations(s: Store, boxes: list[tuple[int, int, int, int]], strict: bool) -> None:
+    """Of each two boxes, one lies to the left of or below the other, or is exempt."""
+    exemptions = [
+        [_new_test(s, (side,), (1,), "eq") for side in box[2:] if not strict and s.contains(side, 0)] for box in boxes
+    ]
+    for (a, a_is_flat), (b, b_is_flat) in combinations(zip(boxes, exemptions), 2):
+        ways = [(p[axis], p[axis + 2], q[axis]) for axis in (0, 1) for p, q in ((a, b), (b, a))]
+        tests = [_new_test(s, way, (1, 1, -1), "le") for way in ways]
+        post_clause(s, (*tests, *a_is_flat, *b_is_flat), ())
+
+
 def post_diffn(
     s: Store, x: tuple[int, ...], y: tuple[int, ...], dx: tuple[int, ...], dy: tuple[int, ...], strict: bool
 ) -> None:
     boxes = list(zip(x, y, dx, dy))
-    BoxPairs(s, boxes, strict)
+    if s.learns and len(boxes) <= MOST_RELATED:
+        _post_relations(s, boxes, strict)
+    else:
+        BoxPairs(s, boxes, strict)
     solid = [box for box in boxes if s.var(box[2]).lo >= 0 and s.var(box[3]).lo >= 0]
     if len(solid) > 2:
         x, y, dx, dy = zip(*solid)

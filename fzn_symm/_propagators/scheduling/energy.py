@@ -12,10 +12,11 @@ from typing import Any
 import cython
 from cython import NULL, address
 from cython.cimports.cpython.exc import PyErr_CheckSignals
+from cython.cimports.fzn_symm._engine.domain import is_true, literal
 from cython.cimports.fzn_symm._engine.store import LAST, Store
-from cython.cimports.fzn_symm._engine.variable import VarPtr, i64
-from cython.cimports.fzn_symm._propagators.algorithms.pacing import Paced
+from cython.cimports.fzn_symm._engine.variable import EQ, GE, LE, VarPtr, i64
 from cython.cimports.fzn_symm._propagators.scheduling.intervals import Keyed, sort_by_key
+from cython.cimports.fzn_symm._propagators.scheduling.profile_rule import ProfileRule
 from cython.cimports.fzn_symm._propagators.scheduling.resource_profile import Profile, step_at
 from cython.cimports.libcpp.vector import vector
 
@@ -30,8 +31,7 @@ Window: Any = cython.struct(
 
 @cython.final
 @cython.cclass
-class EdgeFinding(Paced):
-    profile: Profile
+class EdgeFinding(ProfileRule):
     areas: vector[i64]  # under the profile, before each of its steps
     windows: vector[Window]
     ordered: vector[Window]
@@ -121,11 +121,20 @@ class EdgeFinding(Paced):
                 greediest, most_added = w, added
             spare = room - w.room_by_release
             if spare < most_added:
+                first: i64 = -end if mirror else w.release
+                last: i64 = first + end - w.release
                 if spare < 0:
+                    if s.logs:
+                        s.because()
+                        self.cite_overload(s, literal(NULL, EQ, 0), first, last)
                     return False
                 start = min(end, greediest.deadline - greediest.length) - spare // greediest.use
-                if mirror and not s.set_max(greediest.start, -start - greediest.length):
-                    return False
-                if not mirror and not s.set_min(greediest.start, start):
+                a = literal(greediest.start, LE if mirror else GE, -start - greediest.length if mirror else start)
+                if is_true(a):
+                    continue
+                if s.logs:
+                    s.because()
+                    self.cite_overload(s, a, first, last)
+                if not s.enforce(a):
                     return False
         return True

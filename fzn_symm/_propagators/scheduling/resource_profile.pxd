@@ -29,9 +29,15 @@ cdef class Profile:
     cdef int step_count
     cdef i64 limit  # the most that the resource can hold, or INFINITE
     cdef i64 peak
+    cdef i64 bottom  # of the strip
+    cdef i64 top
     cdef bint subscribe(self, Store s, Propagator p) except -1
     cdef bint build(self, Store s) except -1
     cdef i64 _span(self) noexcept
+    cdef i64 _time_of_peak(self) noexcept
+
+cdef inline i64 middle_of(Step* step) noexcept:
+    return step.time + <i64>((<u64>step[1].time - <u64>step.time) >> 1)
 
 # The step in force at `time`.
 cdef inline Step* step_at(Profile profile, i64 time) noexcept:

@@ -22,7 +22,7 @@ from cython.cimports.fzn_symm._engine.variable import (
 from cython.cimports.fzn_symm._propagators.scheduling.intervals import Keyed, sort_by_key
 
 if TYPE_CHECKING:
-    from cython.cimports.fzn_symm._propagators.scheduling.resource_profile import Step, Task
+    from cython.cimports.fzn_symm._propagators.scheduling.resource_profile import Step, Task, middle_of
 
 # Later than any task can end.
 END_OF_TIME = cython.declare(i64, 9 * 10**18)
@@ -61,7 +61,7 @@ class Profile:
         return s.watch(self.capacity, ON_MAX, p) if self.capacity else s.watch_all(self.offsets, ON_BOUNDS, p)
 
     def build(self, s: Store) -> cython.bint:
-        """Read the bounds and raise the capacity to the peak. False if the resource is overused."""
+        """Read the bounds and raise the capacity to the peak. False if the resource is overused. Its hint is a time."""
         tasks, rises, falls = self.tasks.data(), self.rises.data(), self.falls.data()
         count: cython.int = self.tasks.size()
         self.limit = self.capacity.hi if self.capacity else self._span()
@@ -88,6 +88,7 @@ class Profile:
                     level += tasks[rises[risen].index].use
                     if level > MAX_INT:
                         self.limit = INFINITE
+                        s.hint(rises[risen].key)
                         return not self.capacity or s.set_min(self.capacity, level)
                     peak = max(peak, level)
                     step += step.time != rises[risen].key
@@ -98,7 +99,15 @@ class Profile:
             step[0] = Step(falls[k].key, level)
         step[1] = Step(END_OF_TIME, 0)
         self.step_count, self.peak = step + 1 - self.steps.data(), peak
+        if s.logs and peak > (self.capacity.lo if self.capacity else self.limit):
+            s.hint(self._time_of_peak())
         return s.set_min(self.capacity, peak) if self.capacity else peak <= self.limit
+
+    def _time_of_peak(self) -> i64:
+        step: cython.pointer[Step] = self.steps.data()
+        while step.level != self.peak:
+            step += 1
+        return middle_of(step)
 
     def _span(self) -> i64:
         bottom, top = INFINITE, -INFINITE
@@ -107,4 +116,5 @@ class Profile:
                 return INFINITE
             bottom = min(bottom, self.offsets[k].lo)
             top = max(top, self.offsets[k].hi + self.tasks[k].height.lo)
+        self.bottom, self.top = bottom, top
         return saturated(cython.cast(i128, top) - bottom)

@@ -16,6 +16,7 @@ from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.fzn_symm._engine.store import COSTLY, Store
 from cython.cimports.fzn_symm._engine.variable import INFINITE, MAX_INT, ON_BOUNDS, ON_MAX, ON_MIN, VarPtr, i64
 from cython.cimports.fzn_symm._propagators.algorithms.pacing import Paced
+from cython.cimports.fzn_symm._propagators.scheduling.denial import cite_least, cite_most, no_denial
 from cython.cimports.fzn_symm._propagators.scheduling.intervals import Keyed, sort_by_key
 from cython.cimports.libcpp.vector import vector
 
@@ -26,6 +27,8 @@ Task: Any = cython.struct(start=VarPtr, duration=VarPtr, height=VarPtr)
 Window: Any = cython.struct(task=cython.int, present=cython.bint, release=i64, deadline=i64, length=i64)
 # What the inner scans read of a task that is present.
 Demand: Any = cython.struct(release=i64, length=i64, latest_start=i64, deadline=i64)
+# The windows that are being scanned, in order of release. If `mirror` is set, time runs backwards in them.
+Group: Any = cython.struct(windows=cython.pointer[Window], count=cython.int, mirror=cython.bint)
 
 
 @cython.final
@@ -42,6 +45,7 @@ class Sequencing(Paced):
     windows: vector[Window]
     mirrored: vector[Window]
     demands: vector[Demand]
+    group: Group
 
     def __init__(
         self,
@@ -119,6 +123,7 @@ class Sequencing(Paced):
     @cython.exceptval(-1)
     def _scan(self, s: Store, windows: cython.pointer[Window], count: cython.int, mirror: cython.bint) -> cython.bint:
         """The windows are in order of release, so one pass finds the earliest end of any subset."""
+        self.group = Group(windows, count, mirror)
         demands = self.demands.data()
         present: cython.int = 0
         longest: i64 = 0
@@ -148,13 +153,23 @@ class Sequencing(Paced):
                 ended = max(due_end, d.release) + d.length
                 due_end = ended if d.deadline <= deadline else due_end
             if due_end > deadline:
+                if s.logs:
+                    s.because()
+                    self._cite_work(s, NULL, deadline, False, deadline + 1, NEVER)
                 return False
-            if preceding_end > w.release and not self._narrow(s, w, preceding_end, deadline, mirror):
-                return False
+            if preceding_end > w.release:
+                if s.logs and self._begin_reason(s, w, preceding_end, deadline):
+                    self._cite_work(s, w, earliest_end - 1, True, preceding_end, NEVER)
+                    self._cite_release(s, w, w.release)
+                if not self._narrow(s, w, preceding_end, deadline, mirror):
+                    return False
             if starting_end > deadline - w.length:
                 for j in range(present):
                     if j != own and demands[j].latest_start < deadline:
                         last_start = max(last_start, demands[j].latest_start)
+                if s.logs and self._begin_reason(s, w, w.release, last_start):
+                    self._cite_work(s, w, last_start, True, deadline - w.length + 1, NEVER)
+                    self._cite_deadline(s, w, deadline)
                 if not self._narrow(s, w, w.release, last_start, mirror):
                     return False
             if due_end + longest > deadline and not self._find_edges(s, windows, count, deadline, due_end, mirror):
@@ -179,6 +194,9 @@ class Sequencing(Paced):
                 delayed_end = max(delayed_end, w.release + work)
                 work -= w.length
             elif max(delayed_end, w.release + work) + w.length > deadline:
+                if s.logs and self._begin_reason(s, w, end, w.deadline):
+                    self._cite_release(s, w, self._cite_work(s, w, deadline, False, deadline + 1 - w.length, w.release))
+                    self._cite_work(s, w, deadline, False, end, NEVER)
                 if not self._narrow(s, w, end, w.deadline, mirror):
                     return False
         return True
@@ -196,3 +214,80 @@ class Sequencing(Paced):
         if max(release, task.start.lo) <= min(deadline - w.length, task.start.hi):
             return True
         return s.set_max(task.height, self.capacity.hi >> 1)
+
+    # Reasons. Times are those of the group's windows.
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _begin_reason(self, s: Store, w: cython.pointer[Window], release: i64, deadline: i64) -> cython.bint:
+        """Whether `_narrow` would prune. If so, cite what it needs to know of the task itself."""
+        x = self.tasks[w.task].start
+        earliest: i64 = -x.hi - w.length if self.group.mirror else x.lo
+        latest: i64 = -x.lo - w.length if self.group.mirror else x.hi
+        if w.present:
+            if release <= earliest and deadline - w.length >= latest:
+                return False
+            return s.because() and self._cite_presence(s, w)
+        if release > latest:
+            return s.because() and self._cite_presence(s, w) and self._cite_deadline(s, w, release - 1 + w.length)
+        if deadline - w.length < earliest:
+            return s.because() and self._cite_presence(s, w) and self._cite_release(s, w, deadline + 1 - w.length)
+        return False
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=True)
+    def _cite_work(
+        self, s: Store, own: cython.pointer[Window], limit: i64, by_start: cython.bint, end: i64, most_release: i64
+    ) -> i64:
+        """Cite tasks other than `own` that start, or else end, by `limit`, and cannot all be done before `end`.
+
+        Returns the time before which none of them starts, which is at most `most_release`.
+        """
+        windows, first = self.group.windows, self.group.count
+        work: i64 = 0
+        reached: i64 = -NEVER if most_release == NEVER else most_release
+        while reached < end and first > 0:
+            first -= 1
+            if _is_due(windows + first, own, limit, by_start):
+                work += windows[first].length
+                reached = min(windows[first].release, most_release) + work
+        for k in range(first, self.group.count):
+            w = windows + k
+            if _is_due(w, own, limit, by_start):
+                self._cite_presence(s, w)
+                self._cite_release(s, w, end - work)
+                self._cite_deadline(s, w, limit + w.length if by_start else limit)
+        return end - work
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _cite_presence(self, s: Store, w: cython.pointer[Window]) -> cython.bint:
+        task = address(self.tasks[w.task])
+        if task.height:
+            cite_most(s, self.capacity, self.capacity.hi | 1, no_denial())
+            if w.present:
+                cite_least(s, task.height, (self.capacity.hi >> 1) + 1, no_denial())
+        return cite_least(s, task.duration, w.length, no_denial())
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _cite_release(self, s: Store, w: cython.pointer[Window], time: i64) -> cython.bint:
+        x = self.tasks[w.task].start
+        if self.group.mirror:
+            return cite_most(s, x, -time - w.length, no_denial())
+        return cite_least(s, x, time, no_denial())
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _cite_deadline(self, s: Store, w: cython.pointer[Window], time: i64) -> cython.bint:
+        x = self.tasks[w.task].start
+        if self.group.mirror:
+            return cite_least(s, x, -time, no_denial())
+        return cite_most(s, x, time - w.length, no_denial())
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _is_due(w: cython.pointer[Window], own: cython.pointer[Window], limit: i64, by_start: cython.bint) -> cython.bint:
+    return w.present and w != own and w.deadline - (w.length if by_start else 0) <= limit
