@@ -13,6 +13,9 @@ from fzn_symm._symmetry.naming import Names, set_text
 def annotation(names: Names, declaration: Declaration) -> str | None:
     """None if some of its variables have no name in the model."""
     kind, cells = declaration.kind, declaration.cells
+    if kind == "together":
+        parts = [text for part in declaration.parts if (text := annotation(names, part))]
+        return f"symm_together([{', '.join(parts)}])" if len(parts) == len(declaration.parts) else None
     if kind == "permutation":
         return _permutation(names, declaration)
     if kind == "literals":
@@ -24,6 +27,9 @@ def annotation(names: Names, declaration: Declaration) -> str | None:
         return f"symm_variables({array})"
     if kind == "values":
         return f"symm_values({array}, {set_text([v for (v,) in declaration.values], names.value_enum(cells))})"
+    if kind == "value_sequences":
+        rows = " | ".join(", ".join(map(str, row)) for row in declaration.values)
+        return f"symm_value_sequences({array}, [| {rows} |])"
     shape = [len(cells) // declaration.columns, declaration.columns]
     selection = names.selection(cells)
     if not (selection and selection.is_whole and list(map(len, selection.indices)) == shape):

@@ -2,32 +2,28 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
-
-from fzn_symm._planning.gathering import detected_symmetries
-from fzn_symm._planning.planner import DETECTION_SECONDS
+from fzn_symm._detection.analysis import THOROUGH
+from fzn_symm._detection.proof import prove
+from fzn_symm._detection.reading import Reader
+from fzn_symm._planning.gathering import analyse_beside, detected_symmetries
 from fzn_symm._problem.problem import Phase, Problem, Shown, variables_of
-from fzn_symm._symmetry.bliss import OutOfTime, cpu_budget
 from fzn_symm._symmetry.chain import chain_of
-from fzn_symm._symmetry.graph import ConstraintGraph
 from fzn_symm._symmetry.group import Group, Symmetry, declared_variables
-from fzn_symm._symmetry.proof import prove
 
 
 def undeclared_symmetries(problem: Problem, declared: list[Symmetry]) -> list[Symmetry]:
     view = problem.copy()
     view.shown = _own_arrays(problem)
     if declared:
-        # Detection starts from the arrays that search decides first, and had best agree with the declarations.
+        # Symmetries are stated on the variables that search decides, and had best agree with the declarations.
         view.phases = [Phase(tuple(_variables(declared)), "input_order", "indomain_min"), *problem.phases]
-    candidates = detected_symmetries(view, DETECTION_SECONDS)
-    graph = ConstraintGraph(problem) if declared and candidates else None
+    candidates = detected_symmetries(view)
+    reader = Reader(analyse_beside(problem, declared + candidates)) if declared and candidates else None
     added: list[Symmetry] = []
-    with suppress(OutOfTime), cpu_budget(DETECTION_SECONDS):
-        for candidate in candidates:
-            known = declared + added
-            if not _follows(problem, known, candidate) and (graph is None or _can_join(graph, known, candidate)):
-                added.append(candidate)
+    for candidate in candidates:
+        known = declared + added
+        if not _follows(problem, known, candidate) and (reader is None or _can_join(reader, known, candidate)):
+            added.append(candidate)
     return added
 
 
@@ -58,8 +54,9 @@ def _follows(problem: Problem, known: list[Symmetry], candidate: Symmetry) -> bo
     return not new or (chain is not None and all(map(chain.contains, new)))
 
 
-def _can_join(graph: ConstraintGraph, known: list[Symmetry], candidate: Symmetry) -> bool:
+def _can_join(reader: Reader, known: list[Symmetry], candidate: Symmetry) -> bool:
     """Each annotation promises to leave the other declared variables alone, so a new one can break old promises."""
     variables = _variables([*known, candidate])
     to_prove = [candidate] if len(variables) == len(_variables(known)) else [candidate, *known]
-    return all(prove(graph, symmetry, variables).extensions is not None for symmetry in to_prove)
+    reader.analysis.allow_work(THOROUGH)
+    return all(prove(reader, symmetry, set(variables)).extensions is not None for symmetry in to_prove)

@@ -31,7 +31,6 @@ STEP_SECONDS, LOAD_SECONDS_PER_SIZE = 60, 1e-5
 def _limited(cpu_seconds: float) -> AbstractContextManager[None]:
     """Propagation can go on for hours, and nothing but a signal stops it. The worker would serve nobody meanwhile."""
     cause = f"one step of search took over {cpu_seconds:.0f} s on a Dask worker; run without --cluster"
-    # Not the timer of `cpu_budget`: under that one, each large canonical form would cost a fork.
     return cpu_alarm(signal.ITIMER_VIRTUAL, cpu_seconds, lambda: SymmError(cause))
 
 

@@ -1,23 +1,35 @@
-"""Gathers a problem's symmetries: the declared ones, proved where possible, or else detected ones."""
+"""Gathers a problem's symmetries: the declared ones, proved where possible, and those that detection adds."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from math import inf
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
+from fzn_symm._detection.analysis import THOROUGH, Analysis, analyse
+from fzn_symm._detection.findings import Findings
+from fzn_symm._detection.generators import Family
+from fzn_symm._detection.proof import prove
+from fzn_symm._detection.reading import Reader
 from fzn_symm._planning.equal_arrays import settled_reading
 from fzn_symm._planning.refutation import Refuter
 from fzn_symm._problem.problem import Problem
-from fzn_symm._symmetry.bliss import OutOfTime, cpu_budget
-from fzn_symm._symmetry.detection import Detector
-from fzn_symm._symmetry.graph import ConstraintGraph
-from fzn_symm._symmetry.group import Symmetry, involved_variables, symmetry_of
+from fzn_symm._symmetry.chain import chain_of
+from fzn_symm._symmetry.group import Group, Symmetry, declared_variables, involved_variables, symmetry_of
 from fzn_symm._symmetry.mappings import Ambiguous
-from fzn_symm._symmetry.proof import prove
+from fzn_symm._symmetry.partition import Partition
 
-MAX_PROOF_SIZE = 300_000
-PROOF_SECONDS = 3
+# Up to this many points, a stabiliser chain tells in no time whether a symmetry is new.
+MAX_POINTS_FOR_MEMBERSHIP = 400
+
+
+class Gathered(NamedTuple):
+    """All that a run knows of its symmetry."""
+
+    problem: Problem  # with the same solutions, and perhaps narrower domains
+    symmetries: list[Symmetry]
+    # Classes of values in an objective like `max(colour)`, of which a lesser one is never worse.
+    dominances: Sequence[Symmetry] = ()
+    keeps_objective: bool = True  # whether swapping two of those can leave the objective as it is
 
 
 def declared_symmetries(problem: Problem, warn: Callable[[str], None]) -> list[Symmetry]:
@@ -32,16 +44,21 @@ def declared_symmetries(problem: Problem, warn: Callable[[str], None]) -> list[S
     return symmetries
 
 
+def analyse_beside(problem: Problem, declared: Sequence[Symmetry]) -> Analysis:
+    """One analysis serves to prove the declarations and to detect more."""
+    return analyse(problem, involved_variables(declared))
+
+
 def check_declarations(
-    problem: Problem, symmetries: list[Symmetry]
+    problem: Problem, symmetries: list[Symmetry], analysis: Analysis | None = None
 ) -> tuple[list[Symmetry], Callable[[list[int]], None] | None]:
     """The symmetries with their proofs, and a test for solutions if some have none. Raises if one is refuted."""
-    checked, declared = list(symmetries), involved_variables(symmetries)
-    if problem.size() <= MAX_PROOF_SIZE:
-        with suppress(OutOfTime), cpu_budget(PROOF_SECONDS):
-            graph = ConstraintGraph(problem, unconstrained_values=any(map(_moves_values, symmetries)))
-            for k, symmetry in enumerate(symmetries):
-                checked[k] = prove(graph, symmetry, declared)
+    declared = involved_variables(symmetries)
+    checked = _with_proofs(analysis or Analysis(problem, None, declared), symmetries, set(declared))
+    if any(symmetry.extensions is None for symmetry in checked):
+        # Propagation can reveal a symmetry, and it can hide one.
+        other = Analysis(problem, None, declared) if analysis else analyse(problem, declared)
+        checked = _with_proofs(other, checked, set(declared))
     doubted = [symmetry for symmetry in checked if symmetry.extensions is None]
     if not doubted:
         return checked, None
@@ -50,42 +67,71 @@ def check_declarations(
     return checked, refuter.check
 
 
-def _moves_values(symmetry: Symmetry) -> bool:
-    mappings = [mapping for generators in symmetry.generators for mapping in generators]
-    return any(mapping.assignments or any(link[2] for link in mapping.links) for mapping in mappings)
+def _with_proofs(analysis: Analysis, symmetries: list[Symmetry], declared: set[int]) -> list[Symmetry]:
+    reader = Reader(analysis)
+    analysis.allow_work(THOROUGH)
+    return [s if s.extensions is not None else prove(reader, s, declared) for s in symmetries]
 
 
-def detected_symmetries(problem: Problem, seconds: float, of_output: bool = False) -> list[Symmetry]:
+def detected_symmetries(problem: Problem, of_output: bool = False) -> list[Symmetry]:
     """With `of_output`, each symmetry is stated in full on the output variables, and on no others."""
-    detection = Detection(problem, of_output)
-    detection.advance(seconds)
-    return detection.found
+    if not of_output:
+        return gather(problem).symmetries
+    analysis = analyse(problem, marked=problem.shown_variables())
+    return on_output(analysis, analysis.families(THOROUGH)).symmetries
 
 
-class Detection:
-    """Detection that can be spread over a run. Its cost is counted in searches of the constraint graph."""
+def gather(problem: Problem, declared: Sequence[Symmetry] = ()) -> Gathered:
+    """What a search for one solution or an optimum would use, given these checked declarations."""
+    analysis = analyse_beside(problem, declared)
+    return with_detected(analysis, analysis.families(), list(declared))
 
-    def __init__(self, problem: Problem, of_output: bool = False) -> None:
-        self.problem, self.of_output = problem, of_output
-        self.is_finished = False
-        self._detector: Detector | None = None
-        self._steps: Iterator[None] = iter(())
 
-    @property
-    def found(self) -> list[Symmetry]:
-        return list(self._detector.found) if self._detector else []
+def on_output(analysis: Analysis, families: list[Family]) -> Gathered:
+    """For a listing. The analysis must have the output variables marked."""
+    return Gathered(analysis.narrowed_problem(), Findings(analysis, families).on(analysis.problem.shown_variables()))
 
-    @property
-    def searches(self) -> int:
-        return self._detector.graph.bliss.searches if self._detector else 0
 
-    def advance(self, seconds: float, searches: float = inf) -> None:
-        """Pause once it has made that many searches in all. Running out of time ends it for good."""
-        with suppress(OutOfTime), cpu_budget(seconds):
-            if self._detector is None:
-                self._detector = Detector(self.problem, ConstraintGraph(self.problem), self.of_output)
-                self._steps = self._detector.steps()
-            for _ in self._steps:
-                if self.searches >= searches:
-                    return
-        self.is_finished = True
+def with_detected(analysis: Analysis, families: list[Family], declared: list[Symmetry]) -> Gathered:
+    """The declared symmetries, unless those among the analysis's families break more."""
+    problem, findings = analysis.problem, Findings(analysis, families)
+    variables = declared_variables([symmetry.declaration for symmetry in declared])
+    dominances = findings.dominances()
+    if findings.is_complete and all(s.extensions is not None and s.opaque is analysis.opaque for s in declared):
+        # What was proved on this graph follows from its generators.
+        symmetries = findings.on_search_variables(variables)
+        if declared and not _new_among(symmetries, declared, problem):
+            symmetries = declared
+    elif declared:
+        # What a trusted symmetry does to other variables is unknown, so no others can be declared beside it.
+        symmetries = declared + _new_among(findings.on(variables), declared, problem)
+    else:
+        symmetries = findings.on_search_variables()
+    is_as_declared = symmetries == declared and not dominances
+    narrowed = problem if is_as_declared else analysis.narrowed_problem()
+    return Gathered(narrowed, symmetries, dominances, analysis.labels.keeps_objective)
+
+
+def _new_among(found: list[Symmetry], known: list[Symmetry], problem: Problem) -> list[Symmetry]:
+    """Those that are plainly outside the known group."""
+    if not found:
+        return []
+    group = Group(problem, known + found)
+    space, by_factor = group.space, {id(family.factor): family.generators for family in group.families}
+
+    def generators(symmetry: Symmetry) -> list[dict[int, int]]:
+        return [generator for factor in symmetry.factors for generator in by_factor.get(id(factor), ())]
+
+    old = [generator for symmetry in known for generator in generators(symmetry)]
+    orbits: Partition[int] = Partition()
+    for generator in old:
+        for pair in generator.items():
+            orbits.join(*pair)
+    chain = chain_of(space.size, old) if space.size <= MAX_POINTS_FOR_MEMBERSHIP else None
+
+    def is_new(generator: dict[int, int]) -> bool:
+        if chain:
+            return not chain.contains(generator)
+        return any(orbits.leader(p) != orbits.leader(q) for p, q in generator.items())
+
+    return [symmetry for symmetry in found if any(map(is_new, generators(symmetry)))]

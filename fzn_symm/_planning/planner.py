@@ -6,7 +6,7 @@ Everything about symmetry is imported late, since most runs need none of it.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fzn_symm._errors import SymmError
 from fzn_symm._options import Options
@@ -15,10 +15,11 @@ from fzn_symm._report import Report
 from fzn_symm._search.plan import Plan, Settings
 
 if TYPE_CHECKING:
+    from fzn_symm._detection.analysis import Analysis
     from fzn_symm._planning.breaking import Breaking
+    from fzn_symm._planning.gathering import Gathered
     from fzn_symm._symmetry.group import Symmetry
 
-DETECTION_SECONDS = 60
 MAX_ORDER_BITS = 13_000  # Python refuses to write out longer integers
 
 
@@ -27,8 +28,6 @@ class Planner:
         self.options, self.report = options, report
         self.check_solution: Callable[[list[int]], None] | None = None
         self.breaking: Breaking | None = None
-        self._plain: Plan | None = None
-        self._dominance: tuple[Callable[..., Any], ...] = ()  # breakers that run beside any others
         self._restarts: Iterator[Plan] | None = None
         self._restart_count = 0
 
@@ -39,15 +38,12 @@ class Planner:
         listing = options.wants_many and problem.objective is None
         if options.model_restarts and (options.symmetry != "static-ssb" or listing):
             raise SymmError("--model-restarts needs --symmetry static-ssb, and a search for one solution or an optimum")
-        self._plain = plan = Plan(problem, Settings(options.seed, listing, not options.count_only))
+        plan = Plan(problem, Settings(options.seed, listing, not options.count_only))
         if problem.unsatisfiable:
             return plan
-        may_detect = options.symmetry_detect == "on" or (options.symmetry_detect == "auto" and not listing)
-        if options.symmetry == "auto" and may_detect and not problem.declarations:
-            plan = self._break_by_dominance() or plan
-        symmetries = self._symmetries_before_search(problem, listing)
-        if symmetries:
-            plan = self._start_breaking(symmetries)
+        gathered = self._gather(problem, listing)
+        if gathered and (gathered.symmetries or gathered.dominances):
+            plan = self._start_breaking(gathered, plan.settings)
         if options.model_restarts and self.breaking:
             from fzn_symm._planning.model_restarts import restarted_plans
 
@@ -60,18 +56,6 @@ class Planner:
         assert self._restarts
         self._restart_count += 1
         return next(self._restarts)
-
-    def _break_by_dominance(self) -> Plan | None:
-        from fzn_symm._planning.greatest_label import interchangeable_labels, plan_dominance
-
-        assert self._plain
-        labels = interchangeable_labels(self._plain.problem, DETECTION_SECONDS)
-        self.breaking = labels and plan_dominance(self._plain, labels, self.options)
-        if not self.breaking:
-            return None
-        self.report.log("the objective is the greatest of some interchangeable labels; breaking that by labelling")
-        self._dominance = self.breaking.plan.breakers
-        return self.breaking.plan
 
     def statistics(self, prunings: int) -> dict[str, int | str]:
         breaking = self.breaking
@@ -96,53 +80,75 @@ class Planner:
             return f"symm left out symmetric solutions ({breaking.method}); --symmetry none lists them all."
         return ""
 
-    def _symmetries_before_search(self, problem: Problem, listing: bool) -> list[Symmetry]:
+    def _gather(self, problem: Problem, listing: bool) -> Gathered | None:
         options = self.options
         exact = options.one_per_class and listing
         if options.symmetry == "none" and not exact:
-            return []
+            return None
+        detects = options.symmetry_detect == "on" or (options.symmetry_detect == "auto" and (exact or not listing))
         if problem.declarations:
-            return self._declared(problem)
-        if options.symmetry_detect == "off" or (options.symmetry_detect == "auto" and listing and not exact):
-            return []
-        return self._detect(problem, listing)
+            # A listing's classes, and the input of a named method, are just what was declared.
+            return self._declared(problem, detects and not listing and options.symmetry == "auto")
+        return self._detected(problem, listing) if detects else None
 
-    def _declared(self, problem: Problem) -> list[Symmetry]:
-        from fzn_symm._planning.gathering import check_declarations, declared_symmetries
+    def _declared(self, problem: Problem, detects: bool) -> Gathered:
+        from fzn_symm._planning.gathering import Gathered, analyse_beside, declared_symmetries, with_detected
 
         symmetries = declared_symmetries(problem, self.report.warn)
+        analysis = analyse_beside(problem, symmetries) if detects else None
         if self.options.symmetry_check == "on":
-            symmetries, self.check_solution = check_declarations(problem, symmetries)
-            trusted = dict.fromkeys(s.declaration.name for s in symmetries if s.extensions is None)
-            if trusted:
-                self.report.comment(
-                    f"symm could neither prove nor refute {', '.join(trusted)}, and goes on trusting it."
-                )
+            symmetries = self._checked(problem, symmetries, analysis)
+        if analysis is None:
+            return Gathered(problem, symmetries)
+        gathered = with_detected(analysis, analysis.families(), symmetries)
+        if gathered.problem is not problem:
+            self._log_detected(gathered)
+        return gathered
+
+    def _checked(self, problem: Problem, symmetries: list[Symmetry], analysis: Analysis | None) -> list[Symmetry]:
+        from fzn_symm._planning.gathering import check_declarations
+
+        symmetries, self.check_solution = check_declarations(problem, symmetries, analysis)
+        trusted = dict.fromkeys(s.declaration.name for s in symmetries if s.extensions is None)
+        if trusted:
+            self.report.comment(f"symm could neither prove nor refute {', '.join(trusted)}, and goes on trusting it.")
         return symmetries
 
-    def _detect(self, problem: Problem, listing: bool) -> list[Symmetry]:
-        from fzn_symm._planning.gathering import detected_symmetries
+    def _detected(self, problem: Problem, listing: bool) -> Gathered | None:
+        from fzn_symm._detection.analysis import THOROUGH, analyse
 
-        symmetries = detected_symmetries(problem, DETECTION_SECONDS, of_output=listing)
-        self._log_detected(symmetries)
-        if symmetries and listing and self.options.one_per_class:
-            from fzn_symm._planning.one_per_class import with_all_output
-
-            return with_all_output(problem, symmetries)
-        if not symmetries or self.options.symmetry == "auto":
-            return symmetries
+        options = self.options
+        analysis = analyse(problem, marked=problem.shown_variables() if listing else ())
+        families = analysis.families(THOROUGH if listing or options.symmetry_detect == "on" else 1)
+        if not families:
+            self.report.log("detected no symmetry")
+            return None
         from fzn_symm._planning.breaking import fitting_subset
+        from fzn_symm._planning.gathering import Gathered, on_output, with_detected
+        from fzn_symm._planning.one_per_class import with_all_output
 
-        return fitting_subset(problem, symmetries, self.options)
+        gathered = on_output(analysis, families) if listing else with_detected(analysis, families, [])
+        self._log_detected(gathered)
+        problem, symmetries = gathered.problem, gathered.symmetries
+        if symmetries and listing and options.one_per_class:
+            return Gathered(problem, with_all_output(problem, symmetries))
+        if options.symmetry == "auto":
+            return gathered
+        return Gathered(problem, fitting_subset(problem, symmetries, options) if symmetries else [])
 
-    def _log_detected(self, symmetries: list[Symmetry]) -> None:
-        names = dict.fromkeys(symmetry.declaration.name for symmetry in symmetries)
+    def _log_detected(self, gathered: Gathered) -> None:
+        names = dict.fromkeys(symmetry.declaration.name for symmetry in gathered.symmetries)
         self.report.log(f"detected {', '.join(names) or 'no symmetry'}")
+        if gathered.dominances:
+            self.report.log("the objective is the greatest of some interchangeable labels")
 
-    def _start_breaking(self, symmetries: list[Symmetry]) -> Plan:
+    def _start_breaking(self, gathered: Gathered, settings: Settings) -> Plan:
+        from fzn_symm._planning.auto_plan import plan_automatically
         from fzn_symm._planning.breaking import plan_breaking
 
-        assert self._plain
-        self.breaking = plan_breaking(self._plain.problem, symmetries, self.options, self._plain.settings)
+        if self.options.symmetry == "auto" and not settings.listing:
+            self.breaking = plan_automatically(gathered, self.options, settings)
+        else:
+            self.breaking = plan_breaking(gathered.problem, gathered.symmetries, self.options, settings)
         self.report.log(f"breaking symmetry by {self.breaking.method}, with {self.breaking.generators} group elements")
-        return self.breaking.plan._replace(breakers=self.breaking.plan.breakers + self._dominance)
+        return self.breaking.plan

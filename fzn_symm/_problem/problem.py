@@ -90,6 +90,11 @@ class Problem:
         self.declarations: list[Declaration] = []
         self.warnings: list[str] = []
         self._constants: dict[int, int] = {}
+        self.spare_store: tuple[Any, Any] | None = None  # see `posting.shared_store`
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Copies and pickles go without the store."""
+        return {**self.__dict__, "spare_store": None}
 
     def copy(self) -> Problem:
         """A problem that can gain variables and constraints, and lose values, without changing this one."""

@@ -26,9 +26,20 @@ def _poster(address: str) -> Callable[..., None]:
     return poster
 
 
+def shared_store(problem: Problem) -> Store:
+    """A root store that is only to be read. It is kept for the next `build_store`, unless the problem grows first."""
+    store = build_store(problem)
+    problem.spare_store = (len(problem.domains), len(problem.constraints), False), store
+    return store
+
+
 def build_store(problem: Problem, learns: bool = False) -> Store:
     """A store at its root fixpoint, or with `failed` set. One that learns may have variables of its own at the end."""
-    domains = problem.domains
+    domains, spare, problem.spare_store = problem.domains, problem.spare_store, None
+    if spare and spare[0] == (len(domains), len(problem.constraints), learns):
+        store: Store = spare[1]
+        return store
+    del spare
     unbounded = {v for v, d in enumerate(domains) if d.ranges[0][0] < -MAX_INT or d.ranges[-1][1] > MAX_INT}
     if unbounded and not problem.unsatisfiable:
         # Most `var int`s are bounded by their definitions. Knowing that first buys the faster propagators.

@@ -26,6 +26,8 @@ class Symmetry(NamedTuple):
     generators: list[list[Mapping]]  # for each factor
     # If it is proved: for each generator, an automorphism of the whole problem that extends it.
     extensions: list[list[Mapping]] | None = None
+    # The extensions do not tell what becomes of these variables. Each is a function of the others.
+    opaque: frozenset[int] = frozenset()
 
 
 def symmetry_of(declaration: Declaration, problem: Problem) -> Symmetry:
@@ -270,6 +272,7 @@ def _as_elements(outer: list[Permutation], inner: list[Permutation]) -> Elements
 def _reachable(start: Sequence[int], symmetries: Sequence[Symmetry], known: set[int]) -> list[int]:
     """The variables of `start` that are not known, and all their images under the proved symmetries."""
     extensions = [m for symmetry in symmetries for mappings in symmetry.extensions or () for m in mappings]
+    known = known.union(*{id(symmetry.opaque): symmetry.opaque for symmetry in symmetries}.values())
     found = [x for x in dict.fromkeys(start) if x not in known] if extensions else []
     images = [{x: y for x, y, _ in mapping.links} for mapping in extensions] if found else []
     seen = known.union(found)

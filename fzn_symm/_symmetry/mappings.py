@@ -6,6 +6,7 @@ is therefore worked out by position in the array, and only then put in terms of 
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import partial
 from itertools import combinations
@@ -90,7 +91,15 @@ class Factor(NamedTuple):
             targets, relabellings = motion.targets, motion.relabellings
             links += [(x, variables[targets.get(k, k)], relabellings.get(k, SAME)) for k, x in enumerate(variables)]
             assignments += [((variables[a], v), (variables[b], w)) for (a, v), (b, w) in motion.assignments.items()]
+            assignments += _staying_repeats(variables, motion)
         return Mapping(links, assignments)
+
+
+def _staying_repeats(variables: tuple[int, ...], motion: Motion) -> list[tuple[Assignment, Assignment]]:
+    """Where a variable stands twice, an assignment that moves from one position may stay in the other."""
+    moving = Counter([(variables[position], value) for position, value in motion.assignments])
+    positions = Counter(variables if moving else ())
+    return [(assignment, assignment) for assignment, count in moving.items() if count < positions[assignment[0]]]
 
 
 class _Array:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Generic, TypeVar
 
 T = TypeVar("T", bound=Hashable)
@@ -41,3 +41,13 @@ class Partition(Generic[T]):
         for item in dict.fromkeys(items):
             grouped.setdefault(self.leader(item), []).append(item)
         return list(grouped.values())
+
+
+def overlapping_sets(sets: Sequence[Iterable[Hashable]]) -> list[list[int]]:
+    """The numbers of the sets, in classes that are linked by shared members."""
+    linked: Partition[int] = Partition()
+    owners: dict[Hashable, int] = {}
+    for k, members in enumerate(sets):
+        for other in {owners.setdefault(member, k) for member in members}:
+            linked.join(other, k)
+    return linked.classes(range(len(sets)))

@@ -128,4 +128,4 @@ except Interrupted:
 def test_a_plain_run_imports_nothing_heavy(tmp_path):
     result = run_file(written(tmp_path, X + "satisfy;"), env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
     imported = set(re.findall(r"(?m)\| +(\w+)$", result.stderr))
-    assert "argparse" in imported and not imported & {"lark", "numpy", "igraph", "multiprocessing", "shutil"}
+    assert "argparse" in imported and not imported & {"lark", "numpy", "multiprocessing", "shutil"}

@@ -47,9 +47,16 @@ def test_a_true_declaration_is_never_refused(name):
 
 @pytest.mark.parametrize("name", ["variables", "values", "matrix", "square", "adjacency", "relabelling", "sets"])
 def test_one_more_clause_spoils_the_proof(name):
-    text = instance_of(name, 0).text("input")
-    assert verdict(text) == "proved"
-    assert verdict(text.replace("\nsolve ", "\nconstraint bool_clause([b0_1,b2_1],[b1_2]);\nsolve ")) != "proved"
+    spoilt = 0
+    for seed in range(4):
+        text = instance_of(name, seed).text("input")
+        assert verdict(text) == "proved"
+        longer = text.replace("\nsolve ", "\nconstraint bool_clause([b0_1,b2_1],[b1_2]);\nsolve ")
+        counts = {solve(t, symmetry="none", count_only=True).statistics["solutions"] for t in (text, longer)}
+        if len(counts) > 1 and 0 not in counts:
+            assert verdict(longer) != "proved"
+            spoilt += 1
+    assert spoilt
 
 
 def integers(domain, rest):
@@ -80,7 +87,7 @@ def test_sets_with_unequal_universes_are_refused_where_that_shows(annotation):
 
 def test_a_true_symmetry_that_is_no_automorphism_is_trusted_in_one_comment():
     text = integers("1..3", "constraint int_ne(a,b)")
-    text += "constraint int_lin_le([1,2],[a,b],20); solve :: symm_flat_variables([a,b]) satisfy;"
+    text += "constraint int_lin_le([1,2],[a,b],8); solve :: symm_flat_variables([a,b]) satisfy;"
     assert solve(text).comments == ["symm could neither prove nor refute symm_variables, and goes on trusting it."]
 
 

@@ -16,7 +16,7 @@ LAYERS = [
     "_problem _source",
     "_propagators",
     "_search _symmetry",
-    "_breakers _collector _learning",
+    "_breakers _collector _detection _learning",
     "_worker",
     "_planning _parallel",
     "_solve _explain",
@@ -35,7 +35,7 @@ DOORS = {
     "_problem/lowering.py": ["fzn_symm._problem.floats"],  # fractions
     "_solve.py": ["fzn_symm._parallel"],
     "_parallel/cluster.py": ["fzn_symm._parallel.dask_client", "yaml"],  # only the client's process loads Dask
-    "_planning/planner.py": ["fzn_symm._planning"],  # groups and breakers
+    "_planning/planner.py": ["fzn_symm._detection", "fzn_symm._planning"],  # graphs, groups and breakers
     "_worker/alone.py": ["fzn_symm._worker.learning_worker"],
     "_worker/searcher.py": ["fzn_symm._search.restarts"],
 }
@@ -67,7 +67,7 @@ def test_a_plain_run_opens_no_door(tmp_path):
     assert done.stdout.count("x = ") == 3
     loaded = set(re.findall(r"(?m)\| +(\S+)$", done.stderr))
     assert "fzn_symm._solve" in loaded
-    spared = {"lark", "numpy", "igraph", "random", "multiprocessing", "fzn_symm._parallel", "fzn_symm._breakers"}
+    spared = {"lark", "numpy", "random", "multiprocessing", "fzn_symm._parallel", "fzn_symm._breakers"}
     assert loaded & spared == set()
 
 

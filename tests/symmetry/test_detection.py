@@ -1,7 +1,6 @@
 """Detection finds only true symmetries, and using them changes no answer."""
 
 import random
-import signal
 from itertools import combinations
 
 import pytest
@@ -10,27 +9,34 @@ from compiling import flatten
 from random_models import ARRAYS, SIGNATURES, RandomModel, all_solutions
 from solving import literal, load, solve
 
-from fzn_symm._errors import Interrupted
+from fzn_symm._detection.analysis import analyse
+from fzn_symm._detection.reading import Reader
 from fzn_symm._options import METHODS
 from fzn_symm._planning import model_restarts
 from fzn_symm._planning.gathering import detected_symmetries
 from fzn_symm._problem.search_annotations import VALUE_CHOICES, VARIABLE_CHOICES
-from fzn_symm._symmetry import bliss
-from fzn_symm._symmetry.graph import ConstraintGraph
-from fzn_symm._symmetry.mappings import image_of
-from fzn_symm._symmetry.proof import mapping_of
+from fzn_symm._symmetry.actions import proved_generators
 
 SEEDS = range(CASES * len(SIGNATURES) // 3)
 MAX_IMAGES, MAX_SOLUTIONS = 60, 1500
 
 
-def automorphisms(problem):
-    graph = ConstraintGraph(problem)
-    return [mapping_of(graph, found, graph.vertices) for found in graph.bliss.automorphisms(graph.colours)]
+def automorphisms(analysis):
+    reader = Reader(analysis)
+    actions = [reader.action(generator) for family in analysis.families() for generator in family[:2]]
+    return list(filter(reader.keeps_objective, actions))
 
 
-def image(mapping, solution):
-    return tuple(image_of(mapping, dict(enumerate(solution))).values())
+def image(action, solution):
+    values = list(solution)
+    for x, (y, relabelling) in action.items():
+        if x < len(solution):
+            values[y] = relabelling.get(solution[x], solution[x])
+    return tuple(values)
+
+
+def hiding(variables, solution):
+    return tuple(None if x in variables else value for x, value in enumerate(solution))
 
 
 @pytest.mark.parametrize("perturbed", [False, True])
@@ -40,10 +46,11 @@ def test_generators_map_solutions_to_solutions(perturbed):
         text = RandomModel(seed, perturbed).text()
         problem, solutions = load(text), all_solutions(text)
         if solutions:
-            detected = [m for s in detected_symmetries(problem, 60) for mappings in s.extensions for m in mappings]
+            analysis = analyse(problem)
+            solutions = {hiding(analysis.opaque, solution) for solution in solutions}
             sample = random.Random(seed).sample(sorted(solutions), min(len(solutions), MAX_IMAGES))
-            for mapping in automorphisms(problem) + detected:
-                assert {image(mapping, solution) for solution in sample} <= solutions, text
+            for action in automorphisms(analysis) + proved_generators(detected_symmetries(problem)):
+                assert {image(action, solution) for solution in sample} <= solutions, text
                 checked += 1
     assert checked > len(SEEDS)
 
@@ -75,10 +82,7 @@ def test_one_per_class_lists_the_orbits_of_the_output(shown):
         problem, solutions = load(text), {solution[:width] for solution in all_solutions(text)}
         if len(solutions) > MAX_SOLUTIONS:
             continue
-        graph = ConstraintGraph(problem)
-        outputs = [x for x in range(width) if x in graph.vertices]
-        colours = graph.recoloured({graph.vertices[x]: "output" for x in outputs}, {})
-        generators = [mapping_of(graph, found, outputs) for found in graph.bliss.automorphisms(colours)]
+        generators = automorphisms(analyse(problem, marked=range(width)))
         found = [
             tuple(int(value) for array in shown for value in solution[array])
             for solution in solve(text, one_per_class=True).solutions
@@ -169,37 +173,6 @@ def test_detection_is_left_out_of_a_listing():
 )
 def test_detection_sees_through_the_compilers_forms(model, order):
     assert solve(flatten(model), symmetry_detect="on").statistics["symmetryGroupOrder"] == str(order)
-
-
-def test_a_graph_too_hard_for_the_budget_is_given_up():
-    triangles = [(3 * k + a, 3 * k + (a + 1) % 3) for k in range(20_000) for a in range(3)]
-    graph = bliss.Graph(60_000, triangles)
-    with pytest.raises(bliss.OutOfTime), bliss.cpu_budget(0.1):
-        graph.automorphism_count([0] * 60_000)
-
-
-def test_a_child_process_gives_the_same_answers(monkeypatch):
-    problem = load(pigeons(4))
-    direct = [symmetry.extensions for symmetry in detected_symmetries(problem, 60)]
-    monkeypatch.setattr(bliss, "MAX_UNGUARDED_VERTICES", 0)
-    assert [symmetry.extensions for symmetry in detected_symmetries(problem, 60)] == direct != []
-
-
-def test_a_signal_inside_igraph_keeps_its_own_exception():
-    def interrupt(*_):
-        raise Interrupted
-
-    ring = bliss.Graph(30, [(k, (k + 1) % 30) for k in range(30)])
-    previous = signal.signal(signal.SIGVTALRM, interrupt)
-    try:
-        for _ in range(20):
-            with pytest.raises(Interrupted):
-                signal.setitimer(signal.ITIMER_VIRTUAL, 0.002)
-                while True:
-                    ring.canonical_order([0] * 30)
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, previous)
 
 
 def test_lesser_labels_are_not_preferred_where_they_force_greater_ones():

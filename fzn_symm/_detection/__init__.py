@@ -1,0 +1,1 @@
+"""Finds and proves symmetries, as automorphisms of a graph of the constraints."""

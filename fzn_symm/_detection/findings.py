@@ -1,0 +1,77 @@
+"""Turns the automorphisms of a problem's graph into proved symmetries of its own variables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from fzn_symm._detection.analysis import Analysis
+from fzn_symm._detection.generators import Family
+from fzn_symm._detection.reading import Reader
+from fzn_symm._detection.spelling import Spelling
+from fzn_symm._detection.stating import Stater
+from fzn_symm._symmetry.actions import Action
+from fzn_symm._symmetry.group import Symmetry
+
+# Families are read until their actions have this many entries in all, and this many more for each variable.
+BASE_ENTRIES = 300_000
+ENTRIES_PER_VARIABLE = 20
+
+
+class _Found(NamedTuple):
+    swap: Action
+    cycle: Action
+    degree: int
+
+
+class Findings:
+    def __init__(self, analysis: Analysis, families: Iterable[Family]) -> None:
+        self.analysis, self.reader = analysis, Reader(analysis)
+        self._symmetric: list[_Found] = []
+        self._dominant: list[_Found] = []
+        self._spelling = Spelling(analysis.problem, analysis.drawing.fixed)
+        self.is_complete = not analysis.matcher.is_spent()  # whether they generate every automorphism
+        room = BASE_ENTRIES + ENTRIES_PER_VARIABLE * len(analysis.drawing.vertices)
+        for swap, cycle, degree in families:
+            action = self.reader.action(swap)
+            found = _Found(action, self.reader.action(cycle) if degree > 2 else action, degree)
+            if self.reader.keeps_objective(found.swap) and self.reader.keeps_objective(found.cycle):
+                self._symmetric.append(found)
+            else:
+                self._dominant.append(found)
+            room -= len(found.cycle)
+            if room < 0:
+                self.is_complete = False
+                break
+
+    def on_search_variables(self, declared: Iterable[int] = ()) -> list[Symmetry]:
+        """Stated on as few variables as will do: the declared ones and those that search decides, and others of
+        the modeller's own only where a symmetry changes nothing else."""
+        problem, reader = self.analysis.problem, self.reader
+        searched = [x for phase in problem.phases for x in phase.variables if x != problem.objective]
+        variables = reader.with_images([*declared, *searched] or problem.modelled)
+        variables |= reader.with_images(self.analysis.labels.variables if self._dominant else ())
+        modelled = set(problem.modelled)
+        for found in self._symmetric:
+            if variables.isdisjoint(found.cycle):
+                # The compiler calls some free variables defined. Values that can be renamed alone give them away.
+                renamed = [x for x, (_, relabelling) in found.cycle.items() if relabelling]
+                variables |= reader.with_images(modelled.intersection(found.cycle).union(renamed))
+        return self.on(variables - {problem.objective})
+
+    def on(self, variables: Iterable[int]) -> list[Symmetry]:
+        """Those that keep to these variables, each stated in full on them and on no others."""
+        declared = self.analysis.drawing.vertices.keys() & variables
+        stater = Stater(self.reader, self.analysis.problem, declared, self._spelling)
+        symmetries = []
+        for found in self._symmetric:
+            images = [action[x][0] for action in found[:2] for x in declared.intersection(action)]
+            if images and declared.issuperset(images):
+                symmetries += stater.symmetries(*found)
+        return sorted(symmetries, key=lambda symmetry: symmetry.declaration.kind != "values")
+
+    def dominances(self) -> list[Symmetry]:
+        """The classes of labels that are interchangeable but for an objective which is their greatest."""
+        stater = Stater(self.reader, self.analysis.problem, set(self.analysis.labels.variables), self._spelling)
+        stated = [symmetry for found in self._dominant for symmetry in stater.symmetries(*found)]
+        return [symmetry for symmetry in stated if symmetry.declaration.kind == "values"]

@@ -1,0 +1,177 @@
+"""Gives one form to meanings that the compiler spells in ways that hide a symmetry. Each rule keeps the solutions."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import Any
+
+from fzn_symm._detection.forms import Distance, Routes
+from fzn_symm._detection.images import solved_for, sum_range
+from fzn_symm._detection.normal_form import NormalForm
+from fzn_symm._flatzinc.intset import EMPTY, IntSet
+from fzn_symm._problem.kinds import Absolute, Circuit, Clause, Count, Element, Linear, Lookup, Member, Table
+
+MAX_MATRIX_ENTRIES = 30_000  # of all the tables that stand for lookups in matrices
+
+_Sum = tuple[tuple[int, ...], tuple[int, ...], int]
+
+
+def rewrite(form: NormalForm) -> None:
+    if form.has(Member) and (form.has(Clause) or form.has(Count)):
+        tests = {test[1]: test for _, test in form.of_kind(Member)}
+        _restrict_by_clauses(form, tests)
+        _join_counts(form, tests)
+    _measure_distances(form)
+    _index_directly(form)
+    for number, circuit in form.of_kind(Circuit):
+        _cut_giant_tour(form, number, circuit)
+    form.drop_unused_definitions()
+
+
+def _restrict_by_clauses(form: NormalForm, tests: dict[int, Member]) -> None:
+    """`x <= 1 \\/ x = 9` is a domain."""
+    clauses: dict[int, dict[int, IntSet]] = defaultdict(dict)
+    for number, (positive, negative) in form.of_kind(Clause):
+        booleans = positive + negative
+        if booleans[0] in tests and booleans[1] in tests:
+            x = tests[booleans[0]][0]
+            if all(b in tests and tests[b][0] == x for b in booleans):
+                allowed = EMPTY
+                for b in booleans:
+                    allowed |= tests[b].values if b in positive else ~tests[b].values
+                clauses[x][number] = allowed
+    for x, by_number in clauses.items():
+        if allowed := IntSet.intersection([form.problem.domains[x], *by_number.values()]):
+            form.problem.restrict(x, allowed)
+            for number in by_number:
+                form.remove(number)
+
+
+def _join_counts(form: NormalForm, tests: dict[int, Member]) -> None:
+    """Where one value of an array is counted by `count`, a sum of tests for another value becomes a `count` too."""
+    domains = form.problem.domains
+    arrays = {x: count.xs for _, count in form.of_kind(Count) for x in count.xs}
+    for number, (xs, results, weights, relation, total, _) in form.of_kind(Linear) if arrays else ():
+        if relation != "eq" or results or (xs[0] not in tests and xs[1] not in tests):
+            continue
+        terms = dict(zip(xs, weights))
+        counted = [tests[b] for b in xs if b in tests]
+        sign, value = terms[counted[0].result], counted[0].values.single
+        others = [x for x in xs if x not in tests]
+        array = arrays.get(counted[0].x, ())
+        if value is None or abs(sign) != 1 or [(terms[x], total) for x in others] not in ([], [(-sign, 0)]):
+            continue
+        is_uniform = all(terms[test.result] == sign and test.values.single == value for test in counted)
+        if is_uniform and sorted([test.x for test in counted]) == sorted([x for x in array if value in domains[x]]):
+            form.remove(number)
+            form.add(Count(array, form.constant(value), others[0] if others else form.constant(sign * total)))
+
+
+def _definition(form: NormalForm, x: int, readers: list[int]) -> tuple[int, _Sum] | None:
+    """The equation that gives x to these constraints, if nothing else has x; and the sum that it equals."""
+    number = None if x in form.kept else form.other_user(x, readers)
+    equation = None if number is None else form.constraints[number]
+    if number is None or type(equation) is not Linear or equation.relation != "eq" or equation.results:
+        return None
+    solved = solved_for(x, equation)
+    return solved and (number, solved)
+
+
+def _replace(form: NormalForm, x: int, old: list[int], new: list[Any]) -> None:
+    for number in old:
+        form.remove(number)
+    for constraint in new:
+        form.add(constraint)
+    form.opaque.add(x)
+
+
+def _measure_distances(form: NormalForm) -> None:
+    """`abs(a - b)` names a difference, which has a direction. The distance has none."""
+    domains = form.problem.domains
+    for number, (x, result) in form.of_kind(Absolute):
+        if definition := _definition(form, x, [number]):
+            equation, (xs, weights, constant) = definition
+            reach, sizes = sum_range(xs, weights, constant, domains), domains[result]
+            differences = sizes | IntSet(tuple([(-hi, -lo) for lo, hi in sizes.ranges]))
+            if reach is not None and not (reach & differences) - domains[x]:
+                _replace(form, x, [number, equation], [Distance(xs, result, weights, -constant)])
+
+
+def _index_directly(form: NormalForm) -> None:
+    """The compiler reads `a[i + 1]` and `d[i, j]` through arithmetic, which would make the values of i and j rigid."""
+    domains, readers = form.problem.domains, defaultdict(list)
+    for number, reader in form.of_kind(Lookup) + form.of_kind(Element):
+        readers[reader[0]].append(number)
+    matrices = []
+    for x, numbers in readers.items():
+        if definition := _definition(form, x, numbers):
+            equation, (indices, weights, constant) = definition
+            old = [form.constraints[number] for number in numbers]
+            if weights == (1,):
+                allowed = IntSet(tuple([(lo - constant, hi - constant) for lo, hi in domains[x].ranges]))
+                if allowed & domains[indices[0]]:
+                    form.problem.restrict(indices[0], allowed)
+                    new = [type(reader)(indices[0], *reader[1:-1], reader.first - constant) for reader in old]
+                    _replace(form, x, [*numbers, equation], new)
+            elif len(indices) == 2 and all(type(reader) is Lookup for reader in old):
+                matrices.append((x, [*numbers, equation], old, definition[1]))
+    _tabulate(form, matrices)
+
+
+def _tabulate(form: NormalForm, matrices: list[tuple[int, list[int], list[Lookup], _Sum]]) -> None:
+    domains = form.problem.domains
+
+    def key(x: int, lookup: Lookup, index: _Sum) -> tuple[Any, ...]:
+        (i, j), weights, constant = index
+        return lookup.options, lookup.first, domains[x], domains[i], domains[j], weights, constant
+
+    tables: dict[tuple[Any, ...], tuple[int, ...]] = {
+        key(x, lookup, index): () for x, _, lookups, index in matrices for lookup in lookups
+    }
+    if sum([rows.size * columns.size for _, _, _, rows, columns, _, _ in tables]) > MAX_MATRIX_ENTRIES:
+        return
+    for table in tables:
+        options, first, places, rows, columns, (down, across), constant = table
+        entries = [(i, j, down * i + across * j + constant) for i in rows for j in columns]
+        tables[table] = tuple([v for i, j, at in entries if at in places for v in (i, j, options[at - first])])
+    for x, old, lookups, index in matrices:
+        # Another rule may have taken an equation that defines two indices.
+        if all(form.constraints[number] is not None for number in old):
+            new = [Table((*index[0], lookup.result), tables[key(x, lookup, index)]) for lookup in lookups]
+            _replace(form, x, old, new)
+
+
+def _cut_giant_tour(form: NormalForm, number: int, circuit: Circuit) -> None:
+    """Routes are often joined into one circuit, by fixing an arc from each end to the next start.
+
+    If every other arc carries a label that names the route, each route ends where it must, and the order in which
+    they were joined constrains nothing.
+    """
+    domains, (successors, first) = form.problem.domains, circuit
+    nodes = {x: node for node, x in enumerate(successors)}
+    carrying = defaultdict(set)
+    for _, (selector, options, result, start) in form.of_kind(Element):
+        if selector in nodes and start == first and len(options) == len(successors):
+            own = options[nodes[selector]]
+            if own == result or (domains[own].single is not None and domains[own] == domains[result]):
+                carrying[options].add(nodes[selector])
+    for labels, tails in carrying.items():
+        ends = [node for node in range(len(successors)) if node not in tails]
+        heads = [domains[successors[end]].single for end in ends]
+        starts = [head - first for head in heads if head is not None and 0 <= head - first < len(successors)]
+        following = {domains[labels[end]].single: domains[labels[start]].single for end, start in zip(ends, starts)}
+        if len(following) == len(ends) == len(starts) and not {*ends} & {*starts} and _is_one_cycle(following):
+            places = [tuple([form.constant(node + first) for node in part]) for part in (sorted(tails), starts, ends)]
+            form.remove(number)
+            form.add(Routes(tuple([successors[node] for node in sorted(tails)]), *places))
+            return
+
+
+def _is_one_cycle(following: dict[int | None, int | None]) -> bool:
+    if len(following) < 2 or None in following or set(following.values()) != following.keys():
+        return False
+    seen, label = set(), next(iter(following))
+    while label not in seen:
+        seen.add(label)
+        label = following[label]
+    return len(seen) == len(following)

@@ -1,0 +1,98 @@
+"""What a proved symmetry does to all the variables of a problem, auxiliary ones included."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+from fzn_symm._symmetry.group import Symmetry
+from fzn_symm._symmetry.mappings import SAME, Mapping, Relabelling
+
+# Each variable that changes, with the variable that takes its value, and how the value is relabelled on the way.
+# So `x = v` becomes `y = relabelling.get(v, v)`. Nothing is said of the symmetry's `opaque` variables.
+Action = dict[int, tuple[int, Relabelling]]
+
+
+def action_of(extension: Mapping, within: set[int] | None = None) -> Action:
+    """`within` keeps it to some variables, which must be closed under it."""
+    links = extension.links if within is None else [link for link in extension.links if link[0] in within]
+    return {x: (y, relabelling) for x, y, relabelling in links if x != y or relabelling}
+
+
+def proved_generators(symmetries: Iterable[Symmetry]) -> list[Action]:
+    """Generators of all that is proved. Interchangeable things give the swaps of neighbours, which move little."""
+    generators = []
+    for symmetry in symmetries:
+        for factor, extensions in zip(symmetry.factors, symmetry.extensions or ()):
+            generators += neighbour_swaps(action_of(extensions[0]), action_of(extensions[-1]), factor.degree)
+    return generators
+
+
+def closed_under(symmetries: Iterable[Symmetry], variables: Iterable[int]) -> set[int]:
+    """The variables, and all their images under the proved symmetries."""
+    extensions = [mapping for symmetry in symmetries for pair in symmetry.extensions or () for mapping in pair]
+    images: dict[int, list[int]] = {}
+    found = set(variables)
+    waiting = [y for mapping in extensions for x, y, _ in mapping.links if x in found and y not in found]
+    for mapping in extensions if waiting else ():
+        for x, y, _ in mapping.links:
+            images.setdefault(x, []).append(y)
+    for x in waiting:
+        if x not in found:
+            found.add(x)
+            waiting += images.get(x, ())
+    return found
+
+
+def neighbour_swaps(swap: Action, cycle: Action, degree: int) -> list[Action]:
+    swaps = [swap]
+    for _ in range(degree - 2):
+        swaps.append(conjugate(swaps[-1], cycle))
+    return swaps
+
+
+def in_order(swaps: list[Action], things: Sequence[int]) -> list[Action]:
+    """From the swaps of neighbours, those of the things that are neighbours in this order."""
+    with_first: list[Action] = [{}, swaps[0]]
+    for swap in swaps[1:]:
+        with_first.append(conjugate(with_first[-1], swap))
+    return [conjugate(with_first[max(pair)], with_first[min(pair)]) for pair in pairwise(things)]
+
+
+def conjugate(action: Action, by: Action) -> Action:
+    """The action that does to the images under `by` what this one does to the variables themselves."""
+    known: dict[tuple[int, int, int], Relabelling] = {}
+    result = {}
+    for x, (y, own) in action.items():
+        (source, before), (target, after) = by.get(x, (x, SAME)), by.get(y, (y, SAME))
+        if before or after:
+            key = id(before), id(own), id(after)
+            if key not in known:
+                values = own if before is after else {*before, *own, *after}
+                images = ((before.get(v, v), after.get(own.get(v, v), own.get(v, v))) for v in values)
+                known[key] = {v: w for v, w in images if v != w}
+            own = known[key]
+        result[source] = target, own
+    return result
+
+
+def product(actions: Iterable[Action]) -> Action:
+    """The last acts first."""
+    result: Action = {}
+    for action in actions:
+        known: dict[tuple[int, int], tuple[Relabelling, Relabelling]] = {}
+        changed = {}
+        for x, (y, first) in action.items():
+            z, second = result.get(y, (y, SAME))
+            if first and second and (id(first), id(second)) not in known:
+                images = ((v, second.get(first.get(v, v), first.get(v, v))) for v in {*first, *second})
+                known[id(first), id(second)] = second, {v: w for v, w in images if v != w}
+            changed[x] = z, known[id(first), id(second)][1] if first and second else first or second
+        result.update(changed)
+    return {x: image for x, image in result.items() if image[0] != x or image[1]}
+
+
+def as_permutation(images: Relabelling) -> Relabelling:
+    """The changes of a one-to-one map, with the values that it leaves out closing its cycles."""
+    closing = zip(sorted(set(images.values()) - images.keys()), sorted(images.keys() - set(images.values())))
+    return {v: w for v, w in (*images.items(), *closing) if v != w}
