@@ -65,10 +65,10 @@ function request(words, solver) {
   const files = {};
   const outputs = {};
   function carry(file) {
-    if (!fs.statSync(file).isDirectory()) files["host" + path.resolve(file)] = fs.readFileSync(file);
-    else
-      for (const entry of fs.readdirSync(file))
-        if (entry.endsWith(".mzn")) carry(path.join(file, entry));
+    if (fs.statSync(file).isDirectory()) {
+      files[`host${path.resolve(file)}/.keep`] = ""; // a folder is made only for a file in it
+      for (const entry of fs.readdirSync(file)) if (entry.endsWith(".mzn")) carry(path.join(file, entry));
+    } else files["host" + path.resolve(file)] = fs.readFileSync(file);
     return HOST + path.resolve(file);
   }
   if (solver) files["solver.msc"] = JSON.stringify({ ...solver, mznlib: carry(solver.mznlib) });
