@@ -46,4 +46,5 @@ $(VENV)/.tools: pyproject.toml
 
 $(VENV)/.built: $(VENV)/.tools $(SOURCES)
 	$(BIN)/python setup.py -q build_ext --inplace
+	$(BIN)/python -m compileall -q fzn_symm
 	@touch $@

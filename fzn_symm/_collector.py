@@ -23,6 +23,8 @@ class Collector:
         self.solutions = 0
         self.best: int | None = None
         self.tally = Tally()
+        self.rival_leads = False  # whether the last solution, or the proof, came from the plan's rival
+        self._bound: int | None = None
         self.complete = False
         self.check_solution: Callable[[list[int]], None] | None = None
         self._search_started: float | None = None
@@ -38,6 +40,15 @@ class Collector:
         self._limit = options.solution_limit or (UNLIMITED if endless else 1)
         self._maximize, self._variables = problem.maximize, len(problem.domains)
         self._objective_value = problem.objective_value
+
+    @property
+    def bound(self) -> int | None:
+        """No objective is better."""
+        if self.complete or self._range_exceeded:
+            return None if self._range_exceeded else self.best
+        if self._bound is None or self.best is None:
+            return self._bound
+        return max(self._bound, self.best) if self._maximize else min(self._bound, self.best)
 
     @property
     def satisfied(self) -> bool:
@@ -67,6 +78,11 @@ class Collector:
             self.tally = self.tally.plus(batch.tally)
             self._peak_depth = max(self._peak_depth, batch.peak_depth)
             self._propagators = batch.propagators
+            if batch.bound is not None:
+                tighter = min if self._maximize else max
+                self._bound = batch.bound if self._bound is None else tighter(self._bound, batch.bound)
+            if batch.found or batch.exhausted or not self.solutions:
+                self.rival_leads = batch.is_rival
             self._range_exceeded |= batch.range_exceeded
             self.report.write(b"".join([self._admit(found) for found in batch.found if not self.satisfied]))
 
@@ -122,6 +138,7 @@ class Collector:
             "solveTime": now - search_started,
             "solutions": self.solutions,
             **({} if self.best is None else {"objective": self._objective_value(self.best)}),
+            **({} if self.bound is None else {"objectiveBound": self._objective_value(self.bound)}),
             "variables": self._variables,
             "propagators": self._propagators,
             "propagations": tally.propagations,

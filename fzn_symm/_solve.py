@@ -10,6 +10,7 @@ from fzn_symm._collector import Collector
 from fzn_symm._errors import Interrupted, SymmError
 from fzn_symm._flatzinc.reader import read_file
 from fzn_symm._options import Options
+from fzn_symm._planning.learning import may_learn, with_learning
 from fzn_symm._planning.planner import Planner
 from fzn_symm._problem.lowering import lower
 from fzn_symm._problem.problem import Problem
@@ -54,11 +55,11 @@ class Run:
         for warning in problem.warnings:
             self.report.warn(warning)
         self.collector.begin(problem)
-        phases = problem.phases
+        phases, learns = problem.phases, may_learn(self.options, self.options.wants_many and problem.objective is None)
         plan = self.planner.plan(problem)
-        if self.options.learning == "on" and not plan.breakers and not plan.settings.listing:
+        if learns and not plan.breakers and not self._together:
             plan.problem.phases = phases
-            plan = plan._replace(settings=plan.settings._replace(learning="on", free=self.options.free_search))
+            plan = with_learning(plan, plan, self.options)
         self.collector.check_solution = self.planner.check_solution
         if self._together and self._together.accepts(plan):
             self._together.search(plan)

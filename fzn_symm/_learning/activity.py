@@ -56,8 +56,9 @@ class Activity:
         self.heap.pop_back()
         place: cython.int = 0
         while 2 * place + 1 < size:
-            child = 2 * place + 1
-            child += child + 1 < size and scores[heap[child + 1]] > scores[heap[child]]
+            child: cython.int = 2 * place + 1
+            if child + 1 < size and scores[heap[child + 1]] > scores[heap[child]]:
+                child += 1
             if scores[heap[child]] <= scores[atom]:
                 break
             heap[place], self.places[heap[child]] = heap[child], place

@@ -20,13 +20,20 @@ cdef struct Slot:
     i64 value
     int atom
 
+# The atoms of a variable of up to 64 values: a bit for each that exists, by value. Their numbers start at `first` in
+# `tabled`. For a Boolean, `first` is the number of its one atom. It is -1 while there is none.
+cdef struct Table:
+    u64 bounds
+    u64 equalities
+    int first
+
 @cython.final
 cdef class Atoms:
     cdef vector[Atom] atoms
     cdef vector[char] truths           # by code
-    cdef vector[int] of_boolean        # by variable, or -1
-    cdef vector[vector[Slot]] bounds   # by variable, in order of value
-    cdef vector[vector[Slot]] equalities
+    cdef vector[Table] tables          # by variable
+    cdef vector[int] tabled
+    cdef vector[vector[Slot]] slots    # for a wider variable, in order of value: at `first` and the next
     cdef vector[int] latest            # by level: its last atom, or -1
     cdef vector[int] falsified         # codes whose watchers have yet to hear of it
     cdef vector[int] freed             # the atoms that the last `undo_to` made unknown
@@ -36,6 +43,7 @@ cdef class Atoms:
     cdef int _create(self, Store s, VarPtr x, int op, i64 value) except -1
     cdef bint read_log(self, Store s) except -1
     cdef inline bint _settle_range(self, vector[Slot]* slots, i64 lo, i64 hi, int sign, int place, int level) except -1
+    cdef inline bint _settle_bits(self, int* numbers, u64 bits, int sign, int place, int level) except -1
     cdef bint undo_to(self, int level) except -1
 
     @cython.final
@@ -49,6 +57,11 @@ cdef class Atoms:
         self.latest[level] = code >> 1
         self.falsified.push_back(code ^ 1)
         return True
+
+    # In a full log, a bound may have moved without a change of its own to read. `place` made the code true.
+    @cython.final
+    cdef inline bint catch_up(self, Store s, int code, int place) except -1:
+        return place == NOW or self.truths[code] != UNKNOWN or self.settle(code, place, s.changes[place].level)
 
     @cython.final
     cdef inline Literal literal_of(self, int code) noexcept:

@@ -13,11 +13,11 @@ from cython import address, cast
 from cython.cimports.fzn_symm._engine.domain import is_false, is_true, literal, negated
 from cython.cimports.fzn_symm._engine.log import AT_ROOT
 from cython.cimports.fzn_symm._engine.store import Store
-from cython.cimports.fzn_symm._engine.variable import EQ, GE, LE, NE, Literal, VarPtr, i64
+from cython.cimports.fzn_symm._engine.variable import EQ, GE, LE, NE, Literal, VarPtr, bit, i64, lowest_bit, u64
 from cython.cimports.libcpp.vector import vector
 
 if TYPE_CHECKING:
-    from cython.cimports.fzn_symm._learning.atoms import UNKNOWN, Atom, Slot
+    from cython.cimports.fzn_symm._learning.atoms import UNKNOWN, Atom, Slot, Table
 
 
 class Atoms:
@@ -29,23 +29,36 @@ class Atoms:
         self.atoms.clear()
         self.truths.clear()
         self.falsified.clear()
-        self.of_boolean.assign(s.variables.size(), -1)
-        self.bounds.clear()
-        self.bounds.resize(s.variables.size())
-        self.equalities.clear()
-        self.equalities.resize(s.variables.size())
+        self.tables.assign(s.variables.size(), Table(0, 0, -1))
+        self.tabled.clear()
+        self.slots.clear()
         self.latest.assign(1, -1)
         return True
 
     def code_of(self, s: Store, a: Literal) -> cython.int:
-        """On a Boolean, the literal must say which value it has."""
+        """The literal must not hold for all the values that its variable ever had, or for none."""
         x = a.var
+        table = address(self.tables[x.id])
         if x.boolean:
-            if self.of_boolean[x.id] < 0:
-                self.of_boolean[x.id] = self._create(s, x, LE, 0)
-            return 2 * self.of_boolean[x.id] + cast(cython.int, 1 - a.value if a.op == NE else a.value)
-        slots = address(self.equalities[x.id]) if a.op <= NE else address(self.bounds[x.id])
-        value = a.value - (a.op == GE)
+            if table.first < 0:
+                table.first = self._create(s, x, LE, 0)
+            return 2 * table.first + cast(cython.int, 1 - a.value if a.op == NE else a.value)
+        value: i64 = a.value - 1 if a.op == GE else a.value
+        is_equality: cython.int = a.op <= NE
+        if x.width <= 64:
+            if table.first < 0:
+                table.first = self.tabled.size()
+                self.tabled.resize(table.first + 2 * x.width)
+            known = address(table.equalities) if is_equality else address(table.bounds)
+            entry: cython.int = table.first + is_equality * x.width + (value - x.base)
+            if not known[0] & bit(value - x.base):
+                known[0] |= bit(value - x.base)
+                self.tabled[entry] = self._create(s, x, a.op & ~1, value)
+            return 2 * self.tabled[entry] + (a.op & 1)
+        if table.first < 0:
+            table.first = self.slots.size()
+            self.slots.resize(table.first + 2)
+        slots = address(self.slots[table.first + is_equality])
         at = _first_from(slots, value)
         if at == cast(cython.int, slots.size()) or slots.data()[at].value != value:
             slots.insert(slots.begin() + at, Slot(value, self._create(s, x, a.op & ~1, value)))
@@ -64,26 +77,46 @@ class Atoms:
 
     def read_log(self, s: Store) -> cython.bint:
         level: cython.int = s.log_marks.size()
-        if cast(cython.int, self.latest.size()) <= level:
-            self.latest.resize(level + 1, -1)
+        waiting: i64 = self.falsified.size()
         for place in range(s.unread, cast(cython.int, s.changes.size())):
             change = address(s.changes[place])
-            x, value = change.var, change.value
+            x, op = change.var, change.op
+            table = address(self.tables[x.id])
+            if table.first < 0:
+                continue
             if x.boolean:
-                code: cython.int = 2 * self.of_boolean[x.id] + value
-                if code >= 0 and self.truths[code] == UNKNOWN:
+                code: cython.int = 2 * table.first + change.value
+                if self.truths[code] == UNKNOWN:
                     self.settle(code, place, level)
                 continue
-            equalities = address(self.equalities[x.id])
-            if change.op == GE:
-                self._settle_range(address(self.bounds[x.id]), change.old, value - 1, 1, place, level)
-                self._settle_range(equalities, change.old, value - 1, 1, place, level)
-            elif change.op == LE:
-                self._settle_range(address(self.bounds[x.id]), value, change.old - 1, 0, place, level)
-                self._settle_range(equalities, value + 1, change.old, 1, place, level)
+            # The values that it is about, and for a bound how far below them its atoms lie.
+            lo: i64 = change.old if op == GE else change.value + 1 if op == LE else change.value
+            hi: i64 = change.value - 1 if op == GE else change.old
+            shift: cython.int = op == LE
+            if x.width <= 64:
+                bits: u64 = (bit(hi - x.base) << 1) - bit(lo - x.base)
+                numbers = self.tabled.data() + table.first
+                if op > NE:
+                    self._settle_bits(numbers, table.bounds & (bits >> shift), 1 - shift, place, level)
+                self._settle_bits(numbers + x.width, table.equalities & bits, op != EQ, place, level)
             else:
-                self._settle_range(equalities, value, change.old, change.op != EQ, place, level)
+                if op > NE:
+                    self._settle_range(
+                        address(self.slots[table.first]), lo - shift, hi - shift, 1 - shift, place, level
+                    )
+                self._settle_range(address(self.slots[table.first + 1]), lo, hi, op != EQ, place, level)
+        s.effort += 3 * (cast(i64, s.changes.size()) - s.unread) + 2 * (cast(i64, self.falsified.size()) - waiting)
         s.unread = s.changes.size()
+        return True
+
+    def _settle_bits(
+        self, numbers: cython.pointer[cython.int], bits: u64, sign: cython.int, place: cython.int, level: cython.int
+    ) -> cython.bint:
+        while bits:
+            code: cython.int = 2 * numbers[lowest_bit(bits)] + sign
+            bits &= bits - 1
+            if self.truths[code] == UNKNOWN:
+                self.settle(code, place, level)
         return True
 
     def _settle_range(
@@ -124,7 +157,7 @@ def _first_from(slots: cython.pointer[vector[Slot]], value: i64) -> cython.int:
     first: cython.int = 0
     count: cython.int = slots.size()
     while count > 1:
-        half = count >> 1
+        half: cython.int = count >> 1
         first += half if items[first + half - 1].value < value else 0
         count -= half
-    return first + (count and items[first].value < value)
+    return first + 1 if count and items[first].value < value else first

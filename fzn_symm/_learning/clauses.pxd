@@ -21,7 +21,13 @@ cdef class LearntClauses(Propagator):
     cdef readonly i64 learnt
     cdef int count
     cdef public int room
-    cdef int last_reduction
+    cdef int reductions
+    # If there is an observer, it is scheduled for what gathers in these, and empties them.
+    cdef Propagator observer
+    cdef vector[int] new_reasons
+    cdef vector[int] new_false
+    cdef vector[Literal] new_units
+    cdef public object audit  # for tests: called with the negation of each clause that is derived
 
     cdef bint propagate(self, Store s) except? -1
     @cython.final
@@ -32,6 +38,7 @@ cdef class LearntClauses(Propagator):
     cdef bint assert_first(self, Store s, int clause) except -1
     @cython.final
     cdef inline bint _watch(self, int clause) except -1
+    cdef bint report(self, vector[Literal]* literals) except -1
     cdef bint is_full(self) noexcept
     cdef bint reduce(self, Store s) except -1
     cdef bint renumber(self, Store s) except -1

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import cython
 from cython import address, cast
-from cython.cimports.fzn_symm._engine.domain import is_false, is_true
+from cython.cimports.fzn_symm._engine.domain import is_false, is_true, negated
 from cython.cimports.fzn_symm._engine.log import AT_ROOT, BY_LEARNT, GIVEN, Reason
 from cython.cimports.fzn_symm._engine.store import Propagator, Store
 from cython.cimports.fzn_symm._engine.variable import Literal, i64
@@ -45,6 +45,9 @@ class LearntClauses(Propagator):
             at += 1
             if cast(cython.size_t, code) < self.watchers.size() and not self._visit(s, code):
                 return False
+        if self.observer is not None:
+            self.new_false.insert(self.new_false.end(), self.atoms.falsified.begin(), self.atoms.falsified.end())
+            s.schedule(self.observer)
         self.atoms.falsified.clear()
         return True
 
@@ -88,6 +91,8 @@ class LearntClauses(Propagator):
 
     def assert_first(self, s: Store, clause: cython.int) -> cython.bint:
         s.reason = Reason(BY_LEARNT, clause, cython.NULL, 0)
+        if self.observer is not None:
+            self.new_reasons.push_back(clause)
         return s.enforce(self.atoms.literal_of(self.arena[clause + HEADER])) and self.atoms.read_log(s)
 
     def add(self, codes: cython.pointer[vector[cython.int]], levels: cython.int) -> cython.int:
@@ -131,6 +136,14 @@ class LearntClauses(Propagator):
         self.watchers[codes[1]].push_back(Watcher(clause, codes[0]))
         return True
 
+    def report(self, literals: cython.pointer[vector[Literal]]) -> cython.bint:
+        if self.audit is not None:
+            nogood = []
+            for a in literals[0]:
+                nogood.append((a.var.id, negated(a).op, negated(a).value))
+            self.audit(nogood)
+        return True
+
     def is_full(self) -> cython.bint:
         return self.count >= self.room or self.arena.size() >= MOST_CODES
 
@@ -161,8 +174,8 @@ class LearntClauses(Propagator):
             if s.changes[k].reason.kind == BY_LEARNT:
                 arena[s.changes[k].reason.tag + RESUME] = 0
         _close_gaps(self, s)
-        self.last_reduction += 1
-        self.room = min(self.count + (FIRST_ROOM + ROOM_STEP * self.last_reduction) // 2, MOST_CLAUSES)
+        self.reductions += 1
+        self.room = min(self.count + (FIRST_ROOM + ROOM_STEP * self.reductions) // 2, MOST_CLAUSES)
         self.room = max(self.room, self.count + 100)
         return True
 
@@ -174,6 +187,7 @@ class LearntClauses(Propagator):
         old = cython.declare(vector[cython.int])
         old.swap(self.arena)
         self.watchers.clear()
+        self.reductions += 1
         self.atoms.clear(s)
         self.count, learnt = 0, self.learnt
         literals = cython.declare(vector[Literal])

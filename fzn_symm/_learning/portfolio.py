@@ -51,12 +51,12 @@ class Portfolio:
         account, self._current, self._is_over = self._current, None, False
         if account is None:
             return
-        account.strategy.end(is_exhausted, self._has_improved)
+        has_paid = account.strategy.end(is_exhausted, self._has_improved)
         work = self.search.work - self._began + 1000
         account.work += work
         account.improvements += self._has_improved
         memory = FIRST_MEMORY + self.search.work / 20
-        account.credit = 1.0 if self._has_improved else account.credit * 0.5 ** (work / memory)
+        account.credit = 1.0 if has_paid else account.credit * 0.5 ** (work / memory)
         account.clock += work / (account.share * (1 + BONUS * account.credit))
 
     def _begin_run(self) -> bool:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import cython
 from cython import address, cast
+from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.fzn_symm._engine.domain import is_true, literal, negated
 from cython.cimports.fzn_symm._engine.log import (
     AT_ROOT,
@@ -135,6 +136,8 @@ class Reasons:
             self.s.place = NOW
             for k in range(first, cast(cython.int, self.s.cited.size())):
                 self.push_literal(self.s.cited[k])
+            if cast(cython.int, self.s.cited.size()) - first > 256:
+                PyErr_CheckSignals()
             self.s.effort += cast(cython.int, self.s.cited.size()) - first
             self.s.cited.resize(first)
         return True

@@ -4,8 +4,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from math import inf
 from time import monotonic
-from typing import Any
+from typing import Any, NamedTuple
 
 import cython
 from cython import address, cast
@@ -15,7 +16,7 @@ from cython.cimports.fzn_symm._engine.store import Store
 from cython.cimports.fzn_symm._engine.variable import EQ, GE, INFINITE, LE, NE, Literal, VarPtr, i64
 from cython.cimports.fzn_symm._learning.activity import Activity
 from cython.cimports.fzn_symm._learning.analysis import Analysis
-from cython.cimports.fzn_symm._learning.atoms import UNKNOWN, Atoms
+from cython.cimports.fzn_symm._learning.atoms import UNKNOWN, Atoms, Table
 from cython.cimports.fzn_symm._learning.clauses import LearntClauses
 from cython.cimports.fzn_symm._search.branching import Brancher
 from cython.cimports.libcpp.vector import vector
@@ -24,6 +25,16 @@ from fzn_symm._search.depth_first import EXHAUSTED, FAIL_LIMIT, PAUSED, SOLUTION
 
 # A literal outside compiled code: variable, operator and value.
 Triple = tuple[int, int, int]
+
+
+class Sample(NamedTuple):
+    """A subtree that search has refuted, and what it knew when it began."""
+
+    path: list[tuple[Triple, bool]]
+    work: int
+    root_facts: int  # how many of them
+    bound: int  # the worst objective that was wanted, negated if maximizing
+
 
 WORK_PER_NODE = cython.declare(i64, 24)
 WORK_PER_CONFLICT = cython.declare(i64, 100)
@@ -55,11 +66,18 @@ class LearningSearch:
     assumptions: vector[Literal]
     assumed: i64  # how many of them have been dealt with
     is_lenient: cython.bint
+    only_assumes: cython.bint
 
     work_at: vector[i64]  # by level: when its decision was taken
-    # The first subtree to be refuted with this much work is left in `sample`: its path, and that work.
+    # The largest subtree that was refuted with work between these two is left in `sample`.
+    most_sample_work = cython.declare(i64, visibility="public")
     sample_work = cython.declare(i64, visibility="public")
-    sample = cython.declare(object, visibility="public")
+    sample: Any = cython.declare(object, visibility="public")
+
+    root_facts: vector[Literal]  # what clauses have shown at the root
+    keeps_root_facts = cython.declare(cython.bint, visibility="public")
+    # At the root's last fixpoint: the best objective that was still possible.
+    objective_bound = cython.declare(i64, visibility="readonly")
 
     shared: vector[Literal]  # short nogoods, each ended by a literal with no variable
     shares = cython.declare(cython.bint, visibility="public")
@@ -86,7 +104,7 @@ class LearningSearch:
         s.log_reader = self.clauses = LearntClauses(self.atoms)
         self.analysis = Analysis(s, self.clauses, self.activity)
         self.analysis.bumps = keeps_activity
-        self.bound = self.fail_limit = self.sample_work = INFINITE
+        self.bound = self.objective_bound = self.fail_limit = self.sample_work = INFINITE
 
     def optimise(self, objective: cython.int, maximize: bool) -> None:
         self.objective, self.maximize = self.s.var(objective), maximize
@@ -124,6 +142,31 @@ class LearningSearch:
             self.assumptions.push_back(literal(self.s.var(number), op, value))
         self.is_lenient = is_lenient
 
+    def refutes(self, literals: Iterable[Triple]) -> bool:
+        """Restart, and tell whether propagation shows that they cannot all hold. If so, `core` says why."""
+        if not self.restart():
+            return False
+        self.assume(literals)
+        self.only_assumes, self.fail_limit = True, INFINITE
+        outcome = self.run(inf, INFINITE)
+        self.only_assumes = False
+        return outcome == EXHAUSTED and not self.is_refuted
+
+    def new_variable(self, lo: i64, hi: i64) -> int:
+        """After `restart`. Constraints must define it from the others, since search will not decide it."""
+        number = self.s.new_var(lo, hi)
+        self.s.histories.push_back(self.s.histories[0])
+        self.s.histories[number].removed_at = cython.NULL
+        self.atoms.tables.push_back(Table(0, 0, -1))
+        self.brancher.guide.push_back(lo)
+        if not self.best.empty():
+            self.best.push_back(lo)
+        return number
+
+    def charge(self, work: i64) -> None:
+        """Count work that was done for this search outside it."""
+        self.s.effort += work
+
     def core(self) -> list[Triple]:
         """After a run that its assumptions ended: some of them that cannot all hold. The one that was false is last."""
         at = self.assumed
@@ -147,6 +190,11 @@ class LearningSearch:
                 clause.push_back(negated(literal(self.s.var(number), op, value)))
             self.is_refuted = not self.clauses.add_at_root(self.s, address(clause), clause.size())
         return self.restart()
+
+    def take_root_facts(self) -> list[Triple]:
+        facts = [_triple(a) for a in self.root_facts]
+        self.root_facts.clear()
+        return facts
 
     def take_shared(self) -> list[list[Triple]]:
         """The short nogoods since the last call."""
@@ -194,6 +242,8 @@ class LearningSearch:
                 if is_false(decision):
                     break
                 self._decide(decision)
+            elif self.only_assumes:
+                return PAUSED
             elif self._choose(address(decision)):
                 self._decide(decision)
             else:
@@ -216,9 +266,20 @@ class LearningSearch:
                 self.s.set_min(self.objective, -self.bound)
             else:
                 self.s.set_max(self.objective, self.bound)
-        if self.s.has_failure or not self.s.propagate():
+        if self.s.failed or self.s.has_failure or not self.s.propagate():
             return False
-        return not self.s.log_marks.empty() or self.s.unlog_from(0)
+        return not self.s.log_marks.empty() or self._close_root()
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _close_root(self) -> cython.bint:
+        if self.objective:
+            self.objective_bound = self.objective.hi if self.maximize else self.objective.lo
+        for place in range(self.s.changes.size() if self.keeps_root_facts else 0):
+            change = address(self.s.changes[place])
+            if change.reason.kind in (GIVEN, BY_LEARNT):
+                self.root_facts.push_back(literal(change.var, change.op, change.value))
+        return self.s.unlog_from(0)
 
     @cython.cfunc
     @cython.exceptval(-1)
@@ -277,6 +338,9 @@ class LearningSearch:
             self.s.unlog_level()
             self.work_at.pop_back()
         self.atoms.undo_to(level)
+        self.clauses.new_reasons.clear()
+        self.clauses.new_false.clear()
+        self.clauses.new_units.clear()
         return not self.analysis.bumps or self.activity.offer(address(self.atoms.freed))
 
     @cython.cfunc
@@ -291,15 +355,15 @@ class LearningSearch:
         self.nogood_levels += self.analysis.levels
         self.nogood_literals += nogood.size()
         self.backjumps += self.analysis.jump_level < cast(cython.int, self.s.log_marks.size()) - 1
-        if self._work() - self.work_at[depth - 1] >= self.sample_work:
-            self.sample, self.sample_work = (self.path(depth), self._work() - self.work_at[depth - 1]), INFINITE
+        spent = self._work() - self.work_at[depth - 1]
+        if self.sample_work <= spent <= self.most_sample_work:
+            self.sample = Sample(self.path(depth), spent, self.root_facts.size(), self.bound)
+            self.sample_work = spent + spent // 2
         self._pass_on()
         self.codes.clear()
         for fact in nogood[0]:
             self.codes.push_back(self.atoms.code_of(self.s, self.analysis.reasons.literal_of(fact)) ^ 1)
-            # In a full log, a bound may have moved without a change of its own for the atoms to read.
-            if self.atoms.truths[self.codes.back()] == UNKNOWN:
-                self.atoms.settle(self.codes.back() ^ 1, fact.place, self.s.changes[fact.place].level)
+            self.atoms.catch_up(self.s, self.codes.back() ^ 1, fact.place)
         self._jump_to(self.analysis.jump_level)
         self.activity.fade()
         if self.codes.size() > 1:
@@ -307,6 +371,8 @@ class LearningSearch:
         else:
             self.s.reason.kind = GIVEN
             self.s.enforce(self.atoms.literal_of(self.codes[0]))
+            if self.clauses.observer is not None:
+                self.clauses.new_units.push_back(self.atoms.literal_of(self.codes[0]))
         return True
 
     @cython.cfunc
@@ -338,6 +404,8 @@ class LearningSearch:
         for number in range(self.best.size()):
             self.best[number] = self.s.variables[number].lo
         self.s.effort += self.best.size()
+        # A subtree with a solution in it is no sample: its bound has changed.
+        self.work_at.assign(self.work_at.size(), INFINITE)
         if self.objective:
             self.bound = (-self.objective.lo if self.maximize else self.objective.lo) - 1
         return True

@@ -47,8 +47,9 @@ class Strategy:
         """At the root: set the search up, and return how many failures the run may have."""
         raise NotImplementedError
 
-    def end(self, is_exhausted: bool, has_improved: bool) -> None:
-        """The search is where the run left it."""
+    def end(self, is_exhausted: bool, has_improved: bool) -> bool:
+        """The search is where the run left it. Returns whether the run has paid."""
+        return has_improved
 
 
 class ModelSearch(Strategy):
@@ -91,8 +92,9 @@ class ByActivity(Strategy):
             self.search.assume([self.shared.objective_at_most(hi - gain)])
         return next(self._limits)
 
-    def end(self, is_exhausted: bool, has_improved: bool) -> None:
+    def end(self, is_exhausted: bool, has_improved: bool) -> bool:
         self._streak = self._streak + 1 if has_improved else self._streak // 2
+        return has_improved
 
 
 class InBox(Strategy):
@@ -115,6 +117,7 @@ class InBox(Strategy):
             self.search.assume([(x, GE, max(start - self._size, -MAX_INT)), (x, LE, min(start + self._size, MAX_INT))])
         return next(self._limits)
 
-    def end(self, is_exhausted: bool, has_improved: bool) -> None:
+    def end(self, is_exhausted: bool, has_improved: bool) -> bool:
         if is_exhausted:
             self._size *= 16
+        return has_improved

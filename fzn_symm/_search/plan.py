@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from fzn_symm._problem.problem import Problem
+from fzn_symm._search.substitution import Substitutions
 
 
 class Step(NamedTuple):
@@ -33,7 +34,7 @@ class Settings(NamedTuple):
     may_restart: bool = True  # where the model asks for restarts
     default_restarts: bool = True  # where it gives no search
     first: tuple[int, ...] = ()  # the default search decides these before the others
-    learning: str = "off"  # "on", or "auto" to stop where it does not pay
+    learns: bool = False
     free: bool = False  # the model's search is only one of the ways to search
     distinguishing: tuple[int, ...] | None = None  # when listing; by default the output variables
 
@@ -47,6 +48,12 @@ class Plan(NamedTuple):
     classifier: Callable[..., Callable[[], bytes]] | None = None
     splittable: bool = True
     fail_limit: int = 0  # if not 0, search stops for good after this many failures
+    images: Substitutions | None = None  # if it learns: the symmetries under which clauses have images
+    rival: Plan | None = None  # if this one learns: one that does not, to take turns with
+
+    @property
+    def is_free(self) -> bool:
+        return self.settings.free or not self.problem.phases
 
 
 class Found(NamedTuple):
@@ -92,3 +99,5 @@ class Batch(NamedTuple):
     peak_depth: int
     propagators: int
     range_exceeded: bool
+    bound: int | None = None  # no objective is better, except those that were found
+    is_rival: bool = False  # whether it comes from the plan's rival

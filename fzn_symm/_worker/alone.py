@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import gc
 from collections.abc import Callable
-from typing import Any
 
 from fzn_symm._collector import UNLIMITED, Collector
 from fzn_symm._search.plan import Plan
+from fzn_symm._worker.turns import Turns
 from fzn_symm._worker.worker import Worker
 
 # Solutions wait at most this long to be flushed.
@@ -18,28 +18,30 @@ class Alone:
     def __init__(self, collector: Collector) -> None:
         self.after_slice: Callable[[Worker], None] = lambda _: None
         self._collector = collector
-        self._worker: Any = None
+        self._worker: Worker | Turns | None = None
 
     def search(self, plan: Plan, work_limit: int = UNLIMITED) -> None:
         """Until the run has its answer, has done that much work, or has met the plan's limit on failures."""
-        collector, worker = self._collector, self.start(plan)
+        collector = self._collector
+        worker = self._start_turns(plan) if plan.settings.learns else self.start(plan)
         while not (collector.has_answer or worker.is_out_of_failures or collector.tally.work >= work_limit):
             batch = worker.advance(collector.request(SLICE_SECONDS, work_limit - collector.tally.work))
             collector.take(batch)
             collector.complete = batch.exhausted
-            if not batch.exhausted:
+            if not batch.exhausted and isinstance(worker, Worker):
                 self.after_slice(worker)
 
     def start(self, plan: Plan) -> Worker:
-        if plan.settings.learning == "off":
-            self._worker = Worker(plan)
-        else:
-            from fzn_symm._worker.learning_worker import LearningWorker
-
-            self._worker = LearningWorker(plan)
+        """For a plan that does not learn."""
+        worker = self._worker = Worker(plan)
         end_loading()
-        self._worker.start([])
-        return self._worker
+        worker.start([])
+        return worker
+
+    def _start_turns(self, plan: Plan) -> Turns:
+        turns = self._worker = Turns(plan)
+        end_loading()
+        return turns
 
     def stop(self) -> None:
         """Hand over what an interrupted slice has found, and let the worker go."""

@@ -2,23 +2,16 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Sequence
-
-from fzn_symm._engine.store import Store
-from fzn_symm._problem.constraint import scope_of
-from fzn_symm._problem.kinds import And, Member, Or
-from fzn_symm._problem.problem import Phase, Problem, Restarts
+from fzn_symm._problem.problem import Problem, Restarts
 from fzn_symm._propagators.posting import build_store
-from fzn_symm._search import branching
 from fzn_symm._search.depth_first import EXHAUSTED, FAIL_LIMIT, SOLUTION, Search
 from fzn_symm._search.path import Path
 from fzn_symm._search.plan import Settings
 from fzn_symm._search.printer import Printer
+from fzn_symm._worker.phases import build_brancher
 
 DEFAULT_RESTARTS = Restarts("geometric", 100, 1.3)
 NEIGHBOURHOOD_RESTARTS = Restarts("luby", 100)
-VAST = 1 << 24
 
 
 class Searcher:
@@ -28,18 +21,15 @@ class Searcher:
         self.printer = Printer(store, problem.shown)
         distinguishing = problem.shown_variables() if settings.distinguishing is None else settings.distinguishing
         self.distinguishing = distinguishing
-        leading = [settings.first, distinguishing if settings.listing else ()]
-        # Each solution checks that every variable is fixed. That is worth shortening when there are many.
-        phases = _phases(store, problem, leading, _determined(problem) if settings.listing else set())
         path = Path()
-        self.brancher = branching.Brancher(store, path, phases, _degrees(problem), settings.seed)
+        self.brancher = build_brancher(store, problem, settings, path, distinguishing)
         self.search = Search(store, path, self.brancher, self.printer if settings.printing else None)
         if problem.objective is not None:
             self.search.optimise(problem.objective, problem.maximize)
         elif settings.listing:
             self.search.distinguish_by(distinguishing)
         self.restarter = None
-        schedule = _restart_schedule(problem, settings)
+        schedule = restart_schedule(problem, settings)
         if schedule and schedule.schedule != "none":
             from fzn_symm._search.restarts import Restarter
 
@@ -60,7 +50,7 @@ class Searcher:
             restarter.restart()
 
 
-def _restart_schedule(problem: Problem, settings: Settings) -> Restarts | None:
+def restart_schedule(problem: Problem, settings: Settings) -> Restarts | None:
     if not settings.may_restart:
         return None
     if problem.restarts:
@@ -68,60 +58,3 @@ def _restart_schedule(problem: Problem, settings: Settings) -> Restarts | None:
     if problem.neighbourhood and problem.objective is not None:
         return NEIGHBOURHOOD_RESTARTS
     return DEFAULT_RESTARTS if settings.default_restarts and not problem.phases and not settings.listing else None
-
-
-def _phases(
-    store: Store, problem: Problem, leading: Sequence[Sequence[int]], determined: set[int]
-) -> list[branching.Phase]:
-    """The model's phases, then default ones that leave no variable unfixed."""
-    phases: list[branching.Phase] = [branching.WarmStart(store, problem.warm_start)] if problem.warm_start else []
-    phases += [_annotated(store, phase) for phase in problem.phases]
-    annotated = len(phases)
-    covered = problem.unsearched.union(*(phase.variables for phase in problem.phases))
-    objective = [] if problem.objective is None else [problem.objective]
-    covered.update(objective)
-    store.weighing = any(phase.variable_choice == "dom_w_deg" for phase in problem.phases)
-    # A vast domain goes last: a failure below it that it did not cause would be met again for each of its values.
-    vast = _vast_variables(store, problem).difference(leading[0])
-    toward = "indomain_reverse_split" if problem.maximize else "indomain_split"
-    improving = branching.Phase(store, objective, "input_order", toward)
-    everything = [v for v in range(len(problem.domains)) if v not in determined]
-    own = list(dict.fromkeys(problem.modelled + problem.presences))
-    for candidates in [*leading, own, everything]:
-        variables = store.unfixed([v for v in candidates if v not in covered and v not in vast])
-        if variables:
-            covered.update(variables)
-            phases.append(branching.DefaultPhase(store, variables, "dom_w_deg", "guided"))
-        if candidates is own:
-            # Weights cost time at every failure, and matter little if only the compiler's variables are left.
-            store.weighing |= not problem.phases or len(phases) > annotated
-            if problem.objective not in vast:
-                phases.append(improving)
-    if vast - covered:
-        store.weighing = True
-        phases.append(branching.DefaultPhase(store, sorted(vast - covered), "dom_w_deg", "guided"))
-    return [*phases, improving]
-
-
-def _vast_variables(store: Store, problem: Problem) -> set[int]:
-    declared = [v for v, domain in enumerate(problem.domains) if domain.ranges[-1][1] - domain.ranges[0][0] > VAST]
-    return {v for v in declared if store.bounds(v)[1] - store.bounds(v)[0] > VAST}
-
-
-def _determined(problem: Problem) -> set[int]:
-    """Booleans that propagation fixes once the variables before them are."""
-    gates = (c for c in problem.constraints if isinstance(c, (And, Or, Member)))
-    return {gate.result for gate in gates if sum([x >= gate.result for x in scope_of(gate)]) == 1}
-
-
-def _annotated(store: Store, phase: Phase) -> branching.Phase:
-    if phase.set_ends:
-        return branching.SetPhase(store, *phase)
-    return (branching.ImpactPhase if phase.variable_choice == "impact" else branching.Phase)(store, *phase[:3])
-
-
-def _degrees(problem: Problem) -> list[int]:
-    if not any(phase.variable_choice in ("occurrence", "most_constrained") for phase in problem.phases):
-        return []
-    counts = Counter(v for constraint in problem.constraints for v in set(scope_of(constraint)))
-    return [counts[v] for v in range(len(problem.domains))]

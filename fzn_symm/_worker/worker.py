@@ -7,6 +7,7 @@ from itertools import takewhile
 from math import inf
 from time import monotonic
 
+from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._search.depth_first import EXHAUSTED, FAIL_LIMIT, SOLUTION
 from fzn_symm._search.path import Breaker, StepKind
 from fzn_symm._search.plan import Batch, Found, Plan, Request, Step, Steps, Tally
@@ -23,6 +24,9 @@ class Worker:
         self.searcher = Searcher(plan.problem, plan.settings)
         self.search, self.store = self.searcher.search, self.searcher.store
         self.batch_bytes = batch_bytes
+        objective = plan.problem.objective
+        bound = None if objective is None else self.store.bounds(objective)[plan.problem.maximize]
+        self._bound = None if bound is None or abs(bound) > MAX_INT else bound
         self._found: list[Found] = []
         self._bulk_granted = 0
         self._exhausted = False
@@ -119,7 +123,8 @@ class Worker:
         )
         new, self._reported = tally.plus(self._reported, -1), tally
         store = self.store
-        return Batch(found, self._exhausted, new, search.peak_depth, store.propagator_count(), store.range_exceeded)
+        counts = search.peak_depth, store.propagator_count()
+        return Batch(found, self._exhausted, new, *counts, store.range_exceeded, self._bound)
 
     def _distinguishes(self, step: Step) -> bool:
         return self._distinguishing is None or step.variable in self._distinguishing

@@ -36,7 +36,7 @@ DOORS = {
     "_solve.py": ["fzn_symm._parallel"],
     "_parallel/cluster.py": ["fzn_symm._parallel.dask_client", "yaml"],  # only the client's process loads Dask
     "_planning/planner.py": ["fzn_symm._detection", "fzn_symm._planning"],  # graphs, groups and breakers
-    "_worker/alone.py": ["fzn_symm._worker.learning_worker"],
+    "_worker/turns.py": ["fzn_symm._worker.referees"],  # learning
     "_worker/searcher.py": ["fzn_symm._search.restarts"],
 }
 
