@@ -7,7 +7,7 @@ from typing import NamedTuple
 METHODS = (
     *("auto", "none"),
     *("sbds", "parsbds", "resbds", "lresbds", "ldsb"),
-    *("sbdd", "ssb", "labelling"),
+    *("sbdd", "ssb", "labelling", "sel"),
     *("dynamic-precedence", "dynamic-valorder", "dynamic-lex"),
     *("lexleader", "doublelex", "precedence", "static-ssb"),
 )

@@ -10,7 +10,6 @@ from fzn_symm._collector import Collector
 from fzn_symm._errors import Interrupted, SymmError
 from fzn_symm._flatzinc.reader import read_file
 from fzn_symm._options import Options
-from fzn_symm._planning.learning import may_learn, with_learning
 from fzn_symm._planning.planner import Planner
 from fzn_symm._problem.lowering import lower
 from fzn_symm._problem.problem import Problem
@@ -55,11 +54,9 @@ class Run:
         for warning in problem.warnings:
             self.report.warn(warning)
         self.collector.begin(problem)
-        phases, learns = problem.phases, may_learn(self.options, self.options.wants_many and problem.objective is None)
         plan = self.planner.plan(problem)
-        if learns and not plan.breakers and not self._together:
-            plan.problem.phases = phases
-            plan = with_learning(plan, plan, self.options)
+        if self._together:
+            plan = plan.rival or plan
         self.collector.check_solution = self.planner.check_solution
         if self._together and self._together.accepts(plan):
             self._together.search(plan)
@@ -75,7 +72,9 @@ class Run:
 
     def finish(self) -> None:
         prunings = self.collector.tally.prunings
-        self.collector.finish(lambda: self.planner.statistics(prunings), self.planner.remark(prunings))
+        self.collector.finish(
+            lambda: self.planner.statistics(prunings, self.collector.rival_leads), self.planner.remark(prunings)
+        )
 
     @contextmanager
     def _other_processes(self) -> Iterator[None]:

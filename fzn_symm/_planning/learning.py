@@ -18,14 +18,18 @@ def may_learn(options: Options, listing: bool) -> bool:
         obstacle = f"beside --symmetry {options.symmetry}; it can beside {', '.join(LEARNING_METHODS)}"
     elif options.model_restarts:
         obstacle = "with --model-restarts, since each restart has other constraints"
+    elif options.learning == "off":
+        obstacle = "under --learning off"
     else:
-        return options.learning != "off"
+        return True
+    if options.symmetry == "sel":
+        raise SymmError(f"--symmetry sel needs learnt clauses, and symm cannot learn {obstacle}. Use --symmetry auto")
     if options.learning == "on":
         raise SymmError(f"--learning on: symm cannot learn {obstacle}")
     return False
 
 
-def with_learning(plan: Plan, plain: Plan, options: Options) -> Plan:
+def with_learning(plan: Plan, plain: Plan | None, options: Options) -> Plan:
     """`plan` has no dynamic breakers. Under `auto`, `plain` takes turns with it."""
     settings = plan.settings._replace(learns=True, free=options.free_search)
     return plan._replace(settings=settings, rival=plain if options.learning == "auto" else None)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from fzn_symm._errors import SymmError
 from fzn_symm._options import Options
+from fzn_symm._planning.learning import may_learn, with_learning
 from fzn_symm._problem.problem import Problem
 from fzn_symm._report import Report
 from fzn_symm._search.plan import Plan, Settings
@@ -28,14 +29,16 @@ class Planner:
         self.options, self.report = options, report
         self.check_solution: Callable[[list[int]], None] | None = None
         self.breaking: Breaking | None = None
+        self._rival_breaking: Breaking | None = None  # that of the plan's rival
         self._restarts: Iterator[Plan] | None = None
         self._restart_count = 0
 
     def plan(self, problem: Problem) -> Plan:
         options = self.options
-        if options.free_search:
-            problem.phases, problem.restarts, problem.neighbourhood = [], None, None
         listing = options.wants_many and problem.objective is None
+        learns = may_learn(options, listing)
+        if options.free_search and not learns:
+            problem.phases, problem.restarts, problem.neighbourhood = [], None, None
         if options.model_restarts and (options.symmetry != "static-ssb" or listing):
             raise SymmError("--model-restarts needs --symmetry static-ssb, and a search for one solution or an optimum")
         plan = Plan(problem, Settings(options.seed, listing, not options.count_only))
@@ -43,7 +46,9 @@ class Planner:
             return plan
         gathered = self._gather(problem, listing)
         if gathered and (gathered.symmetries or gathered.dominances):
-            plan = self._start_breaking(gathered, plan.settings)
+            plan = self._start_breaking(gathered, plan.settings, learns)
+        elif learns:
+            plan = with_learning(plan, plan, options)
         if options.model_restarts and self.breaking:
             from fzn_symm._planning.model_restarts import restarted_plans
 
@@ -57,8 +62,8 @@ class Planner:
         self._restart_count += 1
         return next(self._restarts)
 
-    def statistics(self, prunings: int) -> dict[str, int | str]:
-        breaking = self.breaking
+    def statistics(self, prunings: int, of_rival: bool = False) -> dict[str, int | str]:
+        breaking = self._rival_breaking if of_rival else self.breaking
         found: dict[str, int | str] = {
             "symmetryMethod": breaking.method if breaking else "none",
             "symmetryGenerators": breaking.generators if breaking else 0,
@@ -132,7 +137,7 @@ class Planner:
         problem, symmetries = gathered.problem, gathered.symmetries
         if symmetries and listing and options.one_per_class:
             return Gathered(problem, with_all_output(problem, symmetries))
-        if options.symmetry == "auto":
+        if options.symmetry in ("auto", "sel"):
             return gathered
         return Gathered(problem, fitting_subset(problem, symmetries, options) if symmetries else [])
 
@@ -142,13 +147,11 @@ class Planner:
         if gathered.dominances:
             self.report.log("the objective is the greatest of some interchangeable labels")
 
-    def _start_breaking(self, gathered: Gathered, settings: Settings) -> Plan:
-        from fzn_symm._planning.auto_plan import plan_automatically
-        from fzn_symm._planning.breaking import plan_breaking
+    def _start_breaking(self, gathered: Gathered, settings: Settings, learns: bool) -> Plan:
+        from fzn_symm._planning.choosing import plan_symmetric
 
-        if self.options.symmetry == "auto" and not settings.listing:
-            self.breaking = plan_automatically(gathered, self.options, settings)
-        else:
-            self.breaking = plan_breaking(gathered.problem, gathered.symmetries, self.options, settings)
+        plan, self.breaking, self._rival_breaking = plan_symmetric(gathered, self.options, settings, learns)
         self.report.log(f"breaking symmetry by {self.breaking.method}, with {self.breaking.generators} group elements")
-        return self.breaking.plan
+        if self._rival_breaking and self._rival_breaking.method != self.breaking.method:
+            self.report.log(f"in the turns without learning, by {self._rival_breaking.method}")
+        return plan

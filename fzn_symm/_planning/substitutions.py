@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 
-from fzn_symm._search.substitution import Substitution, Substitutions
 from fzn_symm._problem.problem import Problem
+from fzn_symm._search.substitution import Substitution, Substitutions
 from fzn_symm._symmetry.actions import Action, action_of, conjugate, neighbour_swaps
 from fzn_symm._symmetry.group import Symmetry, involved_variables
 from fzn_symm._symmetry.mappings import Mapping, Relabelling

@@ -24,7 +24,7 @@ class LearningWorker:
     def __init__(self, plan: Plan) -> None:
         self.plan, problem, settings = plan, plan.problem, plan.settings
         self.store = store = build_store(problem, learns=True)
-        self._printer = Printer(store, problem.shown)
+        self.printer = Printer(store, problem.shown)
         self.search = LearningSearch(store, build_brancher(store, problem, settings), plan.is_free)
         if problem.objective is not None:
             self.search.optimise(problem.objective, problem.maximize)
@@ -87,5 +87,5 @@ class LearningWorker:
 
     def _solution(self) -> Found:
         objective, values = self.plan.problem.objective, self.portfolio.shared.best_values
-        text = self._printer.current() if self.plan.settings.printing else b""
+        text = self.printer.current() if self.plan.settings.printing else b""
         return Found(text, objective=None if objective is None else values[objective], values=values)

@@ -7,8 +7,8 @@ from solving import Answer, load
 
 from fzn_symm._propagators.posting import build_store
 from fzn_symm._search.depth_first import EXHAUSTED, SOLUTION
-from fzn_symm._search.plan import Settings
-from fzn_symm._worker.learner import Learner
+from fzn_symm._search.plan import Plan, Settings
+from fzn_symm._worker.learning_worker import LearningWorker
 
 MOST_WORK = 10**9
 
@@ -22,7 +22,7 @@ class Audit:
 
     def __init__(self, text, known, free=False, seed=0):
         self.problem = load(text)
-        self.learner = Learner(self.problem, Settings(seed=seed, learning="on", free=free))
+        self.learner = LearningWorker(Plan(self.problem, Settings(seed=seed, learns=True, free=free)))
         self.search, self.store = self.learner.search, self.learner.store
         self.search.audit = self._check
         self.wanted = [self._values_of(solution) for solution in known]
@@ -47,7 +47,8 @@ class Audit:
         if self.clause_room:
             self.search.clauses.room = self.clause_room
         for values in self.wanted:
-            if all(holds(literal, values) for literal in nogood):
+            # The sums that cores make have no value in a known solution.
+            if all(literal[0] < len(values) and holds(literal, values) for literal in nogood):
                 raise ExcludedSolutionError(f"the nogood {' and '.join(map(shown, nogood))} excludes {values}")
 
     def _values_of(self, solution):
