@@ -32,14 +32,14 @@ class Collector:
         self._maximize = self._range_exceeded = False
         self._unprinted = b""
         self._keys: set[bytes] = set()
-        self._objective_value: Callable[[int], int | float] = int
+        self.objective_value: Callable[[int], int | float] = int
 
     def begin(self, problem: Problem) -> None:
         options = self.options
         endless = problem.objective is not None or options.wants_many
         self._limit = options.solution_limit or (UNLIMITED if endless else 1)
         self._maximize, self._variables = problem.maximize, len(problem.domains)
-        self._objective_value = problem.objective_value
+        self.objective_value = problem.objective_value
 
     @property
     def bound(self) -> int | None:
@@ -137,8 +137,8 @@ class Collector:
             "initTime": search_started - self.started,
             "solveTime": now - search_started,
             "solutions": self.solutions,
-            **({} if self.best is None else {"objective": self._objective_value(self.best)}),
-            **({} if self.bound is None else {"objectiveBound": self._objective_value(self.bound)}),
+            **({} if self.best is None else {"objective": self.objective_value(self.best)}),
+            **({} if self.bound is None else {"objectiveBound": self.objective_value(self.bound)}),
             "variables": self._variables,
             "propagators": self._propagators,
             "propagations": tally.propagations,

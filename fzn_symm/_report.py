@@ -81,11 +81,16 @@ class Report:
         self.line("\n".join([*lines, "%%%mzn-stat-end"]))
 
     def warn(self, text: str) -> None:
-        print(f"fzn-symm: warning: {text}", file=sys.stderr, flush=True)
+        _to_stderr(f"warning: {text}")
 
     def log(self, text: str) -> None:
         if self.verbose:
-            print(f"fzn-symm: {text}", file=sys.stderr, flush=True)
+            _to_stderr(text)
+
+
+def _to_stderr(text: str) -> None:
+    """In one piece, since two processes write there."""
+    print(f"fzn-symm: {text}\n", end="", file=sys.stderr, flush=True)
 
 
 def _statistic(value: int | float | str) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -28,10 +28,12 @@ class Run:
         self.planner = Planner(options, report)
         self._alone = Alone(self.collector)
         self._together: Together | None = None
+        self._announce: Callable[[str], None] = lambda stage: None
 
     def solve_file(self, path: str) -> None:
         try:
             with self._other_processes():
+                self._announce("reading the model")
                 begin_loading()
                 self._solve(lower(read_file(path)))
             self.report.ignore_signals()
@@ -54,10 +56,12 @@ class Run:
         for warning in problem.warnings:
             self.report.warn(warning)
         self.collector.begin(problem)
+        self._announce("looking at symmetry, and planning the search")
         plan = self.planner.plan(problem)
         if self._together:
             plan = plan.rival or plan
         self.collector.check_solution = self.planner.check_solution
+        self._announce("starting the search")
         if self._together and self._together.accepts(plan):
             self._together.search(plan)
         else:
@@ -89,7 +93,7 @@ class Run:
                 from fzn_symm._parallel.progress import Progress
 
                 progress = Progress(self.collector)
-                self._alone.after_slice = progress.update
+                self._announce, self._alone.after_slice = progress.announce, progress.update
                 if self._together:
                     self._together.after_wait = progress.update
             yield

@@ -1,4 +1,4 @@
-"""The lines that `-v` writes during search.
+"""The lines that `-v` writes.
 
 The tree's size is estimated by random probes. They run in a short-lived fork, so they can neither change the search
 nor hold it up.
@@ -17,6 +17,7 @@ from fzn_symm._collector import Collector
 from fzn_symm._engine.random import Random
 from fzn_symm._errors import SymmError
 from fzn_symm._parallel.child import Child
+from fzn_symm._parallel.herald import Herald
 from fzn_symm._search.plan import Steps
 from fzn_symm._search.probing import Prober
 from fzn_symm._worker.worker import Worker
@@ -37,30 +38,37 @@ class Sample(NamedTuple):
 class Progress:
     def __init__(self, collector: Collector) -> None:
         self._collector = collector
-        self._next_line, self._next_sample = LINE_SECONDS, LINE_SECONDS / 3
+        self._next_news, self._next_sample = 0.0, LINE_SECONDS / 3
+        self._told_best: int | None = None
         self._sampler: Child | None = None
         self._samples: deque[Sample] = deque()
+        self._herald = Herald(collector.report, collector.started, LINE_SECONDS)
 
-    def update(self, worker: Worker, units_left: Callable[[], list[Steps]] | None = None) -> None:
-        """Call often. The work left is the worker's own unless it is given."""
+    def announce(self, stage: str) -> None:
+        """What the run does until it searches."""
+        self._herald.say(stage)
+
+    def update(self, worker: Worker | None = None, units_left: Callable[[], list[Steps]] | None = None) -> None:
+        """Call often. The work left is the worker's own unless it is given. With no worker there is no estimate."""
         collector = self._collector
         age = monotonic() - collector.started
         if self._sampler:
             self._receive(self._sampler)
-        elif age >= self._next_sample:
+        elif worker and age >= self._next_sample:
             self._next_sample = 2 * age + LINE_SECONDS  # in case this one fails
             # A run must not fail for want of an estimate.
             with suppress(SymmError), collector.report.uninterrupted():
                 self._sampler = Child(lambda connection: connection.send(self._sample(worker, units_left, age)))
-        if age >= self._next_line:
-            self._next_line = age + LINE_SECONDS
-            best = "" if collector.best is None else f", best {collector.best}"
-            collector.report.log(
-                f"{age:.0f} s: {collector.tally.nodes} nodes, {collector.solutions} solutions{best}, "
-                f"about {100 * share_done(collector.tally.nodes, self._samples):.1f}% of the tree done"
-            )
+        if age >= self._next_news or collector.best != self._told_best:
+            self._next_news, self._told_best = age + LINE_SECONDS / 20, collector.best
+            share = share_done(collector.tally.nodes, self._samples)
+            self._herald.say(standing(collector) + (f", about {100 * share:.1f}% of the tree done" if worker else ""))
 
     def close(self) -> None:
+        self._end_sampler()
+        self._herald.close()
+
+    def _end_sampler(self) -> None:
         if self._sampler:
             self._sampler.end()
             self._sampler = None
@@ -72,7 +80,7 @@ class Progress:
             with suppress(SymmError, MemoryError):
                 if sample := sampler.receive():
                     self._keep(sample)
-            self.close()
+            self._end_sampler()
 
     def _keep(self, sample: Sample) -> None:
         samples = self._samples
@@ -95,6 +103,16 @@ class Progress:
         left = sum(prober.nodes_left(unit, seconds / len(chosen)) * len(units) / len(chosen) for unit in chosen)
         size = collector.tally.nodes + left
         return Sample((id(worker.plan.breakers), collector.best), age, size, process_time())
+
+
+def standing(collector: Collector) -> str:
+    parts = [f"{collector.tally.nodes} nodes", f"{collector.solutions} solutions"]
+    values = {"best": collector.best, "bound": collector.bound}
+    shown = {name: collector.objective_value(value) for name, value in values.items() if value is not None}
+    parts += [f"{name} {value}" for name, value in shown.items()]
+    if len(shown) == 2:
+        parts.append(f"gap {abs(shown['best'] - shown['bound']) / (max(map(abs, shown.values())) or 1):.2%}")
+    return ", ".join(parts)
 
 
 def share_done(nodes: int, samples: Collection[Sample]) -> float:

@@ -16,7 +16,8 @@ SLICE_SECONDS = 0.02
 
 class Alone:
     def __init__(self, collector: Collector) -> None:
-        self.after_slice: Callable[[Worker], None] = lambda _: None
+        # It is called with the worker, if that searches one tree whose size can be estimated.
+        self.after_slice: Callable[[Worker | None], None] = lambda _: None
         self._collector = collector
         self._worker: Worker | Turns | None = None
 
@@ -28,8 +29,8 @@ class Alone:
             batch = worker.advance(collector.request(SLICE_SECONDS, work_limit - collector.tally.work))
             collector.take(batch)
             collector.complete = batch.exhausted
-            if not batch.exhausted and isinstance(worker, Worker):
-                self.after_slice(worker)
+            if not batch.exhausted:
+                self.after_slice(worker if isinstance(worker, Worker) else None)
 
     def start(self, plan: Plan) -> Worker:
         """For a plan that does not learn."""

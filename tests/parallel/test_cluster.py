@@ -134,7 +134,7 @@ class TestCluster(PoolChecks):
 def test_a_worker_that_comes_after_all_have_died_takes_over(tmp_path):
     with LoopbackCluster(workers=1) as cluster:
         with ClusterLauncher(tmp_path, cluster.address).start(ENDLESS, "-n", 10**7, "--count", "-v") as solver:
-            solver.stderr.readline()
+            next(line for line in solver.stderr if b"nodes" in line)
             cluster.kill(cluster.workers[0])
             cluster.add_worker()
             answer = solver.answer()
@@ -265,7 +265,7 @@ def test_losing_all_workers_or_the_scheduler_is_an_error(tmp_path):
     with LoopbackCluster(workers=1) as cluster:
         pool = ClusterLauncher(tmp_path, cluster.address)
         with pool.start(ENDLESS, "--count", "-v", prelude=IMPATIENT) as solver:
-            solver.stderr.readline()
+            next(line for line in solver.stderr if b"nodes" in line)
             cluster.kill(cluster.workers[0])
             assert "has had no workers" in solver.answer(status=1).warnings[-1]
         cluster.add_worker()

@@ -5,14 +5,26 @@ from math import inf
 from statistics import mean
 
 import pytest
-from parallel_runs import ENDLESS, Launcher, binary_matrices, has_ended, model, partitions, pigeons, queens, wait_until
+from parallel_runs import (
+    ENDLESS,
+    Launcher,
+    binary_matrices,
+    golomb,
+    has_ended,
+    model,
+    partitions,
+    pigeons,
+    queens,
+    wait_until,
+)
 from solving import CapturingReport, load
 
+from fzn_symm._collector import Collector
 from fzn_symm._engine.random import Random
 from fzn_symm._options import Options
-from fzn_symm._parallel.progress import Sample, share_done
+from fzn_symm._parallel.progress import Sample, share_done, standing
 from fzn_symm._planning.planner import Planner
-from fzn_symm._search.plan import Request
+from fzn_symm._search.plan import Batch, Found, Request, Tally
 from fzn_symm._search.probing import Prober
 from fzn_symm._search.units import split
 from fzn_symm._worker.worker import Worker
@@ -98,6 +110,7 @@ def test_the_lines_follow_the_search_and_do_not_change_it(tmp_path, processes):
     )
     assert answer.statistics["solutions"] == 2**22
     lines = [re.search(r"(\d+) nodes, .* about ([\d.]+)% of the tree done", line) for line in answer.warnings]
+    lines = list(filter(None, lines))
     estimates = [(100 * int(line[1]) / 2**23, float(line[2])) for line in lines if float(line[2])]
     assert estimates and all(shown == pytest.approx(true, abs=0.2) for true, shown in estimates)
 
@@ -111,14 +124,51 @@ def test_probes_leave_the_weights_of_a_learning_search_alone(tmp_path):
 def test_a_sampler_that_hangs_holds_nothing_up_and_ends_with_the_solver(tmp_path):
     prelude = OFTEN + "import time; progress.Progress._sample = lambda *_: time.sleep(1000)"
     with Launcher(tmp_path).start(ENDLESS, "--count", "-v", prelude=prelude) as solver:
-        [sampler] = wait_until(solver.children)
-        assert all(b"about 0.0% of the tree done" in solver.stderr.readline() for _ in range(20))
+        helpers = wait_until(lambda: len(solver.children()) == 2 and solver.children())
+        lines = (line for line in solver.stderr if b"nodes" in line)
+        assert all(b"about 0.0% of the tree done" in next(lines) for _ in range(20))
         solver.terminate()
         assert solver.answer().status == "stopped"
-    assert has_ended(sampler)
+    assert all(map(has_ended, helpers))
 
 
 def test_a_sampler_that_runs_out_of_memory_does_not_end_the_run(tmp_path):
     prelude = OFTEN + "progress.Progress._sample = lambda *_: bytes(1 << 60)"
     answer = Launcher(tmp_path).solve(queens(11), "--count", "-v", prelude=prelude)
     assert (answer.status, answer.statistics["solutions"]) == ("complete", 2680)
+
+
+@pytest.mark.parametrize(
+    ("goal", "best", "bound", "text"),
+    [
+        ("minimize", 40, 30, "1 solutions, best 40, bound 30, gap 25.00%"),
+        ("maximize", -8, -6, "1 solutions, best -8, bound -6, gap 25.00%"),
+        ("minimize", 0, 1, "1 solutions, best 0, bound 0, gap 0.00%"),
+        ("minimize", None, 30, "0 solutions, bound 30"),
+        ("minimize", 40, None, "1 solutions, best 40"),
+    ],
+)
+def test_a_line_has_the_bound_and_the_gap(goal, best, bound, text):
+    collector = Collector(Options(), CapturingReport(), 0)
+    collector.begin(load(model(["-99..99"], [], f"{goal} x0")))
+    found = [] if best is None else [Found(b"", objective=best)]
+    collector.take(Batch(found, False, Tally(nodes=7), 0, 0, False, bound))
+    assert standing(collector) == f"7 nodes, {text}"
+
+
+def test_a_learning_run_shows_its_gap_and_no_estimate(tmp_path):
+    with Launcher(tmp_path).start(golomb(14), "-v", "--learning", "on", prelude=OFTEN) as solver:
+        line = next(line for line in solver.stderr if b"best" in line).decode()
+    assert re.fullmatch(r"fzn-symm: \d+ s: \d+ nodes, \d+ solutions, best \d+, bound \d+, gap [\d.]+%\n", line)
+
+
+@pytest.mark.parametrize(
+    ("stuck", "stage"),
+    [("read_file", b"reading"), ("Planner.plan", b"symmetry"), ("Alone.search", b"starting the search")],
+)
+def test_lines_go_on_while_the_solver_is_deaf_in_compiled_code(tmp_path, stuck, stage):
+    prelude = OFTEN + f"from fzn_symm import _solve; _solve.{stuck} = lambda *_: sum(range(1 << 60))"
+    with Launcher(tmp_path).start(queens(4), "-v", prelude=prelude) as solver:
+        lines = (line for line in solver.stderr if stage in line)
+        assert all(re.match(rb"fzn-symm: \d+ s: ", line) or b"detected" in line for line, _ in zip(lines, range(5)))
+        assert solver.poll() is None

@@ -197,7 +197,7 @@ class PoolChecks:
             children = solver.children()
             solver.send_signal(signal.SIGINT)
             answer = solver.answer()
-        best = re.fullmatch(r"fzn-symm: \d+ s: \d+ nodes, \d+ solutions, best (\d+), about [\d.]+% .*\n", line)[1]
+        best = re.fullmatch(r"fzn-symm: \d+ s: \d+ nodes, \d+ solutions, best (\d+), bound \d+, gap .*\n", line)[1]
         [solution] = answer.solutions
         assert answer.status == "stopped" and solution["x"][-1] <= int(best)
         assert children and all(map(has_ended, children))
