@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from fzn_symm._learning.search import Triple
 from fzn_symm._learning.strategies import Situation, Strategy
 from fzn_symm._search.depth_first import EXHAUSTED, PAUSED, SOLUTION
 
@@ -25,6 +26,7 @@ class Portfolio:
         self.shared, self.search = shared, shared.search
         self.accounts = [Account(*pair) for pair in shares]
         self.restarts = -1
+        self.incoming: list[list[Triple]] = []  # other searches' nogoods, which wait for the next run
         self._current: Account | None = None
         self._began = 0
         self._has_improved = self._is_over = False
@@ -62,7 +64,8 @@ class Portfolio:
     def _begin_run(self) -> bool:
         search = self.search
         self._began, self._has_improved = search.work, False
-        if not search.restart():
+        incoming, self.incoming = self.incoming, []
+        if not search.restart() or (incoming and not search.forbid(incoming)):
             return False
         self.restarts += 1
         account = self._current = min((a for a in self.accounts if a.strategy.is_ready), key=lambda a: a.clock)

@@ -79,12 +79,12 @@ class ByActivity(Strategy):
 
     def __init__(self, shared: Situation, follows_best: bool, scale: int) -> None:
         super().__init__(shared)
-        self._follows_best = follows_best
+        self.follows_best = follows_best
         self._limits = fail_limits(Restarts("luby", scale))
         self._streak = 0
 
     def begin(self) -> int:
-        self.search.by_activity, self.search.follows_best = True, self._follows_best
+        self.search.by_activity, self.search.follows_best = True, self.follows_best
         if self._streak > 1:
             # While runs keep improving, ask each for twice the gain, so that a wide objective is not walked by ones.
             lo, hi = self.shared.objective_range()

@@ -79,6 +79,11 @@ class Restarter:
             self._improved = True
             self.search.fail_limit = 0
 
+    def follow(self, values: list[int]) -> None:
+        """Take neighbourhoods around a solution that was found elsewhere."""
+        if self.problem.neighbourhood:
+            self._best_values = values
+
     def restart(self) -> None:
         # Values fixed by a neighbourhood or a box are decisions, not facts; the nogoods under them are dropped.
         finished = [] if self.in_neighbourhood else self.search.steps()

@@ -44,6 +44,11 @@ def lies_after(unit: Steps, reached: Steps, subtree_is_done: bool) -> bool:
     return len(unit) >= len(reached) and not subtree_is_done
 
 
+def covering(units: list[Steps]) -> Steps:
+    """One unit that holds all these parts of a tree, and whatever lies between them or to their right."""
+    return [s.as_kind(StepKind.OPEN) if s.kind == StepKind.ASSUMED else s for s in min(units, key=position)]
+
+
 def position(unit: Steps) -> bytes:
     """Sorts units in the order in which one worker would reach them."""
     refuted = int(StepKind.REFUTED)

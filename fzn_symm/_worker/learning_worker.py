@@ -24,6 +24,8 @@ class LearningWorker:
     def __init__(self, plan: Plan) -> None:
         self.plan, problem, settings = plan, plan.problem, plan.settings
         self.store = store = build_store(problem, learns=True)
+        # Strategies may add others, which no other search has.
+        self.common_variables = len(store.values())
         self.printer = Printer(store, problem.shown)
         self.search = LearningSearch(store, build_brancher(store, problem, settings), plan.is_free)
         if problem.objective is not None:
@@ -37,6 +39,10 @@ class LearningWorker:
         self._found: list[Found] = []
         self._exhausted = False
         self._reported = Tally()
+
+    @property
+    def bound(self) -> int | None:
+        return self.search.objective_bound if abs(self.search.objective_bound) <= MAX_INT else None
 
     def follow(self, values: list[int]) -> None:
         """Search around a solution that was found elsewhere."""
@@ -80,12 +86,13 @@ class LearningWorker:
             search.backjumps,
         )
         new, self._reported = tally.plus(self._reported, -1), tally
-        bound = search.objective_bound if abs(search.objective_bound) <= MAX_INT else None
         return Batch(
-            found, self._exhausted, new, search.peak_depth, store.propagator_count(), store.range_exceeded, bound
+            found, self._exhausted, new, search.peak_depth, store.propagator_count(), store.range_exceeded, self.bound
         )
 
     def _solution(self) -> Found:
         objective, values = self.plan.problem.objective, self.portfolio.shared.best_values
         text = self.printer.current() if self.plan.settings.printing else b""
-        return Found(text, objective=None if objective is None else values[objective], values=values)
+        return Found(
+            text, objective=None if objective is None else values[objective], values=values[: self.common_variables]
+        )

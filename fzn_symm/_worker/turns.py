@@ -26,7 +26,7 @@ class Turns:
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self._referee: Referee | None = None
+        self.referee: Referee | None = None
         self._plain: Worker | None = None
         self._work_left = FIRST_WORK_WITH_BREAKERS if plan.rival and plan.rival.breakers else FIRST_WORK
         self._best: int | None = None
@@ -39,7 +39,27 @@ class Turns:
 
     @property
     def is_learning(self) -> bool:
-        return self._referee is not None and self._referee.is_learning
+        return self.referee is not None and self.referee.is_learning
+
+    def begin_turn(self, best: int | None) -> int:
+        """If the last is over. Returns the work that is left of the turn."""
+        self._best = self._best if best is None else best
+        if self._work_left <= 0:
+            self._next_turn()
+        return self._work_left
+
+    def end_plain_turn(self, plain: Worker, has_improved: bool) -> None:
+        """Other workers have taken the turn. `plain` has had a share in it, and stands where they stopped."""
+        assert self.referee
+        self.referee.plain, self._work_left = plain, 0
+        if has_improved:
+            self.referee.note_solution(self._best_values)
+
+    def follow(self, values: list[int]) -> None:
+        """Search around a solution that was found elsewhere."""
+        self._best_values = values
+        if self.referee:
+            self.referee.learner.follow(values)
 
     def advance(self, request: Request) -> Batch:
         for _ in self.searching(request):
@@ -48,10 +68,8 @@ class Turns:
 
     def searching(self, request: Request, stints: Iterable[float] = ()) -> Iterator[None]:
         """As `Worker.searching`. A slice ends with its turn."""
-        self._best = self._best if request.best is None else request.best
-        if self._work_left <= 0:
-            self._next_turn()
-        worker = self._referee.playing if self._referee else self._plain
+        self.begin_turn(request.best)
+        worker = self.referee.playing if self.referee else self._plain
         assert worker
         # The learning search starts from the values of the best solution.
         witnesses = max(request.witnesses, self.plan.problem.objective is not None)
@@ -60,21 +78,21 @@ class Turns:
         )
 
     def batch(self) -> Batch:
-        worker = self._referee.playing if self._referee else self._plain
+        worker = self.referee.playing if self.referee else self._plain
         assert worker
         batch = worker.batch()
         self._work_left -= batch.tally.work
         for found in batch.found:
             self._best, self._best_values = found.objective, found.values or []
-            if self._referee:
-                self._referee.note_solution(self._best_values)
-        if self._referee:
-            batch = batch._replace(tally=batch.tally.plus(self._referee.take_tally()))
+            if self.referee:
+                self.referee.note_solution(self._best_values)
+        if self.referee:
+            batch = batch._replace(tally=batch.tally.plus(self.referee.take_tally()))
         return batch._replace(is_rival=not self.is_learning)
 
     def _next_turn(self) -> None:
-        if self._referee:
-            self._work_left = self._referee.next_turn(self._best)
+        if self.referee:
+            self._work_left = self.referee.next_turn(self._best)
         elif self._plain and self._plain.search.failures * self._plain.search.work < FIRST_FAILURES * FIRST_WORK:
             self._work_left = FIRST_WORK  # a long dive, which learning would only repeat
         else:
@@ -83,7 +101,7 @@ class Turns:
     def _call_referee(self) -> None:
         from fzn_symm._worker.referees import referee_for
 
-        self._referee = referee_for(self.plan, self._plain)
+        self.referee = referee_for(self.plan, self._plain)
         if self._best_values:
-            self._referee.learner.follow(self._best_values)
-        self._work_left = self._referee.next_turn(self._best)
+            self.referee.learner.follow(self._best_values)
+        self._work_left = self.referee.next_turn(self._best)
