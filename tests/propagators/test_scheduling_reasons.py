@@ -4,9 +4,10 @@ import random
 from itertools import product
 
 import pytest
+from learning_audit import Audit
 from planted_models import are_apart, fits_capacity, is_disjunctive
 from reason_harness import check_reasons
-from solving import THOROUGH, literal, load
+from solving import THOROUGH, literal, load, solve
 
 from fzn_symm._problem.problem import variables_of
 from fzn_symm._propagators.scheduling import diffn, disjunctive
@@ -80,13 +81,28 @@ def test_cumulative(capacity):
     assert checked > 500
 
 
+@pytest.mark.parametrize("capacity", [1, 3])
+def test_optional_tasks_that_have_no_compulsory_parts(capacity):
+    """The timetable sees little here, so the rules on sets of tasks decide."""
+    checked = 0
+    for seed in range(20 * THOROUGH):
+        tasks = Tasks(seed)
+        for k in range(5):
+            length, height = tasks.random.randint(2, 3), tasks.random.randint(1, min(capacity, 2))
+            first = tasks.random.randint(0, 2)
+            start = tasks.among([first, first + tasks.random.randint(1, 2), tasks.random.randint(5, 8 - capacity)])
+            tasks.rows.append((start, length, tasks.among([0, height]) if k > 1 else height))
+        checked += tasks.check("symm_cumulative", fits_capacity, capacity)
+    assert checked > 500
+
+
 def test_a_short_task_passes_long_ones():
     checked = 0
     for seed in range(10 * THOROUGH):
         tasks = Tasks(seed)
         for _ in range(2):
             tasks.rows.append((tasks.among(tasks.random.sample(range(14), 3)), tasks.random.randint(15, 30), 1))
-        start = tasks.among(tasks.random.sample(range(45), 20))
+        start = tasks.among(tasks.random.sample(range(45) if seed % 2 else range(-12, 24), 16))
         tasks.rows.append((start, tasks.size(1, [2], 0.5), tasks.size(1, [0, 2], 0.5)))
         checked += tasks.check("symm_cumulative", fits_capacity, tasks.size(2, [3], 0.5))
     assert checked > 300
@@ -120,3 +136,40 @@ def test_diffn(strict, has_booleans, monkeypatch):
             tasks.rows.append((*corner, tasks.size(dx, [-1, 0, 4], 0.12), tasks.size(dy, [0, 3], 0.12)))
         checked += tasks.check("symm_diffn", are_apart, strict)
     assert checked > 200
+
+
+@pytest.mark.parametrize("name", ["cumulative", "disjunctive", "diffn"])
+def test_no_nogood_excludes_the_shortest_schedule(name, monkeypatch):
+    """Too large for brute force, but large enough for reasons with many tasks and slack to share out."""
+    checked = 0
+    for seed in range(6 * THOROUGH):
+        monkeypatch.setattr(disjunctive, "MOST_ORDERED", 9 * (seed % 2))
+        monkeypatch.setattr(diffn, "MOST_RELATED", 9 * (seed % 2))
+        text = shortest_schedule(name, random.Random(seed))
+        known = solve(text, learning="off", symmetry="none", intermediate=True).solutions
+        for free in (False, True):
+            audit = Audit(text, known[-3:], free)
+            assert audit.run()[-1]["end"] == known[-1]["end"], text
+            checked += audit.checked
+    assert checked > 100
+
+
+def shortest_schedule(name, rng):
+    """Tasks on two resources. Some can trade length for height."""
+    count = 6 if name == "diffn" else 7
+    declared, constraints = {"end": "0..60"}, []
+    for k in range(count):
+        length, height = rng.randint(1, 6), rng.randint(1, 4)
+        declared |= {f"s{k}": f"{rng.randint(0, 3)}..60", f"y{k}": "0..5"}
+        declared |= {f"d{k}": f"{length}..{length + (k < 2)}", f"h{k}": f"{height - (k < 2)}..{height}"}
+        constraints += [f"int_lin_eq([1,1],[d{k},h{k}],{length + height})", f"int_lin_le([1,1],[y{k},h{k}],6)"]
+        constraints.append(f"int_lin_le([1,1,-1],[s{k},d{k},end],{-rng.randint(0, 3)})")
+    s, y, d, h = (literal([f"{letter}{k}" for k in range(count)]) for letter in "sydh")
+    constraints += {
+        "cumulative": [f"symm_cumulative({s},{d},{h},6)", f"symm_cumulative({s},{d},{rng.choices(range(4), k=7)},5)"],
+        "disjunctive": [f"symm_disjunctive({s},{d},false)", f"symm_cumulative({s},{rng.choices(range(9), k=7)},{h},5)"],
+        "diffn": [f"symm_diffn({s},{y},{d},{h},false)"],
+    }[name]
+    text = "".join(f"var {domain}: {x} :: output_var;\n" for x, domain in declared.items())
+    text += "".join(f"constraint {constraint};\n" for constraint in constraints)
+    return text + f"solve :: int_search({s},smallest,indomain_split,complete) minimize end;"
