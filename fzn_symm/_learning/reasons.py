@@ -144,6 +144,9 @@ class Reasons:
 
     def _cite(self, reason: cython.pointer[Reason], a: Literal, place: cython.int) -> cython.bint:
         kind, x = reason.kind, a.var
+        # A full log overwrites bounds, so it cannot show a propagator the domains that it saw.
+        if kind == BY_PROPAGATOR and self.s.log_room < cast(cython.size_t, place) < self.s.changes.size():
+            kind = BY_DECISIONS
         if kind == BY_BOUND:
             self.s.cite(cast(VarPtr, reason.target), a.op, a.value - reason.value)
         elif kind == BY_CLAUSE:

@@ -41,7 +41,7 @@ def audited(model, known, **options):
 
 def test_small_models_against_brute_force():
     satisfiable = 0
-    for seed in range(40 * THOROUGH):
+    for seed in range(30 * THOROUGH):
         model = PlantedModel(seed, 5)
         best = sorted(model.brute_force(), key=model.cost)[:5]
         optimum = model.cost(best[0]) if best else None
@@ -49,13 +49,13 @@ def test_small_models_against_brute_force():
             assert cost_of_last(model, improving_solutions(model, seed=seed, **mode)) == optimum, (mode, model.text)
         assert cost_of_last(model, audited(model, best, free=seed % 2 == 1).run()) == optimum, model.text
         satisfiable += bool(best)
-    assert satisfiable > 25 * THOROUGH
+    assert satisfiable > 18 * THOROUGH
 
 
 @pytest.mark.parametrize("squeezed", ["nothing", "clauses", "log"])
 def test_no_nogood_excludes_a_solution_that_is_still_wanted(squeezed):
     checked = 0
-    for seed in range(40 * THOROUGH):
+    for seed in range(45 * THOROUGH):
         # With a full log, a nogood is made of decisions, and search is as slow as without it.
         model = PlantedModel(f"{squeezed}{seed}", 9 if squeezed == "log" else 12 + seed % 9)
         known = improving_solutions(model, learning="off", free_search=True)

@@ -44,7 +44,8 @@ class Audit:
 
     def _check(self, nogood):
         self.checked += bool(self.wanted)
-        if self.clause_room:
+        # Constant restarts could go round for ever if no clause ever lasted.
+        if self.clause_room and self.search.failures < 1000:
             self.search.clauses.room = self.clause_room
         for values in self.wanted:
             # The sums that cores make have no value in a known solution.
