@@ -28,13 +28,13 @@ def free_strategies(shared: Situation) -> Shares:
     if unbounded:
         shares.append((InBox(shared, unbounded), 4.0))
     if problem.phases:
-        shares.append((ModelSearch(shared, Restarts("luby", 100)), T("MODEL", 1.0)))
-    shares.append((ByActivity(shared, True, 50), T("ACT", 2.0)))
-    if T("ACT2", 0):
-        shares.append((ByActivity(shared, False, 50), T("ACT2", 0)))
+        shares.append((ModelSearch(shared, Restarts("luby", 100)), T("MODEL", 0.7)))
+    shared.search.activity.decay = T("DECAY", 0.95)
+    shares.append((ByActivity(shared, bool(T("BEST", 1)), int(T("SCALE", 50))), T("ACT", 1.5)))
+    shares.append((ByActivity(shared, False, int(T("SCALE", 50))), T("ACT2", 1.5)))
     if problem.objective is not None:
         parts = Parts(shared)
-        shares.append((Cores(shared), T("CORE", 0.5)))
+        shares.append((Cores(shared), T("CORE", 0.25)))
         for pick in (parts.at_random, parts.stretches, parts.by_value, parts.along_constraints):
-            shares += [(Neighbourhoods(shared, parts, pick, lenient), T("LNS", 0.1)) for lenient in (False, True)]
+            shares += [(Neighbourhoods(shared, parts, pick, lenient), T("LNS", 0.15) if lenient else T("HARD", 0.08)) for lenient in (False, True)]
     return shares

@@ -18,7 +18,8 @@ MOST_SUMS = 5_000
 MOST_TERMS = 50_000
 MINIMISED_SIZE = 20
 WORK_PER_TERM = 40
-FIRST_FAILURES = 300
+FIRST_FAILURES = 100
+HORIZON = 200_000_000
 
 
 def objective_terms(problem: Problem) -> tuple[dict[int, int], int]:
@@ -58,7 +59,7 @@ class Cores(Strategy):
     def __init__(self, shared: Situation) -> None:
         super().__init__(shared)
         self._terms: dict[int, int] = {}
-        self._constant = self._stratum = self._sums = self._posted_sums = self._bound = 0
+        self._constant = self._stratum = self._sums = self._posted_sums = self._bound = self._began = 0
         self._is_set_up = False
         self._failures = FIRST_FAILURES
         self._assumed: dict[int, Triple] = {}
@@ -77,6 +78,7 @@ class Cores(Strategy):
 
     def begin(self) -> int:
         search = self.search
+        self._began = search.work
         search.by_activity = search.follows_best = True
         search.charge(WORK_PER_TERM * len(self._terms))
         best = self._narrow()
@@ -136,7 +138,7 @@ class Cores(Strategy):
         return core
 
     def _relax(self, core: list[Triple]) -> bool:
-        """Returns whether the bound has risen by a share of the gap that is worth more work."""
+        """Returns whether the bound rises fast enough to close the gap in a time worth waiting for."""
         store, search, terms = self.shared.store, self.search, self._terms
         if not search.forbid([core]):
             return False
@@ -158,7 +160,8 @@ class Cores(Strategy):
         else:
             ((x, op, value),) = core
             gain = abs(store.bounds(x)[op == GE] - value)
-        return 1000 * least * gain >= self.shared.objective_range()[1] - self._bound
+        gap = self.shared.objective_range()[1] - self._bound
+        return gap * (search.work - self._began) <= least * gain * max(10 * search.work, HORIZON)
 
     def _post_objective(self) -> None:
         """So that the other strategies prune by the new sums too."""

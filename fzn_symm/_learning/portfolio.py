@@ -9,7 +9,7 @@ from fzn_symm._learning.strategies import Situation, Strategy
 from fzn_symm._search.depth_first import EXHAUSTED, PAUSED, SOLUTION
 
 # A strategy that has just paid gets up to this many times its usual share.
-BONUS = 8.0
+BONUS = 12.0
 FIRST_MEMORY = 1_000_000
 
 
@@ -57,7 +57,7 @@ class Portfolio:
         work = self.search.work - self._began + 1000
         account.work += work
         account.improvements += self._has_improved
-        memory = FIRST_MEMORY + self.search.work / 20
+        memory = FIRST_MEMORY + self.search.work / 15
         account.credit = 1.0 if has_paid else account.credit * 0.5 ** (work / memory)
         account.clock += work / (account.share * (1 + BONUS * account.credit))
 

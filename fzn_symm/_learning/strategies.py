@@ -71,7 +71,8 @@ class ModelSearch(Strategy):
             terms, percentage = shared.problem.neighbourhood
             kept = variables_of([term for term in terms if shared.random.below(100) < percentage])
             self.search.assume([(x, EQ, shared.best_values[x]) for x in kept], is_lenient=True)
-        return next(self._limits)
+        # Clauses are forgotten, so only limits that grow make sure that the search ends.
+        return next(self._limits) + self._runs // 16
 
 
 class ByActivity(Strategy):

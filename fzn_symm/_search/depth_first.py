@@ -23,6 +23,7 @@ SOLUTION, PAUSED, FAIL_LIMIT, EXHAUSTED = range(4)
 
 WORK_PER_NODE = cython.declare(i64, 24)
 WORK_PER_CLOCK_READING = cython.declare(i64, 20_000)
+MEASURED_DEPTH = cython.declare(i64, 256)
 BUFFER_SIZE = cython.declare(cython.size_t, 1 << 18)
 
 
@@ -36,6 +37,7 @@ class Search:
     breakers: list[Breaker]
     open_steps: vector[i64]  # for each level of the store above the first, its decision's place in the path
     must_backtrack: cython.bint
+    sizes: vector[i64]  # beside the first steps of the path: how many values the variable had
 
     objective: VarPtr
     maximize: cython.bint
@@ -57,6 +59,7 @@ class Search:
     def __init__(self, s: Store, path: Path, brancher: Brancher, printer: Printer | None) -> None:
         self.s, self.path, self.brancher, self.printer = s, path, brancher, printer
         self.breakers = []
+        self.sizes.resize(MEASURED_DEPTH)
         self.bound = self.fail_limit = INFINITE
 
     def optimise(self, objective: cython.int, maximize: bool) -> None:
@@ -99,6 +102,17 @@ class Search:
                 found.append(Step(step.literal.var.id, step.literal.op, step.literal.value, step.kind))
         return found
 
+    def share_done(self) -> float:
+        """The part of the tree that lies to the left of the path, if all of a variable's values take equal work."""
+        done, weight = 0.0, 1.0
+        for k in range(min(self.path.size, MEASURED_DEPTH)):
+            step = address(self.path.steps[k])
+            if step.kind != PRUNED:
+                share = _share_of(step.literal.op, self.sizes[k])
+                done += weight * share if step.kind == REFUTED else 0
+                weight *= 1 - share if step.kind == REFUTED else share
+        return done
+
     def rewind(self) -> None:
         """Go back to the root, where propagators can be added."""
         while not self.s.levels.empty():
@@ -134,9 +148,7 @@ class Search:
         decision = cython.declare(Literal)
         if self.must_backtrack or not self._choose(address(decision)) or self._is_completing():
             return None
-        one_value = 1.0 / decision.var.size
-        share = one_value if decision.op == EQ else 1 - one_value if decision.op == NE else 0.5
-        return (decision.var.id, decision.op, decision.value), share
+        return (decision.var.id, decision.op, decision.value), _share_of(decision.op, decision.var.size)
 
     def save(self) -> None:
         """Remember a node that has not failed, for `restore` to undo the assumptions that follow."""
@@ -250,6 +262,8 @@ class Search:
         if not (self.is_distinguishing.empty() or self.is_distinguishing[a.var.id] or self.hidden_branching):
             if not self._is_completing():
                 self.s.assign(address(self.hidden_branching), True)
+        if self.path.size < MEASURED_DEPTH:
+            self.sizes[self.path.size] = a.var.size
         self.path.append(self.s, a, kind)
         return self.s.enforce(negated(a) if kind == REFUTED else a) and self._settle()
 
@@ -271,3 +285,10 @@ class Search:
             if not cast(Breaker, breaker).settled(self.s):
                 return False
         return True
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _share_of(op: cython.int, size: i64) -> cython.double:
+    """Roughly, of a variable's values: those for which a decision holds."""
+    return 1.0 / size if op == EQ else 1 - 1.0 / size if op == NE else 0.5

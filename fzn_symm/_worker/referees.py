@@ -142,8 +142,9 @@ class TwoTrees(Referee):
     def __init__(self, plan: Plan, plain: Worker | None) -> None:
         super().__init__(plan, plain)
         assert plan.rival
-        self._least_share = T("SHARE", 0.15) if plan.rival.breakers else 0.04
-        self._done = 0.0  # of the plain tree, if each decision halves it
+        self._least_share = T("SHARE", 0.2) if plan.rival.breakers else 0.04
+        self._done = 0.0  # of the plain tree
+        self._work_left = 0.0
         self._plain_turn = LEAST_TURN
         self._has_improved = False
         self._has_played = plain is not None
@@ -162,18 +163,19 @@ class TwoTrees(Referee):
         self._has_improved = self._has_improved or not self.is_learning
 
     def _plain_share(self) -> float:
-        steps = (self.plain.remaining() or [])[:200]
-        done = sum([0.5 ** (depth + 1) for depth, step in enumerate(steps) if step.kind == StepKind.REFUTED])
+        # Branches that fail at once make single turns look fast, so the slower of the last two counts.
+        done = self.plain.search.share_done()
         advance, self._done = done - self._done, done
-        work_left = self._plain_turn * (1 - done) / advance if advance > 0 else inf
+        latest = self._plain_turn * (1 - done) / advance if advance > 0 else inf
+        work_left, self._work_left = max(latest, self._work_left), latest
         distance = work_left / max(self._total_work(), 20 * LEAST_TURN)
-        share = 0.6 if distance < 10 else 0.4 if distance < 100 else 0.15 if distance < 3000 else 0
+        share = 0.4 if distance < 5 else 0.25 if distance < 50 else 0.1 if distance < 3000 else 0
         learner, plain = self.learner.search, self.plain.search
         # Where a learnt clause costs as much as hundreds of plain failures, it seldom saves them.
         is_costly = learner.work * (plain.failures + 1) > 300 * plain.work * (learner.failures + 1)
         if T("TRACE", 0):
             print("% turn", self._total_work(), f"{distance:.2g}", self._has_improved, is_costly, flush=True)
-        return max(share, self._least_share, 0.3 * self._has_improved, 0.5 * is_costly)
+        return max(share, self._least_share, 0.25 * self._has_improved, 0.5 * is_costly)
 
 
 def referee_for(plan: Plan, plain: Worker | None) -> Referee:
