@@ -30,6 +30,7 @@ Families = dict[str, list[str]]
 # Each panel's name, and what makes an instance from the swept parameter and a seed.
 Panels = dict[str, Callable[..., str]]
 
+WARM_UP_SECONDS = 0.05
 BIASES = {"unbiased": False, "biased": True}
 STRUCTURAL = [
     Setting("ssb, smallest domain", {"symmetry": "ssb"}),
@@ -115,6 +116,9 @@ def _run_all(runner: Runner, label: str, texts: list[str], settings: list[Settin
             extra: runner.compile(runner.written(f"{text}dynamic = true; constraint {extra or 'true'};"), runner.symm)
             for extra in {setting.constraint for setting in settings}
         }
+        # The first use of a method or a propagator loads its module, which is no part of the search.
+        for setting in settings if seed == 0 else ():
+            effort_of(flat[setting.constraint], setting, WARM_UP_SECONDS)
         efforts = [effort_of(flat[setting.constraint], setting, runner.time_limit) for setting in settings]
         runner.log(f"{label}, seed {seed}: {', '.join(f'{effort.in_all.seconds:.3f}' for effort in efforts)} s")
         runner.check_agreement(f"{label}, seed {seed}", [effort.result for effort in efforts])
