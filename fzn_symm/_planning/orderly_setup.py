@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from math import factorial
 from typing import Any
 
 from fzn_symm._breakers.orderly import OrderlyRows
@@ -14,7 +13,7 @@ from fzn_symm._symmetry.group import search_ranks
 
 # A test takes time quadratic in the rows at least, and the first ones matter most.
 MAX_ROWS = 24
-MAX_BUDGET = 100_000
+BUDGET = 100_000  # cells that one test may look at before it lets the node pass
 
 Rows = list[tuple[int, ...]]
 
@@ -25,14 +24,7 @@ def orderly_breakers(symmetric: SymmetricProblem) -> list[Callable[..., Any]]:
         return []
     ranks = search_ranks(symmetric.problem)
     found = [_as_searched(rows, ranks) for rows in _matrices(symmetric.declarations)]
-    leading = [rows[:MAX_ROWS] for rows in found if rows]
-    return [breaker(OrderlyRows, rows, symmetric.ordering.descending, _budget(rows)) for rows in leading]
-
-
-def _budget(rows: Rows) -> int:
-    """The test can spare at most the orders of the shorter side, so a narrow matrix gets little."""
-    height, width = len(rows), len(rows[0])
-    return min(MAX_BUDGET, 16 * height * width * factorial(min(height, width)))
+    return [breaker(OrderlyRows, rows[:MAX_ROWS], symmetric.ordering.descending, BUDGET) for rows in found if rows]
 
 
 def _matrices(declarations: list[Declaration]) -> list[Rows]:
