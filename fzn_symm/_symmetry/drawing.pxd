@@ -43,7 +43,7 @@ cdef class Drawing:
     cdef int _refine(self, u64* names) except -1
     cdef int _explore(self, int depth) except -2
     cdef int _reach_leaf(self, int depth) except -2
-    cdef int _smallest_cell(self, u64* names) noexcept
+    cdef int _largest_cell(self, u64* names) noexcept
     cdef bint _is_forest(self) except -1
     cdef bint _find_orbits(self, int depth) except -1
     cdef bint _part_all(self) except -1

@@ -17,6 +17,7 @@ from cython import address, cast
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.fzn_symm._engine.variable import i64, u64
 from cython.cimports.fzn_symm._symmetry.digests import Digest, add_to, are_equal, digest_of, mixed
+from cython.cimports.libc.string import memset
 
 if TYPE_CHECKING:
     from cython.cimports.fzn_symm._symmetry.drawing import Arc, Edge
@@ -92,10 +93,11 @@ class Drawing:
         mask: u64 = 15
         while mask < cast(u64, 3 * size):
             mask = 2 * mask + 1
-        self.table.assign(mask + 1, -1)
+        self.table.resize(mask + 1)
         self.leaders.resize(size)
-        self.cell_sizes.assign(size, 0)
+        self.cell_sizes.resize(size)
         table = self.table.data()
+        memset(table, -1, (mask + 1) * cython.sizeof(cython.int))
         cells: cython.int = 0
         for v in range(size):
             at = names[v] & mask
@@ -104,7 +106,7 @@ class Drawing:
             if table[at] < 0:
                 table[at] = v
                 cells += 1
-            self.leaders[v] = table[at]
+            self.leaders[v], self.cell_sizes[v] = table[at], 0
             self.cell_sizes[table[at]] += 1
         return cells
 
@@ -143,12 +145,12 @@ class Drawing:
             # In a forest the cells are the orbits, so one choice is as good as another.
             while cells < size:
                 PyErr_CheckSignals()
-                names[self._smallest_cell(names)] += 1
+                names[self._largest_cell(names)] += 1
                 cells = self._refine(names)
         if cells == size:
             return self._reach_leaf(depth)
         PyErr_CheckSignals()
-        first = self._smallest_cell(names)
+        first = self._largest_cell(names)
         self.names.resize(max(cast(i64, self.names.size()), (depth + 2) * size))
         for v in range(first, size):
             names = self.names.data() + depth * size
@@ -186,13 +188,13 @@ class Drawing:
                     return above
         return depth - 1
 
-    def _smallest_cell(self, names: cython.pointer[u64]) -> cython.int:
-        """The leader of the smallest cell with several vertices, and among those of the one with the least name."""
+    def _largest_cell(self, names: cython.pointer[u64]) -> cython.int:
+        """The leader of the largest cell, and among those of the one with the least name."""
         chosen: cython.int = -1
         sizes = self.cell_sizes.data()
         for v in range(self.size):
             if sizes[v] > 1 and (
-                chosen < 0 or sizes[v] < sizes[chosen] or (sizes[v] == sizes[chosen] and names[v] < names[chosen])
+                chosen < 0 or sizes[v] > sizes[chosen] or (sizes[v] == sizes[chosen] and names[v] < names[chosen])
             ):
                 chosen = v
         return chosen
