@@ -56,7 +56,7 @@ def make_exact(plan: Plan, symmetric: SymmetricProblem, method: str) -> Plan:
     classifiers: list[Callable[..., Any]] = []
     unclassified = dict.fromkeys(symmetric.declared)
     for group in symmetric.factors:
-        skeleton = skeleton_of(group, symmetric.problem.domains) or _piecewise_skeleton(group, symmetric.problem)
+        skeleton = skeleton_of(group, symmetric.problem.domains) or _united_skeleton(group, symmetric.problem)
         if skeleton and all(family.degree for family in group.families):
             drawn.append(skeleton)
             continue
@@ -88,10 +88,12 @@ def _make_classifier(kind: Callable[..., Any], arguments: tuple[Any, ...], store
     return kind(store, *arguments)
 
 
-def _piecewise_skeleton(group: Group, problem: Problem) -> Skeleton | None:
-    """Overlapping sets of interchangeable variables or values have a skeleton once they are united."""
-    scopes = piecewise_scopes([symmetry.declaration for symmetry in group.symmetries], problem)
-    if not scopes or any(scope.wreaths for scope in scopes):
+def _united_skeleton(group: Group, problem: Problem) -> Skeleton | None:
+    """Overlapping sets of interchangeable variables or values may have a skeleton once they are united."""
+    plain = ("variables", "values")
+    others = [symmetry for symmetry in group.symmetries if symmetry.declaration.kind not in plain]
+    scopes = piecewise_scopes([s.declaration for s in group.symmetries if s.declaration.kind in plain], problem)
+    if not scopes:
         return None
     united = [Declaration("variables", tuple(alike)) for scope in scopes for alike in scope.cell_classes]
     united += [
@@ -99,7 +101,8 @@ def _piecewise_skeleton(group: Group, problem: Problem) -> Skeleton | None:
         for scope in scopes
         for values in scope.value_classes
     ]
-    return skeleton_of(Group(problem, [symmetry_of(declaration, problem) for declaration in united]), problem.domains)
+    symmetries = [symmetry_of(declaration, problem) for declaration in united] + others
+    return skeleton_of(Group(problem, symmetries), problem.domains)
 
 
 def _is_short_walk(group: Group) -> bool:

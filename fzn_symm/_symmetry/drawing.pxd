@@ -34,6 +34,7 @@ cdef class Drawing:
     cdef Digest best
     cdef vector[int] automorphisms  # one in each row
     cdef vector[int] parents        # a union-find forest
+    cdef vector[int] on_cycles
     cdef vector[Digest] surroundings
 
     cdef Digest canonical_form(self) except *
@@ -44,7 +45,7 @@ cdef class Drawing:
     cdef int _explore(self, int depth) except -2
     cdef int _reach_leaf(self, int depth) except -2
     cdef int _largest_cell(self, u64* names) noexcept
-    cdef bint _is_forest(self) except -1
+    cdef bint _keep_cyclic_cells(self) except -1
     cdef bint _find_orbits(self, int depth) except -1
     cdef bint _part_all(self) except -1
     cdef bint _join(self, int v, int w) noexcept

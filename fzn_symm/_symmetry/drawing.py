@@ -141,7 +141,7 @@ class Drawing:
             self.best_traces.resize(depth)
             self.best_traces.push_back(trace)
             self.best_names.clear()
-        if cells < size and self._is_forest():
+        if cells < size and not self._keep_cyclic_cells():
             # In a forest the cells are the orbits, so one choice is as good as another.
             while cells < size:
                 PyErr_CheckSignals()
@@ -199,13 +199,23 @@ class Drawing:
                 chosen = v
         return chosen
 
-    def _is_forest(self) -> cython.bint:
-        """Whether the vertices that are not alone in their cells have no cycle."""
+    def _keep_cyclic_cells(self) -> cython.bint:
+        """Among the vertices that are not alone in their cells, strike the trees from `cell_sizes`, so that search
+        leaves them to the end. False, with nothing struck, if there are only trees."""
         self._part_all()
+        self.on_cycles.clear()
         for edge in self.edges:
             if self.cell_sizes[self.leaders[edge.first]] > 1 and self.cell_sizes[self.leaders[edge.second]] > 1:
                 if not self._join(edge.first, edge.second):
-                    return False
+                    self.on_cycles.push_back(edge.first)
+        if self.on_cycles.empty():
+            return False
+        # Refinement never puts a tree's vertex in one cell with that of another kind of component.
+        self.table.assign(self.size, False)
+        for v in self.on_cycles:
+            self.table[self._root(v)] = True
+        for v in range(self.size):
+            self.cell_sizes[v] *= self.table[self._root(v)]
         return True
 
     def _find_orbits(self, depth: cython.int) -> cython.bint:

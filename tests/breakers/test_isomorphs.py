@@ -35,6 +35,8 @@ GRAPHS = {
     "Shrikhande graph": on_a_torus((0, 1), (1, 0), (1, 1)),
     "hypercube": on_a_torus((0, 1), (1, 0)),
     "matching": [(k, k + 8) for k in range(8)],
+    "triangle and trees": [*cycles(3), (3, 4), (5, 6), (7, 8), (8, 9)],
+    "square and trees": [*cycles(4), (4, 5), (6, 7), (8, 9)],
     "clique": list(combinations(range(16), 2)),
     **{
         str(lengths): cycles(*lengths)

@@ -85,6 +85,7 @@ def test_an_order_with_more_digits_than_python_writes():
     [
         ([variables(X[:8]), variables(X[7:])], 15),
         ([variables(X), flip(X)], 8),
+        ([variables(X[:8]), variables(X[7:]), flip(X)], 8),
         ([permutation(X[:6], [*X[1:6], X[0]]), variables(X[6:])], 14 * 9),  # 14 necklaces
         ([*by_generators(X[:5]), variables(X[5:])], 6 * 10),
     ],
