@@ -135,6 +135,8 @@ def _close_under(singles: list[Permutation], roots: list[_Things]) -> list[Permu
         for image in [root.image(single) for single in singles if not root.where.keys().isdisjoint(single.keys())]:
             generators += image.generators
             if image.key not in seen:
+                if not image.key.isdisjoint(root.key):
+                    raise _Inexact
                 seen.add(image.key)
                 roots.append(image)
         if singles and len(roots) > MAX_IMAGES:
@@ -143,7 +145,7 @@ def _close_under(singles: list[Permutation], roots: list[_Things]) -> list[Permu
 
 
 def _orbits(roots: list[_Things], generators: list[Permutation]) -> list[list[_Things]]:
-    """Each family with its images under the subgroup."""
+    """Each family with its images under the subgroup. Those must share no point, as in a wreath product."""
     seen: set[frozenset[Thing]] = set()
     orbits = []
     for root in roots:
@@ -151,13 +153,16 @@ def _orbits(roots: list[_Things], generators: list[Permutation]) -> list[list[_T
             continue
         seen.add(root.key)
         orbits.append([root])
+        covered = set(root.where)
         for family in orbits[-1]:
             for generator in generators:
                 if family.image_key(generator) not in seen:
-                    orbits[-1].append(family.image(generator))
-                    seen.add(orbits[-1][-1].key)
-            if len(seen) > len(roots) + MAX_IMAGES:
-                raise _Inexact
+                    image = family.image(generator)
+                    if not covered.isdisjoint(image.where):
+                        raise _Inexact
+                    covered.update(image.where)
+                    seen.add(image.key)
+                    orbits[-1].append(image)
     return orbits
 
 
