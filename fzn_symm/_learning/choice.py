@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-
 from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._learning.cores import Cores
 from fzn_symm._learning.neighbourhoods import Neighbourhoods, Parts
@@ -11,10 +9,6 @@ from fzn_symm._learning.strategies import ByActivity, InBox, ModelSearch, Situat
 from fzn_symm._problem.problem import Restarts
 
 Shares = list[tuple[Strategy, float]]
-
-
-def T(name: str, default: float) -> float:
-    return float(os.environ.get(name, default))
 
 
 def followed_strategies(shared: Situation, restarts: Restarts | None) -> Shares:
@@ -28,13 +22,14 @@ def free_strategies(shared: Situation) -> Shares:
     if unbounded:
         shares.append((InBox(shared, unbounded), 4.0))
     if problem.phases:
-        shares.append((ModelSearch(shared, Restarts("luby", 100)), T("MODEL", 0.7)))
-    shared.search.activity.decay = T("DECAY", 0.95)
-    shares.append((ByActivity(shared, bool(T("BEST", 1)), int(T("SCALE", 50))), T("ACT", 1.5)))
-    shares.append((ByActivity(shared, False, int(T("SCALE", 50))), T("ACT2", 1.5)))
+        shares.append((ModelSearch(shared, Restarts("luby", 100)), 0.7))
+    shares.append((ByActivity(shared, True, 50), 1.5))
+    shares.append((ByActivity(shared, False, 50), 1.5))
     if problem.objective is not None:
         parts = Parts(shared)
-        shares.append((Cores(shared), T("CORE", 0.25)))
+        shares.append((Cores(shared), 0.25))
         for pick in (parts.at_random, parts.stretches, parts.by_value, parts.along_constraints):
-            shares += [(Neighbourhoods(shared, parts, pick, lenient), T("LNS", 0.15) if lenient else T("HARD", 0.08)) for lenient in (False, True)]
+            shares += [
+                (Neighbourhoods(shared, parts, pick, lenient), 0.15 if lenient else 0.08) for lenient in (False, True)
+            ]
     return shares

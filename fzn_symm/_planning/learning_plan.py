@@ -6,8 +6,6 @@ all variables of those constraints alone. docs/learning.md gives the measurement
 
 from __future__ import annotations
 
-import os
-
 from fzn_symm._options import Options
 from fzn_symm._planning.breaking import Breaking
 from fzn_symm._planning.gathering import Gathered
@@ -40,6 +38,4 @@ def plan_learning(gathered: Gathered, options: Options, settings: Settings) -> B
 
 
 def _static_part(gathered: Gathered) -> list[Symmetry]:
-    if os.environ.get("SYM") == "sel":
-        return []
     return gathered.symmetries

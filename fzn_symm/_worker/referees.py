@@ -5,21 +5,18 @@ from __future__ import annotations
 from functools import cached_property
 from math import inf
 
-from fzn_symm._engine.constants import EQ, GE, INFINITE, LE, NE
-from fzn_symm._learning.choice import T
-from fzn_symm._learning.search import Sample, Triple
-from fzn_symm._search.depth_first import EXHAUSTED
+from fzn_symm._engine.constants import INFINITE
+from fzn_symm._learning.search import Triple
 from fzn_symm._search.path import StepKind
-from fzn_symm._search.plan import Plan, Step, Steps, Tally
+from fzn_symm._search.plan import Plan, Tally
 from fzn_symm._worker.learning_worker import LearningWorker
 from fzn_symm._worker.searcher import restart_schedule
+from fzn_symm._worker.trial import LEARNING_COST, Trial, ask_for_sample
 from fzn_symm._worker.worker import Worker
 
 LEAST_TURN = 1_500_000
-# A unit of work takes this much longer while learning.
-LEARNING_COST = 1.6
-# Learning gains with the size of a subtree, so plain search must be clearly faster on a sample.
-CLEAR_LEAD = 0.5
+# Plain search's shares of the work where the trees differ.
+LEAST_SHARE, LEAST_SHARE_WITH_BREAKERS, WINNERS_SHARE = 0.04, 0.2, 0.92
 # Deeper refutations of a path stand for too little work to be worth their long clauses.
 HANDED_DEPTH = 200
 
@@ -59,63 +56,42 @@ class Referee:
         tally, self._tally = self._tally, Tally()
         return tally
 
+    def _lead(self, trial: Trial) -> float:
+        lead = trial.lead_of_plain_search()
+        self._tally = self._tally.plus(trial.plain.batch().tally)
+        return lead
+
     def _total_work(self) -> int:
         return self.plain.search.work + int(LEARNING_COST * self.learner.search.work)
 
 
 class SameTree(Referee):
-    """After a turn of learning, plain search repeats a subtree of it. The faster one there goes on."""
+    """After each turn of learning comes a trial. The search that wins it goes on from where learning stopped."""
 
     def __init__(self, plan: Plan, plain: Worker | None) -> None:
         super().__init__(plan, plain)
-        self.learner.search.keeps_root_facts = True
+        self._trial = Trial(self.learner.search, self.plain)
         self._wins = 0  # of learning, in a row
 
     def next_turn(self, best: int | None) -> int:
         search, total = self.learner.search, self._total_work()
-        lead, facts = inf, search.take_root_facts() if self.is_learning else []
-        if self.is_learning and search.sample:
-            self._hand_facts(facts[: search.sample.root_facts])
-            lead = self._lead_on(search.sample)
-        self._hand_facts(facts)
+        lead = self._lead(self._trial) if self.is_learning else inf
         if best is not None:
             search.require_better_than(best)
             self.plain.search.require_better_than(best)
-        if not self.is_learning:
-            self._hand_to_learner()
-            self._wins, turn = 0, max(LEAST_TURN, total // 16)
-        elif lead < CLEAR_LEAD:
+        if lead < inf:
             self.is_learning = False
-            self.plain.start(self._steps(search.path(), StepKind.OPEN))
+            self.plain.start(self._trial.steps(search.path(), StepKind.OPEN))
             return int(total * min(2 / (lead + 1e-9), 8))
-        else:
+        if self.is_learning:
             self._wins += 1
             turn = total * min(self._wins, 3)
+        else:
+            self._hand_to_learner()
+            self._wins, turn = 0, max(LEAST_TURN, total // 16)
         self.is_learning = True
-        search.sample, search.sample_work, search.most_sample_work = None, 0, max(turn, 4 * LEAST_TURN) // 4
+        ask_for_sample(search, turn)
         return turn
-
-    def _lead_on(self, sample: Sample) -> float:
-        """Its work on the sample, over that of learning."""
-        plain, problem = self.plain, self.plan.problem
-        if problem.objective is not None and sample.bound < INFINITE:
-            plain.search.require_better_than(-sample.bound - 1 if problem.maximize else sample.bound + 1)
-        plain.start(self._steps(sample.path, StepKind.ASSUMED))
-        work = sample.work
-        before, allowed = plain.search.work, LEARNING_COST * work
-        outcome = plain.searcher.run(work_limit=before + int(CLEAR_LEAD * allowed))
-        lead = (plain.search.work - before) / allowed
-        self._tally = self._tally.plus(plain.batch().tally)
-        if T("TRACE", 0):
-            print("% test", self._total_work(), work, outcome == EXHAUSTED, round(lead, 2), flush=True)
-        return lead if outcome == EXHAUSTED else inf
-
-    def _hand_facts(self, facts: list[Triple]) -> None:
-        if facts:
-            self.plain.search.rewind()
-        for x, op, value in facts:
-            for lo, hi in _excluded(op, value) if x < len(self.plan.problem.domains) else ():
-                self.plain.store.exclude(x, lo, hi)
 
     def _hand_to_learner(self) -> None:
         decisions: list[Triple] = []
@@ -131,32 +107,45 @@ class SameTree(Referee):
         if self.learner.search.restart():
             self.learner.search.forbid([[]] if unit is None else nogoods)
 
-    def _steps(self, path: list[tuple[Triple, bool]], decision: int) -> Steps:
-        known = len(self.plan.problem.domains)
-        return [Step(*a, int(decision if decides else StepKind.REFUTED)) for a, decides in path if a[0] < known]
-
 
 class TwoTrees(Referee):
-    """Plain search gets a share by how soon it looks like finishing, and by whether it finds better solutions."""
+    """Plain search gets a share by how soon it looks like finishing, and by whether it finds better solutions.
 
-    def __init__(self, plan: Plan, plain: Worker | None) -> None:
+    If learning follows the model's search, trials on its problem tell whether plain search should have the most.
+    """
+
+    def __init__(self, plan: Plan, plain: Worker | None, holds_trials: bool) -> None:
         super().__init__(plan, plain)
         assert plan.rival
-        self._least_share = T("SHARE", 0.2) if plan.rival.breakers else 0.04
+        self._least_share = LEAST_SHARE_WITH_BREAKERS if plan.rival.breakers else LEAST_SHARE
         self._done = 0.0  # of the plain tree
         self._work_left = 0.0
         self._plain_turn = LEAST_TURN
-        self._has_improved = False
+        self._has_improved = self._has_won_trial = False
         self._has_played = plain is not None
+        self._next_trial = 0 if holds_trials else inf  # in total work
+        self._awaits_trial = False
+
+    @cached_property
+    def _trial(self) -> Trial:
+        return Trial(self.learner.search, Worker(self.plan))
 
     def next_turn(self, best: int | None) -> int:
+        total = self._total_work()
         if self.is_learning:
+            if self._awaits_trial:
+                self._has_won_trial, self._next_trial = self._lead(self._trial) < inf, 3 * total
             self.is_learning, self._has_played, self._has_improved = False, True, False
-            self._plain_turn = max(LEAST_TURN // 2, self.plain.search.work // 4)
+            self._plain_turn = max(LEAST_TURN // 2, self.plain.search.work // (1 if self._has_won_trial else 4))
             return self._plain_turn
         self.is_learning = True
         share = self._plain_share() if self._has_played else 0.1
-        return int(self._plain_turn * (1 - share) / share / LEARNING_COST)
+        turn = int(self._plain_turn * (1 - share) / share / LEARNING_COST)
+        self._awaits_trial = total >= self._next_trial
+        if self._awaits_trial:
+            turn = max(LEAST_TURN, min(turn, total // 4))
+            ask_for_sample(self.learner.search, turn)
+        return turn
 
     def note_solution(self, values: list[int]) -> None:
         super().note_solution(values)
@@ -173,20 +162,16 @@ class TwoTrees(Referee):
         learner, plain = self.learner.search, self.plain.search
         # Where a learnt clause costs as much as hundreds of plain failures, it seldom saves them.
         is_costly = learner.work * (plain.failures + 1) > 300 * plain.work * (learner.failures + 1)
-        if T("TRACE", 0):
-            print("% turn", self._total_work(), f"{distance:.2g}", self._has_improved, is_costly, flush=True)
+        if self._has_won_trial:
+            return WINNERS_SHARE
         return max(share, self._least_share, 0.25 * self._has_improved, 0.5 * is_costly)
 
 
 def referee_for(plan: Plan, plain: Worker | None) -> Referee:
-    rival = plan.rival
-    if rival is None:
+    if plan.rival is None:
         return Referee(plan, plain)
     restarts = restart_schedule(plan.problem, plan.settings)
-    is_same = rival.problem is plan.problem and not (rival.breakers or plan.is_free)
-    return (SameTree if is_same and (restarts is None or restarts.schedule == "none") else TwoTrees)(plan, plain)
-
-
-def _excluded(op: int, value: int) -> list[tuple[int, int]]:
-    below, above = (-INFINITE, value - 1), (value + 1, INFINITE)
-    return {EQ: [below, above], NE: [(value, value)], LE: [above], GE: [below]}[op]
+    is_depth_first = not plan.is_free and (restarts is None or restarts.schedule == "none")
+    if is_depth_first and plan.rival.problem is plan.problem and not (plan.rival.breakers or plan.images):
+        return SameTree(plan, plain)
+    return TwoTrees(plan, plain, is_depth_first and not plan.images)
