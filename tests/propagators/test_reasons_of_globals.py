@@ -7,6 +7,8 @@ import pytest
 from reason_harness import check_reasons
 from solving import THOROUGH, literal, load
 
+from fzn_symm._propagators.posting import build_store
+
 
 def names(first, count):
     return literal([f"v{k}" for k in range(first, first + count)])
@@ -22,6 +24,13 @@ def all_different(rng, annotation, spread):
     domains.append([-spread, *range(2, 6), 6 + spread])
     solutions = [xs for xs in product(*domains) if len(set(xs)) == len(xs)]
     return domains, f"symm_all_different({names(0, 7)}) {annotation}", solutions
+
+
+def permutation(rng, spacing):
+    values = range(0, 7 * spacing, spacing)
+    domains = [{*some(rng, values, 2, 3), value} for value in values]
+    solutions = [xs for xs in product(*domains) if len(set(xs)) == len(xs)]
+    return domains, f"symm_all_different({names(0, 7)})", solutions
 
 
 def cardinality(rng, annotation):
@@ -112,6 +121,8 @@ FAMILIES = [
     (all_different, ":: bounds", 100),
     (all_different, ":: domain", 0),
     (all_different, ":: domain", 100),
+    (permutation, 1),
+    (permutation, 30),
     (cardinality, ":: value_propagation"),
     (cardinality, ":: domain"),
     (count,),
@@ -142,3 +153,10 @@ def test_each_reason_implies_its_literal(family):
         numbers = [shown.terms[0] for shown in problem.shown]
         checked += check_reasons(problem, numbers, solutions, rng, dives=12)
     assert checked > 300
+
+
+def test_while_learning_a_value_goes_to_the_only_variable_that_is_left_with_it():
+    domains = [{1, 3, 4}, {1, 2, 3, 4}, {1, 3, 4}, {1, 3, 4}]
+    declared = "".join(f"var {literal(domain)}: v{k} :: output_var;\n" for k, domain in enumerate(domains))
+    problem = load(f"{declared}constraint symm_all_different({names(0, 4)});\nsolve satisfy;\n")
+    assert build_store(problem, learns=True).bounds(problem.shown[1].terms[0]) == (2, 2)
