@@ -61,7 +61,7 @@ class Tree:
     def simulate(self, workers: int, seconds_alone: float, costs: Costs, time_limit: float) -> Simulated:
         pool = VirtualPool(Worker(self.plan), workers, self.work / seconds_alone, costs, monotonic() + time_limit)
         collector = self._collector()
-        Coordinator(pool, collector).run([])
+        Coordinator(pool, collector, []).run()
         # Work that fell into replays was not stretched, so it must not count as done either.
         done = seconds_alone * min(pool.stretched_work / self.work, 1)
         return Simulated(pool.now, done / pool.now, pool.tasks, collector.solutions)

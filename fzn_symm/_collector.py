@@ -22,6 +22,8 @@ class Collector:
         self.options, self.report, self.started = options, report, started
         self.solutions = 0
         self.best: int | None = None
+        self.wants_values = False  # of each better solution
+        self.best_values: list[int] | None = None
         self.tally = Tally()
         self.rival_leads = False  # whether the last solution, or the proof, came from the plan's rival
         self._bound: int | None = None
@@ -67,7 +69,7 @@ class Collector:
 
     def request(self, seconds: float, work: int = UNLIMITED // 2) -> Request:
         self._search_started = self._search_started or monotonic()
-        witnesses = WITNESSES - self.solutions if self.check_solution else 0
+        witnesses = max(WITNESSES - self.solutions if self.check_solution else 0, self.wants_values)
         return Request(seconds, min(self._limit - self.solutions, UNLIMITED), work, self.best, witnesses)
 
     def take(self, batch: Batch) -> None:
@@ -120,7 +122,7 @@ class Collector:
                 found.objective <= self.best if self._maximize else found.objective >= self.best
             ):
                 return b""
-            self.best = found.objective
+            self.best, self.best_values = found.objective, found.values
         size = min(found.size, self._limit - self.solutions)
         self.solutions += size
         if found.objective is not None and not self.options.prints_improvements:

@@ -58,8 +58,6 @@ class Run:
         self.collector.begin(problem)
         self._announce("looking at symmetry, and planning the search")
         plan = self.planner.plan(problem)
-        if self._together:
-            plan = plan.rival or plan
         self.collector.check_solution = self.planner.check_solution
         self._announce("starting the search")
         if self._together and self._together.accepts(plan):

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from fzn_symm._collector import Collector
 from fzn_symm._parallel.cluster import ClusterPool
-from fzn_symm._search.plan import Batch, Steps
+from fzn_symm._search.plan import Batch
+from fzn_symm._worker.turns import Turns
 from fzn_symm._worker.worker import Worker
 
 SLICE_SECONDS = 0.005
@@ -16,8 +17,7 @@ class HeadStart:
         self._collector = collector
         self._held: list[Batch] = []
 
-    def search(self, worker: Worker, cluster: ClusterPool) -> Steps | None:
-        """Returns the work that is left."""
+    def search(self, worker: Worker | Turns, cluster: ClusterPool) -> None:
         collector = self._collector
         request = collector.request(SLICE_SECONDS)
         room, wanted = MAX_HELD_BYTES, request.solutions
@@ -27,11 +27,9 @@ class HeadStart:
             room -= sum(len(found.text) + 100 for found in batch.found)
             wanted = 0 if batch.exhausted else wanted - sum(found.size for found in batch.found)
         cluster.connect()
-        unit = worker.remaining()
-        self._held.append(worker.batch())
+        is_exhausted = any(batch.exhausted for batch in self._held)
         self.release()
-        collector.complete = unit is None and not collector.satisfied
-        return unit
+        collector.complete = is_exhausted and not collector.satisfied
 
     def release(self) -> None:
         with self._collector.report.uninterrupted():

@@ -6,17 +6,17 @@ from multiprocessing.connection import Connection, wait
 from typing import Any
 
 from fzn_symm._parallel.child import Child
-from fzn_symm._parallel.tasks import WAIT_SECONDS, Outcome, Pace, Runner, Task, stints
-from fzn_symm._worker.worker import Worker
+from fzn_symm._parallel.runner import Runner
+from fzn_symm._parallel.tasks import WAIT_SECONDS, Outcome, Pace, Task, stints
 
 
 class ProcessPool:
-    """Each process is a fork that starts from the loaded engine."""
+    """Each process is a fork that starts from the runner, with the engines that it has."""
 
     pace = Pace(short_slice=0.002, long_slice=0.06, task_cost=0.0003)
 
-    def __init__(self, worker: Worker, size: int) -> None:
-        self._worker, self._size = worker, size
+    def __init__(self, runner: Runner, size: int) -> None:
+        self._runner, self._size = runner, size
         self._children: dict[int, Child] = {}
         self._busy: set[int] = set()
 
@@ -50,8 +50,7 @@ class ProcessPool:
         return outcome
 
     def _serve(self, connection: Connection[Any, Any]) -> None:
-        runner = Runner(self._worker)
         while True:
             # A message that comes during a slice can only be a call to hurry, and is dropped here.
             if task := connection.recv():
-                connection.send(runner.run(task, stints(self.pace.short_slice), connection.poll))
+                connection.send(self._runner.run(task, stints(self.pace.short_slice), connection.poll))

@@ -16,10 +16,10 @@ from typing import NamedTuple
 
 from fzn_symm._cpu_alarm import cpu_alarm
 from fzn_symm._errors import SymmError
-from fzn_symm._parallel.tasks import Outcome, Runner, Task, stints
+from fzn_symm._parallel.runner import Runner
+from fzn_symm._parallel.tasks import Outcome, Task, stints
 from fzn_symm._search.plan import Plan
 from fzn_symm._version import VERSION
-from fzn_symm._worker.worker import Worker
 
 # A solver that was killed cannot ask for its engines to be freed, so they expire.
 IDLE_SECONDS = 20
@@ -80,10 +80,10 @@ class _Job:
         self.tasks_under_way += 1
         try:
             # A task has its runner to itself, even if two overlap on a worker with several threads.
-            runner, self.resting = self.resting, None
+            runner, self.resting = self.resting or Runner(self.plan), None
             with _limited(STEP_SECONDS + LOAD_SECONDS_PER_SIZE * self.size):
-                runner = runner or Runner(Worker(self.plan))
-            runner.worker.batch_bytes = batch_bytes
+                runner.engine_for(task)
+            runner.batch_bytes = batch_bytes
             outcome = await _search(runner, task, ticket)
             self.resting = runner
             return outcome

@@ -6,12 +6,12 @@ simply be run again, and no solution is lost or repeated.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from itertools import chain, repeat
 from typing import NamedTuple, Protocol
 
-from fzn_symm._search.plan import Batch, Found, Request, Steps
-from fzn_symm._worker.worker import Worker
+from fzn_symm._parallel.errands import Errand, Reply
+from fzn_symm._search.plan import Batch, Request, Steps
 
 WAIT_SECONDS = 0.2
 
@@ -29,11 +29,13 @@ def stints(first: float) -> Iterator[float]:
 class Task(NamedTuple):
     unit: Steps
     request: Request
+    errand: Errand | None = None  # for a member of a team, which has no unit
 
 
 class Outcome(NamedTuple):
     batch: Batch
     remaining: Steps | None
+    reply: Reply | None = None  # to an errand
 
 
 class Pace(NamedTuple):
@@ -45,7 +47,7 @@ class Pace(NamedTuple):
 
 
 class Pool(Protocol):
-    """Somewhere to run tasks. Each slot runs one at a time, and keeps its engine between them."""
+    """Somewhere to run tasks. Each slot runs one at a time, and keeps its engines between them."""
 
     pace: Pace
 
@@ -60,39 +62,3 @@ class Pool(Protocol):
         """The slots that have finished, within WAIT_SECONDS; None where the task was lost."""
 
     def close(self) -> None: ...
-
-
-class Runner:
-    def __init__(self, worker: Worker) -> None:
-        self.worker = worker
-        self._paused_at: Steps | None = None
-        self._best: Found | None = None
-
-    def run(self, task: Task, stints: Iterable[float] = (), is_hurried: Callable[[], bool] = lambda: False) -> Outcome:
-        for _ in self.searching(task, stints):
-            if is_hurried():
-                break
-        return self.outcome(task)
-
-    def searching(self, task: Task, stints: Iterable[float] = ()) -> Iterator[None]:
-        """Carry out the task, and pause after each stint of seconds. Call `outcome` at the end, or at a pause."""
-        worker = self.worker
-        if task.unit != self._paused_at:
-            worker.start(task.unit)
-        return worker.searching(task.request, stints)
-
-    def outcome(self, task: Task) -> Outcome:
-        # Backtracking to the next open node is part of this slice.
-        self._paused_at = self.worker.remaining()
-        batch = self.worker.batch()
-        found = self._unheard_best(task.request.best) + batch.found
-        if found and found[-1].objective is not None:
-            self._best = found[-1]
-        return Outcome(batch._replace(found=found), self._paused_at)
-
-    def _unheard_best(self, heard: int | None) -> list[Found]:
-        """The engine prunes by its best solution even if the outcome that held it was lost, so it goes again."""
-        if self._best is None or self._best.objective is None:
-            return []
-        sign = -1 if self.worker.plan.problem.maximize else 1
-        return [self._best] if heard is None or sign * self._best.objective < sign * heard else []

@@ -3,26 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache, partial
 
 from fzn_symm._collector import Collector
+from fzn_symm._parallel import members
 from fzn_symm._parallel.cluster import ClusterPool
 from fzn_symm._parallel.coordinator import Coordinator
 from fzn_symm._parallel.head_start import HeadStart
 from fzn_symm._parallel.processes import ProcessPool
-from fzn_symm._parallel.tasks import Pool, batch_bytes
+from fzn_symm._parallel.runner import Runner, plan_to_split
+from fzn_symm._parallel.tasks import Pool, Task, batch_bytes
+from fzn_symm._parallel.team import Team
 from fzn_symm._search.plan import Plan, Steps
 from fzn_symm._worker.alone import Alone, end_loading
-from fzn_symm._worker.worker import Worker
-
-RESTARTING_WORK = 50_000_000
 
 
 class Together:
     def __init__(self, collector: Collector, alone: Alone) -> None:
         """Begins to connect to a cluster, which takes a while."""
-        # It is called with a worker at the root, and a function that lists the work left.
-        self.after_wait: Callable[[Worker, Callable[[], list[Steps]]], None] | None = None
+        # Where one tree is split, it is called with a worker at the root and a function that lists the work left.
+        self.after_wait: Callable[..., None] | None = None
         self._collector, self._alone = collector, alone
         self._options, self._report = collector.options, collector.report
         self._head_start = HeadStart(collector)
@@ -31,25 +30,18 @@ class Together:
 
     def accepts(self, plan: Plan) -> bool:
         """Warns if it does not."""
-        if plan.splittable and not _asks_for_restarts(plan):
+        lists_with_restarts = plan.settings.listing and members.asks_for_restarts(plan)
+        if plan.settings.learns or (plan.splittable and not lists_with_restarts):
             return True
-        what = "a search with restarts" if plan.splittable else f"--symmetry {self._options.symmetry}"
+        what = "a listing with restarts" if plan.splittable else f"--symmetry {self._options.symmetry}"
         self._report.warn(f"{what} keeps state that cannot be split, so it runs on one worker")
         return False
 
     def search(self, plan: Plan) -> None:
-        split_plan = plan._replace(settings=plan.settings._replace(may_restart=False))
-        unit: Steps | None = []
-        if not plan.problem.phases and not plan.settings.listing:
-            if self._cluster:
-                self._cluster.connect()
-            # A split tree cannot restart. Restarts settle easy problems and find a good bound, so they go first.
-            self._alone.search(plan, RESTARTING_WORK)
-        elif self._cluster:
-            unit = self._head_start.search(self._alone.start(split_plan), self._cluster)
-        if unit is not None and not self._collector.has_answer:
-            self._alone.stop()
-            self._share(split_plan, unit)
+        if plan.settings.learns or members.asks_for_restarts(plan):
+            self._search_side_by_side(plan)
+        else:
+            self._search_one_tree(plan)
 
     def stop(self) -> None:
         """After an interruption, hand over what was held back."""
@@ -61,23 +53,42 @@ class Together:
         if self._pool:
             self._pool.close()
 
-    def _share(self, plan: Plan, unit: Steps) -> None:
-        # Processes are forked from this worker, and so are the probes that estimate progress.
-        template = cache(partial(Worker, plan, batch_bytes(self._options.processes)))
-        coordinator = Coordinator(self._loaded_pool(plan, template), self._collector)
-        end_loading()
-        coordinator.run(unit, lambda: self.after_wait and self.after_wait(template(), coordinator.units_left))
-
-    def _loaded_pool(self, plan: Plan, template: Callable[[], Worker]) -> Pool:
+    def _search_side_by_side(self, plan: Plan) -> None:
+        self._collector.wants_values = plan.problem.objective is not None
         if self._cluster:
-            self._cluster.load(plan)
+            self._head_start.search(self._alone.start(plan), self._cluster)
+            self._alone.stop()
+        if not self._collector.has_answer:
+            team = Team(self._loaded_pool(Runner(plan)), self._collector)
+            end_loading()
+            team.run(lambda: self.after_wait and self.after_wait())
+
+    def _search_one_tree(self, plan: Plan) -> None:
+        unit: Steps | None = []
+        if not plan.problem.phases and not plan.settings.listing:
+            if self._cluster:
+                self._cluster.connect()
+            self._alone.search(plan, members.RESTARTING_WORK)
+        elif self._cluster:
+            worker = self._alone.start_plain(plan_to_split(plan))
+            self._head_start.search(worker, self._cluster)
+            unit = worker.remaining()
+        self._alone.stop()
+        if unit is None:
+            self._collector.complete = not self._collector.satisfied
+        elif not self._collector.has_answer:
+            self._split(Runner(plan, batch_bytes(self._options.processes)), unit)
+
+    def _split(self, runner: Runner, unit: Steps) -> None:
+        if not self._cluster:
+            runner.engine_for(Task(unit, self._collector.request(0)))  # so that each process is forked with it loaded
+        coordinator = Coordinator(self._loaded_pool(runner), self._collector, unit)
+        end_loading()
+        coordinator.run(lambda: self.after_wait and self.after_wait(runner.worker, coordinator.units_left))
+
+    def _loaded_pool(self, runner: Runner) -> Pool:
+        if self._cluster:
+            self._cluster.load(runner.plan)
             return self._cluster
-        self._pool = ProcessPool(template(), self._options.processes)
+        self._pool = ProcessPool(runner, self._options.processes)
         return self._pool
-
-
-def _asks_for_restarts(plan: Plan) -> bool:
-    problem = plan.problem
-    restarts = problem.restarts is not None and problem.restarts.schedule != "none"
-    has_neighbourhood = problem.neighbourhood is not None and problem.objective is not None
-    return plan.settings.may_restart and (restarts or has_neighbourhood)

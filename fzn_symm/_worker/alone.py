@@ -24,7 +24,7 @@ class Alone:
     def search(self, plan: Plan, work_limit: int = UNLIMITED) -> None:
         """Until the run has its answer, has done that much work, or has met the plan's limit on failures."""
         collector = self._collector
-        worker = self._start_turns(plan) if plan.settings.learns else self.start(plan)
+        worker = self.start(plan)
         while not (collector.has_answer or worker.is_out_of_failures or collector.tally.work >= work_limit):
             batch = worker.advance(collector.request(SLICE_SECONDS, work_limit - collector.tally.work))
             collector.take(batch)
@@ -32,8 +32,10 @@ class Alone:
             if not batch.exhausted:
                 self.after_slice(worker if isinstance(worker, Worker) else None)
 
-    def start(self, plan: Plan) -> Worker:
-        """For a plan that does not learn."""
+    def start(self, plan: Plan) -> Worker | Turns:
+        return self._start_turns(plan) if plan.settings.learns else self.start_plain(plan)
+
+    def start_plain(self, plan: Plan) -> Worker:
         worker = self._worker = Worker(plan)
         end_loading()
         worker.start([])

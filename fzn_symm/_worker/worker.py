@@ -55,6 +55,7 @@ class Worker:
         self._reached, self._reached_is_done = closed_prefix(steps), True
         # A replay may propagate more than the first visit did, and then not see that a hidden decision came early.
         self._unit_may_repeat = not all(map(self._distinguishes, steps))
+        self._exhausted = False
         self.search.start(steps)
 
     def remaining(self) -> Steps | None:

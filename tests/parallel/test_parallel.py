@@ -1,10 +1,9 @@
 """Search shared among processes, and the coordinator against brute force."""
 
-import random
-from collections import Counter
 from contextlib import closing
 from itertools import product
 
+import psutil
 import pytest
 from class_harness import CASES, SHAPES, check_breaker, instance_of
 from parallel_runs import (
@@ -14,24 +13,25 @@ from parallel_runs import (
     assert_can_be_hurried,
     assert_lists,
     endless_plan,
+    golomb,
     model,
     pigeons,
     queens,
     wait_until,
 )
-from shuffling_pool import ShufflingPool
+from shuffling_pool import shuffle_runs
 from solving import CapturingReport, load, solve
 
 from fzn_symm._options import FILTERS, Options
 from fzn_symm._parallel import together
 from fzn_symm._parallel.processes import ProcessPool
-from fzn_symm._parallel.tasks import Pace, Runner, Task
+from fzn_symm._parallel.runner import Runner
+from fzn_symm._parallel.tasks import Pace, Task
 from fzn_symm._planning import planner
 from fzn_symm._planning.methods import METHODS
 from fzn_symm._search.path import StepKind
 from fzn_symm._search.plan import Plan, Request, Settings, Step
 from fzn_symm._search.units import split
-from fzn_symm._worker.worker import Worker
 
 VALUES = ["values", "piecewise values", "two value scopes"]
 PIECEWISE = [*VALUES, "variables", "piecewise variables", "piecewise"]
@@ -44,6 +44,17 @@ FITTING_SHAPES = {
 }
 COMPLETE = {"sbds", "sbdd", "ssb", "labelling", "precedence", "static-ssb"}
 FEW = max(1, CASES // 3)
+STOPS_AT_A_SOLUTION = """
+import os, signal
+from fzn_symm._collector import Collector
+take = Collector.take
+def take_and_stop(self, batch):
+    take(self, batch)
+    if self.solutions:
+        Collector.take = take
+        os.kill(os.getpid(), signal.SIGSTOP)
+Collector.take = take_and_stop
+"""
 
 
 @pytest.fixture
@@ -61,16 +72,29 @@ class TestProcesses(PoolChecks):
         assert_lists(answer, QUEENS[12])
         assert "a worker was lost" in answer.warnings[0]
 
+    @pytest.mark.parametrize("flags", [[], ["-f", "--learning", "on"]])
+    def test_a_team_that_is_killed_in_mid_run_still_proves_the_optimum(self, pool, flags):
+        with pool.start(golomb(8), "-i", *flags, prelude=STOPS_AT_A_SOLUTION) as solver:
+            wait_until(lambda: solver.status() == psutil.STATUS_STOPPED)
+            for child in solver.children():
+                child.kill()
+            solver.resume()
+            answer = solver.answer()
+        lengths = [solution["x"][-1] for solution in answer.solutions]
+        assert (answer.status, lengths[-1]) == ("complete", 34) and lengths == sorted(set(lengths), reverse=True)
+        assert "a worker was lost" in answer.warnings[0]
+
     def test_a_slice_can_be_hurried(self):
-        with closing(ProcessPool(Worker(endless_plan()), 1)) as pool:
+        with closing(ProcessPool(Runner(endless_plan()), 1)) as pool:
             assert_can_be_hurried(pool)
 
-    def test_work_that_always_kills_its_worker_is_an_error(self, pool):
-        prelude = "import os; from fzn_symm._parallel.tasks import Runner; Runner.run = lambda *_: os._exit(9)"
-        answer = pool.solve(queens(8), "-a", status=1, prelude=prelude)
+    @pytest.mark.parametrize("flags", [["-a"], []])
+    def test_work_that_always_kills_its_worker_is_an_error(self, pool, flags):
+        prelude = "import os; from fzn_symm._parallel.runner import Runner; Runner.run = lambda *_: os._exit(9)"
+        answer = pool.solve(queens(8), *flags, status=1, prelude=prelude)
         assert answer.text == "" and "workers died 3 times" in answer.warnings[-1]
 
-    def test_restarts_that_the_model_asks_for_stay_on_one_worker(self, pool):
+    def test_a_listing_with_restarts_stays_on_one_worker(self, pool):
         answer = pool.solve(queens(8, annotations=":: restart_luby(5)"), "-a")
         assert_lists(answer, QUEENS[8])
         assert len(answer.warnings) == 1 and "restarts" in answer.warnings[0]
@@ -82,7 +106,7 @@ class UnevenPool:
     pace = Pace(short_slice=100, long_slice=1000, task_cost=0)
 
     def __init__(self, plan):
-        self.runner, self.tasks, self.hurried, self.calls = Runner(Worker(plan)), {}, False, 0
+        self.runner, self.tasks, self.hurried, self.calls = Runner(plan), {}, False, 0
 
     def slots(self):
         return 2
@@ -112,14 +136,7 @@ def test_a_slice_is_hurried_just_when_another_slot_has_no_work(monkeypatch):
 
 @pytest.fixture
 def shuffled(monkeypatch, request):
-    """Parallel runs in this process use a ShufflingPool. Counts what happened in them."""
-    rng, events = random.Random(request.node.name), Counter()
-
-    def loaded_pool(run, plan, template):
-        return ShufflingPool(plan, rng, events, rng.choice([30, 300, 2000]))
-
-    monkeypatch.setattr(together.Together, "_loaded_pool", loaded_pool)
-    monkeypatch.setattr(together, "RESTARTING_WORK", 20)
+    events = shuffle_runs(monkeypatch, request.node.name)
     yield events
     assert events["losses"] > 0
 
@@ -146,7 +163,7 @@ def test_a_worker_that_takes_back_a_part_forgets_the_isomorphs_to_its_right(meth
     text = "".join(f"var set of 1..2: {name} :: output_var;" for name in "abc")
     text += "solve :: symm_flat_variables([a,b,c]) :: set_search([a,b,c],input_order,indomain_min,complete) satisfy;"
     options = Options(count_only=True, symmetry=method, one_per_class=True)
-    runner, classes = Runner(Worker(planner.Planner(options, CapturingReport()).plan(load(text)))), set()
+    runner, classes = Runner(planner.Planner(options, CapturingReport()).plan(load(text))), set()
 
     def search(unit, solutions=1000, **limit):
         outcome = runner.run(Task(unit, Request(1000, solutions, **limit)))
@@ -171,9 +188,9 @@ def test_detected_symmetry_is_broken_in_a_split_search(shuffled):
     for name, seed in product(SHAPES, range(FEW)):
         instance = instance_of(name, seed)
         instance.random.seed(f"{name}{seed}")
-        instance.check_optimum("random", declare=False, processes=2)
+        instance.check_optimum("random", declare=False, processes=2, learning="off")
     for order in ["input_order,indomain_min", "input_order,indomain_split"]:
-        answer = solve(pigeons(9, order=order), processes=2)
+        answer = solve(pigeons(9, order=order), processes=2, learning="off")
         assert answer.status == "unsatisfiable" and answer.statistics["symmetryPrunings"] > 0
 
 
@@ -194,6 +211,6 @@ def test_paced_propagators_keep_the_count_exact(shuffled):
 def test_a_hidden_decision_stays_early_when_a_replay_fixes_the_outputs_first():
     problem = load(model(["1..3", "1..1"], [], shown=[1]))
     [hidden] = [x for x, domain in enumerate(problem.domains) if domain.size == 3]
-    runner = Runner(Worker(Plan(problem, Settings(listing=True))))
+    runner = Runner(Plan(problem, Settings(listing=True)))
     outcome = runner.run(Task([Step(hidden, 0, 1, StepKind.REFUTED)], Request(1000, 1000)))
     assert [found.key for found in outcome.batch.found] == [outcome.batch.found[0].text]

@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from itertools import combinations
 
 import psutil
+import pytest
 from solving import Answer, literal, load
 
 from fzn_symm._parallel.tasks import Task
@@ -170,15 +171,21 @@ class PoolChecks:
         assert_lists(pool.solve(queens(10, shown=[9]), "-a"), 10)
 
     def test_detected_symmetry(self, pool):
-        answer = pool.solve(pigeons(16), "-s")
+        answer = pool.solve(pigeons(16), "-s", "--learning", "off")
         assert answer.status == "unsatisfiable"
         assert answer.statistics["symmetryPrunings"] > 0
 
     def test_the_default_search_is_split_after_its_restarts(self, pool):
-        prelude = "from fzn_symm._parallel import together; together.RESTARTING_WORK = 20_000"
-        answer = pool.solve(pigeons(8, order=None), "-s", "--symmetry", "none", prelude=prelude)
+        prelude = "from fzn_symm._parallel import members; members.RESTARTING_WORK = 20_000"
+        answer = pool.solve(pigeons(8, order=None), "-s", "--symmetry", "none", "--learning", "off", prelude=prelude)
         assert answer.status == "unsatisfiable"
         assert answer.statistics["restarts"] > 0
+
+    @pytest.mark.parametrize("learning", ["auto", "on", "off"])
+    def test_restarts_and_neighbourhoods_run_on_all_workers(self, pool, learning):
+        text = golomb(7).replace("solve", "solve :: restart_luby(20) :: relax_and_reconstruct(x,50)")
+        answer = pool.solve(text, "--learning", learning)
+        assert (answer.status, answer.solutions[-1]["x"][-1], answer.warnings) == ("complete", 25, [])
 
     def test_a_method_that_cannot_split_warns_once(self, pool):
         answer = pool.solve(partitions(6), "-a", "--symmetry", "dynamic-precedence")
