@@ -62,7 +62,7 @@ def draw_ratios(ratios: list[Ratio], hardware: str, path: Path) -> None:
     axes.set_axisbelow(True)
     axes.spines[["top", "right"]].set_visible(False)
     axes.set_title(f"How many times as fast symm is as {', '.join(rivals)}")
-    axes.set_xlabel(f"rival's time / symm's time, whole process, one thread\n{hardware}", fontsize=9)
+    axes.set_xlabel(f"rival's time / symm's time, whole process\n{hardware}", fontsize=9)
     figure.savefig(path, dpi=150)
 
 

@@ -36,9 +36,10 @@ class Result(NamedTuple):
     seconds: float
     cpu_seconds: float
     solutions: int
-    objective: int | None  # negated when maximising, so that less is better
+    objective: float | None  # negated when maximising, so that less is better
     statistics: dict[str, str]
     error: str
+    maximizes: bool = False
 
     @property
     def finished(self) -> bool:
@@ -129,13 +130,14 @@ class Runner:
         errors = output.with_suffix(".errors")
         command = [*solver.command, *flags, *["-s"] * ("-s" in solver.flags)]
         command += ["-t", str(round(1000 * limit))] * ("-t" in solver.flags)
-        status, wall, cpu = _time([*command, str(flat)], output, errors, limit + GRACE_SECONDS)
+        patience = limit + GRACE_SECONDS + solver.setup_seconds
+        status, wall, cpu = _time([*command, str(flat)], output, errors, patience)
         result = _read_result(flat, output, wants_all="-a" in flags or "--count" in flags)
-        result = result._replace(seconds=wall, cpu_seconds=cpu)
-        if status and wall < limit + GRACE_SECONDS:
+        result = result._replace(seconds=float(result.statistics.get("ownTime", wall)), cpu_seconds=cpu)
+        if status and wall < patience:
             error = errors.read_text(errors="replace").strip()[-400:] or f"exit status {status}"
             result = result._replace(status="error", error=error)
-        self.log(f"{label}: {result.error or f'{result.status}, {wall:.2f} s'}")
+        self.log(f"{label}: {result.error or f'{result.status}, {result.seconds:.2f} s'}")
         return result
 
     def check_agreement(self, label: str, results: Iterable[Result], same_count: bool = False) -> None:
@@ -184,6 +186,7 @@ def _show_objective(flat: Path) -> None:
 
 def _read_result(flat: Path, output: Path, wants_all: bool) -> Result:
     goal = _goal(flat.read_bytes())
+    maximizes = goal is not None and goal[1] == b"maximize"
     solutions, objective, statistics = 0, None, {}
     status = ""
     with output.open("rb") as lines:
@@ -196,8 +199,9 @@ def _read_result(flat: Path, output: Path, wants_all: bool) -> Result:
                 name, _, value = line.decode().partition(":")[2].strip().partition("=")
                 statistics[name] = value.strip('"')
             elif goal and line.startswith(goal[2] + b" = "):
-                objective = int(line.partition(b"=")[2].strip(b" ;\r\n")) * (-1 if goal[1] == b"maximize" else 1)
+                number = line.partition(b"=")[2].strip(b" ;\r\n")
+                objective = (int if number.lstrip(b"-").isdigit() else float)(number) * (-1 if maximizes else 1)
     solutions = solutions or int(statistics.get("solutions", 0))
     if not status or (status == "complete" and not wants_all and not goal):
         status = "found" if solutions and not wants_all and not goal else "timeout"
-    return Result(status, 0, 0, solutions, objective, statistics, "")
+    return Result(status, 0, 0, solutions, objective, statistics, "", maximizes)

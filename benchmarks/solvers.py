@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import json
 import subprocess
+import sys
 import sysconfig
+from importlib.metadata import version
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
 GECODE_LIBRARY = Path(__file__).with_name("gecode_library")
+CP_SAT = Path(__file__).with_name("cp_sat")
 SCRIPTS = Path(sysconfig.get_path("scripts"))
 
 
@@ -22,6 +26,8 @@ class Solver(NamedTuple):
     command: tuple[str, ...]  # runs a FlatZinc file
     flags: tuple[str, ...]  # the standard ones that it takes
     description: str
+    setup_seconds: float = 0  # allowed before its own time begins
+    lists: bool = True  # whether it can list all solutions
 
 
 def output_of(*command: str | Path) -> str:
@@ -49,6 +55,8 @@ def installed_solver(name: str, folder: Path) -> Solver:
     """`name` is a solver's id, or the last part of it."""
     installed = json.loads(output_of("minizinc", "--solvers-json"))
     found = next((s for s in installed if name.lower() in (s["id"], s["id"].rpartition(".")[2])), None)
+    if found is None and name.lower() == "cp-sat":
+        return _cp_sat(folder)
     if found is None:
         raise BenchmarkError(f"MiniZinc has no solver {name}; it has {', '.join(s['id'] for s in installed)}")
     solver = _solver(name, found["id"], found)
@@ -59,6 +67,30 @@ def installed_solver(name: str, folder: Path) -> Solver:
     path.write_text(json.dumps({"name": found["name"], "version": found["version"], **fair}))
     reason = "with benchmarks/gecode_library, since its own library is too old for this MiniZinc"
     return solver._replace(configuration=str(path), description=f"{solver.description} ({reason})")
+
+
+def default_rivals(folder: Path) -> list[Solver]:
+    """Gecode and CP-SAT, as far as they are installed."""
+    rivals, errors = [], []
+    for name in ("gecode", "cp-sat"):
+        try:
+            rivals.append(installed_solver(name, folder))
+        except BenchmarkError as error:
+            errors.append(error)
+    if not rivals:
+        raise errors[0]
+    return rivals
+
+
+def _cp_sat(folder: Path) -> Solver:
+    if not find_spec("ortools"):
+        raise BenchmarkError("MiniZinc has no solver cp-sat; `pip install ortools` gives this command one")
+    path, release = folder / "cp-sat.msc", version("ortools")
+    entry = {"id": "benchmarks.cp-sat", "name": "CP-SAT", "version": release, "executable": sys.executable}
+    path.write_text(json.dumps({**entry, "mznlib": str(CP_SAT / "library")}))
+    command = (sys.executable, str(CP_SAT / "adapter.py"))
+    description = f"CP-SAT {release} (through benchmarks/cp_sat, whose own time is not counted)"
+    return Solver("cp-sat", str(path), command, ("-p", "-t"), description, setup_seconds=120, lists=False)
 
 
 def _solver(name: str, configuration: str, entry: dict[str, Any]) -> Solver:

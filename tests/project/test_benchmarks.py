@@ -41,7 +41,7 @@ def command(tmp_path):
 
 
 def test_compare_on_the_projects_models(command, gecode, tmp_path):
-    _, tables = command("compare", "--size", "tiny", "--repeats", "1")
+    _, tables = command("compare", "--solver", "gecode", "--size", "tiny", "--repeats", "1")
     assert [row["model"] for row in tables["compare"]] == [case.name for case in own_cases("tiny")]
     assert [row["group"] for row in tables["compare-means"]] == ["ordinary", "declared", "doublelex", "unannotated"]
     assert "golomb(5)" in (tmp_path / "compare.svg").read_text()
