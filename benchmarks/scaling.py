@@ -21,7 +21,8 @@ from benchmarks.runner import Model, Result, Runner, argument_parser, own_model,
 from benchmarks.simulation import Costs, Tree
 
 ALONE = "one process"
-COUNT = ["-a", "--count"]
+# `auto` would leave too small a tree.
+COUNT = ["-a", "--count", "--symmetry", "lresbds"]
 PROBE_TASKS = 100
 START_SECONDS = 1  # loading and connecting
 

@@ -27,7 +27,7 @@ from fzn_symm._report import Report
 from fzn_symm._search.plan import Plan, Steps
 from fzn_symm._worker.worker import Worker
 
-COUNTING = Options(count_only=True)
+COUNTING = Options(count_only=True, symmetry="lresbds")
 
 
 class Costs(NamedTuple):

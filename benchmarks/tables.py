@@ -1,8 +1,8 @@
 """Reproduces the tables of Lee and Zhu, "Filtering Nogoods Lazily in Dynamic Symmetry Breaking During Search".
 
 It counts block designs, Lee-distance codes and covering arrays under the paper's ten methods, and prints the
-published figures beside ours. Those were timed with Gecode 4.2.0 on a 2.4 GHz Xeon E5620. A published figure is
-blank where the paper's run did not finish, or where our copy of the table is illegible.
+published figures beside ours. Those were timed with Gecode 4.2.0 on a 2.4 GHz Xeon E5620; ours are processor time. A
+published figure is blank where the paper's run did not finish, or where our copy of the table is illegible.
 """
 
 from __future__ import annotations
@@ -76,7 +76,7 @@ def _row(instance: str, method: str, result: Result, paper: dict[str, str]) -> d
         "paper's solutions": solutions,
         "failures": result.number("failures"),
         "paper's failures": failures,
-        "seconds": result.seconds,
+        "seconds": result.cpu_seconds,
         "paper's seconds": float(paper["seconds"]) if paper.get("seconds") else None,
         "remark": remark if result.finished else result.status,
     }
@@ -85,7 +85,7 @@ def _row(instance: str, method: str, result: Result, paper: dict[str, str]) -> d
 def _speed_order(method: str, tables: list[dict[str, Result]]) -> list[dict[str, Cell]]:
     """Over the instances that all four filters finished."""
     finished = [table for table in tables if all(table[f"{method} {name}"].finished for name in FILTERS)]
-    means = {f: geometric_mean(t[f"{method} {f}"].seconds for t in finished) for f in FILTERS if finished}
+    means = {f: geometric_mean(t[f"{method} {f}"].cpu_seconds for t in finished) for f in FILTERS if finished}
     return [
         {
             "method": method,

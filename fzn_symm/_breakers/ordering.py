@@ -14,7 +14,7 @@ _GREATEST_FIRST = ("indomain_max", "indomain_reverse_split", "outdomain_min")
 
 
 def direction_of(phase: Phase) -> str | None:
-    """ "up" or "down" if the phase reaches the values of its variables, as listed, in that order."""
+    """Whether the phase goes "up" or "down" the values of each variable that it lists; None if neither."""
     choice = phase.value_choice
     if phase.set_ends:
         # Putting an element in makes its Boolean true. Only the least element is also the first listed.
