@@ -138,7 +138,7 @@ async function copyLibrary(send) {
 }
 
 async function main() {
-  if (given[0] === "--solvers-json") return console.log(JSON.stringify(registeredSolvers()));
+  if (given.includes("--solvers-json")) return console.log(JSON.stringify(registeredSolvers()));
   if (given[0] === "--copy-library") return copyLibrary(start());
   const solver = chosenSolver();
   return solver && !given.some((word) => NOT_SOLVING.test(word)) ? solve(start(), solver) : run(start(), given, solver);
