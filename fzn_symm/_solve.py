@@ -74,6 +74,8 @@ class Run:
 
     def finish(self) -> None:
         prunings = self.collector.tally.prunings
+        if idle := self.planner.idle_remark(prunings):
+            self.report.comment(idle)
         self.collector.finish(
             lambda: self.planner.statistics(prunings, self.collector.rival_leads), self.planner.remark(prunings)
         )

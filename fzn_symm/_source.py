@@ -19,7 +19,7 @@ AnyPath = str | os.PathLike[str]
 Types = dict[str, dict[str, Any]]  # by name, as `minizinc --model-types-only` gives them
 
 _COPIES = "symm-plain-copies"
-_INCLUDE = re.compile(rb'\binclude\s*"([^"\n]{1,255})"')
+_INCLUDE = re.compile(rb'\binclude\s*"([^"\n\0]{1,255})"')
 
 
 class Source(NamedTuple):
@@ -38,6 +38,17 @@ class Source(NamedTuple):
         if self.data_files or self.data or self.assignments:
             raise SymmError(f"{os.fspath(self.model)} is FlatZinc, which takes no data")
         return _existing(self.model)
+
+    def texts(self) -> list[str]:
+        """All the MiniZinc that the user gave: the model, what it includes from beside it, and the data."""
+        if self.flatzinc_file():
+            return []
+        given = [str(self.model)] * self.is_text
+        paths = _included(given[0].encode(), Path.cwd()) if given else [Path(_existing(self.model))]
+        contents = _with_includes(paths + [Path(_existing(path)) for path in self.data_files])
+        texts = [_plain(content, str(file)).decode(errors="replace") for file, content in contents.items()]
+        data = [f"{name} = {str(value).lower()}" for name, value in (self.data or {}).items() if type(value) is bool]
+        return [*given, *texts, *self.assignments, *data]
 
     def minizinc_command(self, folder: Path) -> list[str]:
         """Runs this installation's solver, registered or not. Files that the command needs go into `folder`."""
@@ -73,26 +84,35 @@ def with_original_paths(message: str) -> str:
 
 def _readable(path: str, folder: Path) -> str:
     """The file or, if MiniZinc would misread it or a file that it includes, a plain copy among copies of those."""
+    contents = _with_includes([Path(path)])
+    plain = {
+        folder / _COPIES / file.relative_to(file.anchor): _plain(text, str(file)) for file, text in contents.items()
+    }
+    if list(plain.values()) == list(contents.values()):
+        return path
+    for copy, content in plain.items():
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        copy.write_bytes(content)
+    return str(next(iter(plain)))
+
+
+def _with_includes(paths: list[Path]) -> dict[Path, bytes]:
+    """The contents of the files, and of all that they include from their own folders."""
     contents: dict[Path, bytes] = {}
-    waiting, is_plain = [Path(os.path.normpath(path))], True
-    for file in waiting:
+    for file in (Path(os.path.normpath(path)) for path in paths):
         if file in contents or not file.is_file():
             continue
         try:
-            content = file.read_bytes()
+            contents[file] = file.read_bytes()
         except OSError as error:
             raise SymmError(f"cannot read {file}: {error.strerror}") from None
-        contents[file] = _plain(content, str(file))
-        is_plain &= contents[file] == content
-        names = map(os.fsdecode, _INCLUDE.findall(contents[file]) if file.suffix == ".mzn" else ())
-        waiting += [Path(os.path.normpath(file.parent / name)) for name in names if "\0" not in name]
-    if is_plain:
-        return path
-    copies = [folder / _COPIES / file.relative_to(file.anchor) for file in contents]
-    for copy, content in zip(copies, contents.values()):
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        copy.write_bytes(content)
-    return str(copies[0])
+        if file.suffix == ".mzn":
+            paths += _included(_plain(contents[file], str(file)), file.parent)
+    return contents
+
+
+def _included(text: bytes, folder: Path) -> list[Path]:
+    return [folder / os.fsdecode(name) for name in _INCLUDE.findall(text)]
 
 
 def _plain(content: bytes, name: str) -> bytes:

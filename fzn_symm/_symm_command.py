@@ -28,11 +28,11 @@ def _unregister(arguments: Namespace) -> None:
 
 
 def _explain(arguments: Namespace) -> None:
-    from fzn_symm._explain.explaining import explain_source
+    from fzn_symm._explain.command import print_explanation
     from fzn_symm._source import Source
 
-    explanation = explain_source(Source(arguments.model, arguments.data, assignments=arguments.assignments))
-    print(explanation.to_json() if arguments.json else explanation)
+    source = Source(arguments.model, arguments.data, assignments=arguments.assignments)
+    print_explanation(source, arguments.json, arguments.constraints)
 
 
 def main() -> int:
@@ -52,7 +52,9 @@ def main() -> int:
     command.add_argument("model", type=Path, metavar="MODEL", help="a .mzn or .fzn file")
     command.add_argument("data", metavar="DATA", nargs="*", help="data files, or more model files")
     command.add_argument("-D", dest="assignments", action="append", default=[], metavar="TEXT", help="data such as n=8")
-    command.add_argument("--json", action="store_true", help="print JSON for programs")
+    form = command.add_mutually_exclusive_group()
+    form.add_argument("--json", action="store_true", help="print JSON for programs")
+    form.add_argument("--constraints", action="store_true", help="print breaking constraints for other solvers")
     command.set_defaults(action=_explain)
     arguments, rest = parser.parse_known_args()
     # argparse does not resume a list of files after a flag, as in `explain model.mzn -D n=8 data.dzn`.

@@ -183,6 +183,9 @@ annotation symm_together(array[int] of ann: parts) = symm_only(symm_flat_togethe
 test symm_is_the_solver(float: unused) = false;
 test symm_is_included(int: unused) = true;
 
+% For `symm explain --constraints`. symm's own symm.mzn overloads it, so unlike the above it holds in every pass.
+test symm_breaks_symmetry(float: unused) = false;
+
 function ann: symm_only(ann: declaration) = if symm_is_the_solver(0) then declaration else seq_search([]) endif;
 
 function ann: symm_keyed(ann: declaration, array[$K] of $T: key, int: columns) =

@@ -12,7 +12,7 @@ import numpy
 def from_json(value: Any, type_: dict[str, Any]) -> Any:
     """`type_` is as `minizinc --model-types-only` gives it. It may be empty for a number or a Boolean."""
     if type_.get("dim"):
-        shape, cells = [], [value]
+        shape, cells = list[int](), [value]
         while len(shape) < type_["dim"] or (type_["dim"] < 0 and cells and _is_row(cells[0], type_)):
             shape.append(len(cells[0]) if cells else 0)
             cells = [cell for row in cells for cell in row]

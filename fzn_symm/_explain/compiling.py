@@ -12,13 +12,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from fzn_symm._explain.model_text import ModelText
 from fzn_symm._flatzinc.model import Output
 from fzn_symm._flatzinc.reader import read_bytes, read_file
 from fzn_symm._problem.lowering import lower
 from fzn_symm._problem.problem import Problem, variables_of
 from fzn_symm._source import Source, Types, minizinc_output, variable_types
 from fzn_symm._symmetry.group import declared_variables
-from fzn_symm._symmetry.naming import Enum, Names
+from fzn_symm._symmetry.naming import BOOLEANS, INTEGERS, Enum, Names
 
 _PREFIX = "symm_explain_"
 _PREDICATES = f"""
@@ -27,11 +28,15 @@ predicate {_PREFIX}bool(int: name, array[int] of int: bounds, array[int] of var 
 predicate {_PREFIX}set(int: name, array[int] of int: bounds, array[int] of var set of int: x);
 predicate {_PREFIX}enum(int: name, int: value, string: member);
 function array[int] of int: {_PREFIX}bounds(set of int: s) = if card(s) = 0 then [1, 0] else [min(s), max(s)] endif;
+test {_PREFIX}is_positive(array[int] of var opt int: x) = mzn_check_absent_zero() /\\
+  forall(i in index_set(x))(if is_fixed(x[i]) then (fix(x[i]) default 1) > 0 else lb(x[i]) > 0 endif);
+function array[int] of var int: {_PREFIX}present(array[int] of var opt int: x) =
+  [if is_fixed(x[i]) then fix(x[i]) default 0 else deopt(x[i]) endif | i in index_set(x)];
 """
 _MAX_DIMENSIONS = 6  # MiniZinc has no `index_set_1of7`
 
 
-def named_problem(source: Source) -> Names:
+def named_problem(source: Source, text: ModelText) -> Names:
     if flatzinc := source.flatzinc_file():
         return Names(lower(read_file(flatzinc)))
     with TemporaryDirectory(prefix="symm-") as name:
@@ -39,25 +44,34 @@ def named_problem(source: Source) -> Names:
         command = source.minizinc_command(folder)
         types = variable_types(command)
         decisions = json.loads(minizinc_output([*command, "--model-interface-only", "--output-mode", "dzn"]))["output"]
-        names = _compile(command, folder, types, set(decisions))
+        names = _compile(command, folder, types, set(decisions), text, names_all=False)
         # Naming a defined variable keeps it from being compiled away, which can hide symmetry. So that comes second.
-        return names if _names_enough(names.problem) else _compile(command, folder, types, set(types))
+        return (
+            names
+            if _names_enough(names.problem)
+            else _compile(command, folder, types, set(decisions), text, names_all=True)
+        )
 
 
 def _names_enough(problem: Problem) -> bool:
     needed = {*problem.modelled, *declared_variables(problem.declarations)}
+    needed.update(x for phase in problem.phases for x in phase.variables if x != problem.objective)
     unnamed = needed.difference(*(variables_of(shown.terms) for shown in problem.shown))
     return all(problem.domains[x].single is not None for x in unnamed)
 
 
-def _compile(command: list[str], folder: Path, types: Types, wanted: set[str]) -> Names:
+def _compile(
+    command: list[str], folder: Path, types: Types, decisions: set[str], model_text: ModelText, names_all: bool
+) -> Names:
+    wanted = set(types) if names_all else decisions
     probe, compiled = folder / "symm_explain.mzn", folder / "compiled.fzn"
-    probe.write_text(_probe(types, wanted), "utf-8")
+    probe.write_text(_probe(types, wanted, model_text.includes_annotations), "utf-8")
     minizinc_output([*command, str(probe), "--compile", "--no-output-ozn", "--fzn", str(compiled)])
     # The solver's grammar has no string parameters.
     text = re.sub(rf"predicate {_PREFIX}enum[^;]*;".encode(), b"", compiled.read_bytes())
     model, order = read_bytes(text, "the compiled model"), list(types)
-    calls = sorted((c for c in model.constraints if c[0].startswith(_PREFIX)), key=lambda call: call[1][0])
+    calls = [c for c in model.constraints if c[0].startswith(_PREFIX)]
+    calls.sort(key=lambda call: (order[call[1][0]] not in decisions, call[1][0]))
     model.constraints = [c for c in model.constraints if not c[0].startswith(_PREFIX)]
     model.outputs = []
     members: dict[str, dict[int, str]] = {}
@@ -74,11 +88,19 @@ def _compile(command: list[str], folder: Path, types: Types, wanted: set[str]) -
     return Names(
         lower(model),
         {_identifier(name): [enums.get(axis) for axis in type_.get("dims", ())] for name, type_ in types.items()},
-        {_identifier(name): enums[e] for name, type_ in types.items() if (e := type_.get("enum_type")) in enums},
+        {_identifier(name): enum for name, type_ in types.items() if (enum := _value_enum(type_, enums))},
+        model_text.nouns(),
     )
 
 
-def _probe(types: Types, wanted: set[str]) -> str:
+def _value_enum(type_: dict[str, Any], enums: dict[str, Enum]) -> Enum | None:
+    enum = enums.get(type_.get("enum_type", ""))
+    if not type_.get("optional"):
+        return enum
+    return (enum or (BOOLEANS if type_["type"] == "bool" else INTEGERS))._replace(optional=True)
+
+
+def _probe(types: Types, wanted: set[str], has_annotations: bool) -> str:
     lines = [_PREDICATES]
     enums = {name for type_ in types.values() for name in (type_.get("enum_type"), *type_.get("dims", ()))}
     for number, (name, type_) in enumerate(types.items()):
@@ -90,15 +112,24 @@ def _probe(types: Types, wanted: set[str]) -> str:
             index_sets = [f"index_set_{k + 1}of{axes}" for k in range(axes)] if axes != 1 else ["index_set"]
             bounds = " ++ ".join(f"{_PREFIX}bounds({index_set}({x}))" for index_set in index_sets) or "[]"
             kind, cells = "set" if type_.get("set") else type_["type"], f"array1d({x})" if axes else f"[{x}]"
-            lines.append(
-                f"constraint if is_fixed({x}) then true else {_PREFIX}{kind}({number}, {bounds}, {cells}) endif;"
-            )
+            skip = f"is_fixed({x})"
+            if type_.get("optional") and has_annotations:
+                kind, cells = "int", f"symm_cells({cells})"
+            elif type_.get("optional"):
+                # Only then is the value one variable already.
+                skip += f" \\/ not {_PREFIX}is_positive({cells})" if kind == "int" else " \\/ true"
+                kind, cells = "int", f"{_PREFIX}present({cells})"
+            lines.append(f"constraint if {skip} then true else {_PREFIX}{kind}({number}, {bounds}, {cells}) endif;")
     return "\n".join(lines)
 
 
 def _is_plain(type_: dict[str, Any]) -> bool:
     elements = ("int",) if type_.get("set") else ("int", "bool")
-    return type_["type"] in elements and not type_.get("optional") and 0 <= type_.get("dim", 0) <= _MAX_DIMENSIONS
+    return (
+        type_["type"] in elements
+        and not (type_.get("set") and type_.get("optional"))
+        and 0 <= type_.get("dim", 0) <= _MAX_DIMENSIONS
+    )
 
 
 def _identifier(name: str) -> str:

@@ -1,56 +1,169 @@
-"""`explain`: gathers what is known of a model's symmetries."""
+"""`explain`: what a run would find and use of a model's symmetries."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 from fzn_symm._errors import SymmError
-from fzn_symm._explain.annotations import annotation
+from fzn_symm._explain import sentences
 from fzn_symm._explain.compiling import named_problem
-from fzn_symm._explain.explanation import Explanation, Symmetry
-from fzn_symm._explain.restating import restated
-from fzn_symm._explain.sentences import sentence
-from fzn_symm._explain.undeclared import undeclared_symmetries
+from fzn_symm._explain.constraints import breaking_model
+from fzn_symm._explain.entries import declared_entries, detected_entries
+from fzn_symm._explain.explanation import Explanation, commented
+from fzn_symm._explain.model_text import IGNORE_BREAKING, ModelText
+from fzn_symm._explain.restating import Restated, restated
 from fzn_symm._options import Options
-from fzn_symm._planning.auto_method import choose_method
-from fzn_symm._planning.gathering import check_declarations, declared_symmetries
+from fzn_symm._planning.gathering import Gathered, new_among
+from fzn_symm._planning.idle_trust import blocked_by_search
+from fzn_symm._planning.planner import Planner
 from fzn_symm._planning.refutation import Refuted
-from fzn_symm._planning.symmetric_problem import SymmetricProblem
+from fzn_symm._problem.problem import Problem
+from fzn_symm._report import Report
 from fzn_symm._source import AnyPath, Source
-from fzn_symm._symmetry.group import Group
+from fzn_symm._symmetry.group import Group, Symmetry, symmetry_of
+from fzn_symm._symmetry.mappings import Ambiguous
+from fzn_symm._symmetry.naming import Names
+
+_DROPPED = "The model has symmetry_breaking_constraints. It includes symm.mzn, so symm drops them, as this report does."
+_KEPT = "The model has symmetry_breaking_constraints, which a run keeps. The above is what they leave."
 
 
 def explain(model: AnyPath, *data_files: AnyPath, data: Mapping[str, object] | None = None) -> Explanation:
     """The symmetries of a .mzn file, a .fzn file or the text of a MiniZinc model. A refuted one raises SymmError."""
-    return explain_source(Source(model, data_files, data))
+    return Explainer(Source(model, data_files, data)).explanation()
 
 
-def explain_source(source: Source) -> Explanation:
-    names = named_problem(source)
-    problem, notes = names.problem, list[str]()
-    if problem.unsatisfiable:
-        return Explanation((), 1, "none", 1, ("The model is unsatisfiable before any search, so it was not examined.",))
-    declared = declared_symmetries(problem, lambda warning: notes.append(f"The solver is {warning}."))
-    if declared:
+class _Warnings(Report):
+    """Keeps the planner's warnings, and lets it print nothing."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.texts: list[str] = []
+
+    def write(self, text: bytes) -> None:
+        pass
+
+    def warn(self, text: str) -> None:
+        self.texts.append(text)
+
+
+class Explainer:
+    def __init__(self, source: Source, announce: Callable[[str], None] = lambda _: None) -> None:
+        """`announce` is told of each stage as it begins."""
+        self.source, self.announce = source, announce
+        self.text = ModelText(source.texts())
+        self._known = Explanation((), None, "none", None, (), _is_finished=False)
+        self._bare: Explainer | None = None
+
+    def so_far(self) -> Explanation:
+        """What is known, at any moment."""
+        return replace(self._known, _without_breaking=self._bare.so_far() if self._bare else None)
+
+    def explanation(self) -> Explanation:
+        names, gathered, declared = self._plan()
+        if not names.problem.unsatisfiable:
+            self._describe(names, gathered, declared)
+            self.announce("working out the order of the group")
+            self._count(gathered, declared)
+        self._known = replace(self._known, _is_finished=True)
+        if self.text.wraps_breaking and self.text.includes_annotations:
+            self._note(_DROPPED)
+        elif self.text.wraps_breaking and not self.text.sets_the_switch:
+            self._look_behind_the_breaking()
+        return self.so_far()
+
+    def constraints(self) -> str:
+        if self.source.flatzinc_file():
+            raise SymmError("--constraints writes MiniZinc, so it needs the .mzn model")
+        names, gathered, declared = self._plan()
+        if names.problem.unsatisfiable:
+            return commented(self._known.notes[0])
+        self._describe(names, gathered, declared)
+        self.announce("writing the constraints")
+        found = self._known.symmetries
+        lines = [
+            s.sentence[0].upper() + s.sentence[1:] if s.sentence.startswith(("the ", "in ", "within ")) else s.sentence
+            for s in found
+            if s.proved
+        ]
+        lines += ["The objective is the greatest of some labels, so a lesser label is used first."] * bool(
+            gathered.dominances
+        )
+        left = [commented(f"Left unbroken, as it is not proved: {s.sentence}") for s in found if not s.proved]
+        return "\n".join([*left, breaking_model(names, gathered, self.text, lines)])
+
+    def _plan(self) -> tuple[Names, Gathered, list[Symmetry]]:
+        """Through the planner of a run with default flags."""
+        self.announce("compiling the model")
+        names = named_problem(self.source, self.text)
+        self.announce("finding and proving symmetries")
+        warnings = _Warnings()
+        planner = Planner(Options(), warnings)
         try:
-            declared, _ = check_declarations(problem, declared)
+            planner.plan(names.problem)
         except Refuted as error:
             raise SymmError(error.counterexample.text(names)) from None
-    # The compiler shuffles annotations.
-    declared.sort(key=lambda symmetry: (symmetry.declaration.name, sentence(names, symmetry.declaration)))
-    detected = undeclared_symmetries(problem, declared)
-    symmetries = [
-        Symmetry(s.declaration.name, sentence(names, s.declaration), True, s.extensions is not None, None)
-        for s in declared
-    ] + [
-        Symmetry(found.name, sentence(names, found), False, True, annotation(names, found))
-        for found in restated([s.declaration for s in detected])
-    ]
-    if not all(symmetry.proved for symmetry in symmetries):
-        notes.append("A trusted symmetry was neither proved nor refuted. If it is false, solutions can be lost.")
-    if any(not symmetry.declared and symmetry.annotation is None for symmetry in symmetries):
-        notes.append("Some detected symmetries move variables that no annotation can name, so none is given for them.")
-    symmetric = SymmetricProblem(problem, declared or detected, Options())
-    order = symmetric.group.order() if symmetries else 1
-    total = Group(problem, declared + detected).order() if declared and detected else order
-    return Explanation(tuple(symmetries), order, choose_method(symmetric), total, tuple(notes))
+        self._known = replace(self._known, method=planner.breaking.method if planner.breaking else "none")
+        self._note(*(f"The solver is {warning}." for warning in warnings.texts))
+        if names.problem.unsatisfiable:
+            self._known = replace(self._known, group_order=1, total_group_order=1)
+            self._note("The model is unsatisfiable before any search, so it was not examined.")
+        if any(symmetry.extensions is None for symmetry in planner.declared):
+            self._note("A trusted symmetry was neither proved nor refuted. If it is false, solutions can be lost.")
+            if cause := blocked_by_search(names, planner.declared):
+                self._note(f"It will prune little: {cause}.")
+        return names, planner.gathered or Gathered(names.problem, []), planner.declared
+
+    def _describe(self, names: Names, gathered: Gathered, declared: list[Symmetry]) -> None:
+        self.announce("putting the symmetries into words")
+        entries = [
+            entry
+            for proved in (True, False)
+            for entry in declared_entries(
+                names, [s.declaration for s in declared if (s.extensions is not None) == proved], proved
+            )
+        ]
+        # The compiler shuffles annotations.
+        entries.sort(key=lambda entry: (entry.kind, entry.sentence))
+        self._known = replace(self._known, symmetries=tuple(entries))
+        self._note(*(sentences.of_greatest_label(names, symmetry.declaration) for symmetry in gathered.dominances))
+        detected = [symmetry for symmetry in gathered.symmetries if not any(symmetry is own for own in declared)]
+        found = restated(names, gathered.problem, detected, declared)
+        entries += detected_entries(names, _undeclared(found, declared, names.problem) if declared else found)
+        self._known = replace(self._known, symmetries=tuple(entries))
+
+    def _count(self, gathered: Gathered, declared: list[Symmetry]) -> None:
+        total = Group(gathered.problem, gathered.symmetries).order() if gathered.symmetries else 1
+        order = Group(gathered.problem, declared).order() if declared and gathered.symmetries != declared else total
+        # Detection can state on other variables what was declared already.
+        kept = tuple(
+            entry
+            for entry in self._known.symmetries
+            if entry.declared or not declared or total is None or total != order
+        )
+        self._known = replace(self._known, symmetries=kept, group_order=order, total_group_order=total)
+        if any(not entry.declared and entry.annotation is None for entry in kept):
+            self._note("Some detected symmetries cannot be written as annotations here. A run uses them all the same.")
+
+    def _look_behind_the_breaking(self) -> None:
+        # Pasting would bring in symm.mzn, which drops the constraints on which these were found.
+        kept = tuple(replace(symmetry, annotation=None) for symmetry in self._known.symmetries)
+        self._known = replace(self._known, symmetries=kept)
+        self._note(_KEPT)
+        bare = self.source._replace(assignments=[*self.source.assignments, f"{IGNORE_BREAKING}=true"])
+        self._bare = Explainer(bare, lambda stage: self.announce(f"{stage}, without its own breaking"))
+        self._bare.explanation()
+
+    def _note(self, *notes: str) -> None:
+        self._known = replace(self._known, notes=(*self._known.notes, *notes))
+
+
+def _undeclared(found: list[Restated], declared: list[Symmetry], problem: Problem) -> list[Restated]:
+    """Where detection finds more than was declared, it states the whole group afresh."""
+    try:
+        symmetries = [[symmetry_of(d, problem) for d in one.declarations or [one.meaning]] for one in found]
+    except Ambiguous:
+        return found
+    new = set(map(id, new_among([symmetry for own in symmetries for symmetry in own], declared, problem)))
+    return [one for one, own in zip(found, symmetries) if not new.isdisjoint(map(id, own))]

@@ -1,35 +1,270 @@
-"""Restates detected symmetries as a modeller would declare them."""
+"""Restates detected symmetries on the model's own arrays, as a modeller would declare them.
+
+Detection knows only variables, and leaves out the fixed ones. Its proofs say what becomes of each variable, so the
+indices can be read off again.
+"""
 
 from __future__ import annotations
 
-from fzn_symm._problem.problem import Declaration
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from fzn_symm._explain.annotations import graph_key
+from fzn_symm._explain.shifts import Box, Grid, Shift
+from fzn_symm._problem.declarations import term_key
+from fzn_symm._problem.problem import Declaration, Problem
+from fzn_symm._symmetry.actions import Action, action_of, neighbour_swaps, product
+from fzn_symm._symmetry.group import Symmetry, declared_variables, symmetry_of
+from fzn_symm._symmetry.mappings import Ambiguous
+from fzn_symm._symmetry.naming import Names, Selection
+
+MAX_LISTED_VALUES = 1024
 
 
-def restated(declarations: list[Declaration]) -> list[Declaration]:
-    return _with_matrices([_as_value_swap(declaration) or declaration for declaration in declarations])
+class Restated(NamedTuple):
+    meaning: Declaration  # to put into words; it may be loose about fixed cells, or leave out arrays that follow
+    declarations: list[Declaration]  # to paste; none if that cannot be done
+    shift: Shift | None = None  # if it is a single generator: what it does to the first array that it changes
 
 
-def uniform_renaming(literals: Declaration) -> tuple[list[int], list[tuple[int, int]]] | None:
-    """If a symm_literals only renames values, and alike wherever it does: those places, and the changes."""
-    rows = [row for row in literals.values if row[:2] != row[2:]]
-    places, changes = sorted({i for i, _, _, _ in rows}), sorted({(v, w) for _, v, _, w in rows})
-    is_uniform = all(i == j for i, _, j, _ in rows) and len(rows) == len(places) * len(changes)
-    return (places, changes) if rows and is_uniform else None
+class _Family(NamedTuple):
+    swap: Action
+    cycle: Action
+    degree: int  # if it is 2, both actions are one generator, of any order
+    declaration: Declaration
+    is_as_declared: bool = True  # whether that declares all of it
 
 
-def _as_value_swap(declaration: Declaration) -> Declaration | None:
-    renaming = uniform_renaming(declaration) if declaration.kind == "literals" else None
-    if renaming is None or len(renaming[1]) != 2:
-        return None
-    cells = tuple(declaration.cells[place] for place in renaming[0])
-    return Declaration("values", cells, values=tuple((v,) for v, _ in renaming[1]), name="symm_values")
+def restated(
+    names: Names, problem: Problem, detected: Sequence[Symmetry], declared: Sequence[Symmetry]
+) -> list[Restated]:
+    """`problem` has the domains on which the detected symmetries were proved."""
+    restater = _Restater(names, problem, detected, declared)
+    return [restater.restated(family) for family in _joined_swaps(restater.families)]
 
 
-def _with_matrices(declarations: list[Declaration]) -> list[Declaration]:
-    joined = list(declarations)
-    for rows in declarations:
-        columns = rows._replace(kind="columns", name="symm_columns")
-        if rows.kind == "rows" and columns in joined:
-            joined[joined.index(rows)] = rows._replace(kind="matrix", name="symm_matrix")
-            joined.remove(columns)
-    return joined
+class _Restater:
+    """An annotation promises to leave the other declared variables alone, so all are stated on the same arrays."""
+
+    def __init__(
+        self, names: Names, problem: Problem, detected: Sequence[Symmetry], declared: Sequence[Symmetry]
+    ) -> None:
+        self.names, self.problem = names, problem
+        self.candidates: list[Grid] = []
+        taken = {problem.objective}.union(*{id(s.opaque): s.opaque for s in detected}.values())
+        for grid in (Grid(array, problem) for array in names.problem.shown):
+            if grid.variables and taken.isdisjoint(grid.variables):
+                self.candidates.append(grid)
+                taken |= grid.variables
+        known = {x for x in declared_variables([s.declaration for s in declared]) if problem.domains[x].single is None}
+        named = known.union(*(grid.variables for grid in self.candidates))
+        self.families = [
+            _Family(action_of(pair[0], named), action_of(pair[-1], named), max(factor.degree, 2), s.declaration)
+            for s in detected
+            for factor, pair in zip(s.factors, s.extensions or ())
+        ]
+        self.grids = self._needed([grid for grid in self.candidates if _may_join(grid, declared, known)], known)
+        self.variables = known.union(*(grid.variables for grid in self.grids))
+
+    def _needed(self, allowed: list[Grid], known: set[int]) -> list[Grid]:
+        """Those that detection states its symmetries on, one for each that changes none of them, and their images."""
+        wanted = known.union(declared_variables([family.declaration for family in self.families]))
+        while True:
+            grids, before = [grid for grid in allowed if not wanted.isdisjoint(grid.variables)], len(wanted)
+            reached = _variables(grids)
+            for family in self.families:
+                changed = reached.intersection(family.cycle)
+                wanted.update(family.cycle[x][0] for x in changed)
+                if not changed:
+                    wanted |= _variables(_changed(allowed, family)[:1])
+            if len(wanted) == before:
+                return grids
+
+    def restated(self, family: _Family) -> Restated:
+        grids = _changed(self.grids, family)
+        found = [pair for grid in grids or _changed(self.candidates, family)[:1] if (pair := _shifts(grid, family))]
+        if not found:
+            spelt = self._spelt_out(family)
+            return Restated(self._loosely(family, spelt), spelt)
+        first = found[0][0]
+        interchange = self._interchange(found, family.degree)
+        is_plain = family.degree == 2 and not any(swap.values for swap, _ in found)
+        permutations = [[self._permutation(swap)] for swap, _ in found] if is_plain else None
+        is_exchange = family.degree > 2 or _exchanges_two(first)
+        parts = (interchange or permutations) if is_exchange else (permutations or interchange)
+        is_whole = len(found) == len(grids) and all(shift.is_exact for pair in found for shift in pair)
+        is_whole &= self.variables.intersection(family.cycle) <= _variables(grids)
+        declarations = [_together(parts)] if parts and is_whole and self._is_clear(parts) else self._spelt_out(family)
+        if is_exchange and interchange:
+            # A larger array that follows may say more, as a graph's matrix does beside its degrees.
+            size = max(len(swap.box.grid.variables) for swap, _ in found)
+            larger = [grid for grid in _changed(self.candidates, family) if len(grid.variables) > size]
+            more = [pair for grid in larger[:1] if grid not in grids and (pair := _shifts(grid, family))]
+            fuller = self._interchange(found + more, family.degree) if more else None
+            return Restated(_together(fuller or interchange), declarations)
+        return Restated(self._loosely(family, declarations), declarations, first if family.degree == 2 else None)
+
+    def _loosely(self, family: _Family, declarations: list[Declaration]) -> Declaration:
+        if family.degree == 2 and family.declaration.kind != "variables":
+            return self._generator(family.swap, self.variables) or family.declaration
+        return declarations[0] if len(declarations) == 1 else family.declaration
+
+    def _interchange(self, found: list[tuple[Shift, Shift]], degree: int) -> list[list[Declaration]] | None:
+        """For each array, a part for each axis that is permuted, and one for its values."""
+        changes = [
+            [
+                (axis, _things(one, all_, degree))
+                for axis, (one, all_) in enumerate(zip([*swap.indices, swap.values], [*cycle.indices, cycle.values]))
+                if all_
+            ]
+            for swap, cycle in found
+        ]
+        if any(swap.transposes for swap, _ in found) or not all(things for own in changes for _, things in own):
+            return None
+        order = sorted(range(degree), key=changes[0][-1][1].__getitem__)
+        return [
+            [self._part(swap.box, axis, [things[k] for k in order]) for axis, things in reversed(own)]
+            for (swap, _), own in zip(found, changes)
+        ]
+
+    def _part(self, box: Box, axis: int, things: list[tuple[int, ...]]) -> Declaration:
+        axes, indices = list(range(len(box.indices))), list(box.indices)
+        if axis == len(axes):
+            kind = "values" if len(things[0]) == 1 and things == sorted(things) else "value_sequences"
+            return Declaration(kind, self._cells(box, indices, axes), values=tuple(things), name=f"symm_{kind}")
+        indices[axis] = [i for thing in things for i in thing]
+        is_across = len(things[0]) == 1 and axis > 0 and all(len(later) == 1 for later in indices[axis + 1 :])
+        cells = self._cells(box, indices, axes if is_across else [axis, *axes[:axis], *axes[axis + 1 :]])
+        if len(cells) == len(things):
+            return Declaration("variables", cells, name="symm_variables")
+        kind, width = ("columns", len(things)) if is_across else ("rows", len(cells) // len(things))
+        return Declaration(kind, cells, width, name=f"symm_{kind}")
+
+    def _permutation(self, shift: Shift) -> Declaration:
+        box, axes = shift.box, list(range(len(shift.indices)))
+        cells = self._cells(box, box.indices, axes)
+        walk = [*axes[:-2], axes[-1], axes[-2]] if shift.transposes else axes
+        # Walking the sources in this way meets their targets in order.
+        backward = [{j: i for i, j in moved.items()} for moved in shift.indices]
+        indices = [[backward[axis].get(j, j) for j in box.indices[walk[axis]]] for axis in axes]
+        places: dict[Hashable, list[int]] = {}
+        for k, cell in enumerate(cells):
+            places.setdefault(term_key(cell), []).append(k)
+        sources = tuple(places[term_key(cell)].pop() for cell in self._cells(box, indices, walk))
+        return Declaration("permutation", cells, sources=sources, name="symm_permutation")
+
+    def _cells(self, box: Box, indices: list[list[int]], axes: list[int]) -> tuple[Any, ...]:
+        cells = box.terms(indices, axes)
+        if axes:
+            self.names.remember(cells, Selection(box.grid.array, indices, tuple(axes)))
+        return cells
+
+    def _is_clear(self, parts: list[list[Declaration]]) -> bool:
+        """Whether the solver will be able to tell where the parts overlap."""
+        if all(part.cells == own[0].cells for own in parts for part in own) or graph_key(self.names, _together(parts)):
+            return True
+        with suppress(Ambiguous):
+            return bool(symmetry_of(_together(parts), self.problem))
+        return False
+
+    def _spelt_out(self, family: _Family) -> list[Declaration]:
+        """As detection states it, if that will do, and otherwise generator by generator."""
+        own = {x for x in declared_variables([family.declaration]) if self.problem.domains[x].single is None}
+        parts = family.declaration.parts or [family.declaration]
+        is_enough = family.is_as_declared and self.variables.intersection(family.cycle) <= own <= self.variables
+        if is_enough and all(self.names.can_write(part.cells) for part in parts):
+            return [family.declaration]
+        swaps = neighbour_swaps(family.swap, family.cycle, family.degree)
+        generators = [self._generator(swap, self.variables) for swap in swaps]
+        return [generator for generator in generators if generator] if all(generators) else []
+
+    def _generator(self, action: Action, variables: set[int]) -> Declaration | None:
+        cells = tuple(sorted(variables.intersection(action)))
+        places, domains = {x: k for k, x in enumerate(cells)}, self.problem.domains
+        if not cells or any(action[x][0] not in places for x in cells):
+            return None
+        if not any(action[x][1] for x in cells):
+            sources = {action[x][0]: places[x] for x in cells}
+            return Declaration(
+                "permutation", cells, sources=tuple(map(sources.__getitem__, cells)), name="symm_permutation"
+            )
+        if any(domains[x].size > MAX_LISTED_VALUES for x in cells):
+            return None
+        rows = [(places[x], v, places[action[x][0]], action[x][1].get(v, v)) for x in cells for v in domains[x]]
+        return Declaration(
+            "literals", cells, values=tuple(row for row in rows if row[:2] != row[2:]), name="symm_literals"
+        )
+
+
+def _variables(grids: Iterable[Grid]) -> set[int]:
+    return {x for grid in grids for x in grid.variables}
+
+
+def _changed(grids: list[Grid], family: _Family) -> list[Grid]:
+    return [grid for grid in grids if not family.cycle.keys().isdisjoint(grid.variables)]
+
+
+def _may_join(grid: Grid, declared: Sequence[Symmetry], known: set[int]) -> bool:
+    """Naming a variable that a declared symmetry may move would make that declaration false."""
+    new = grid.variables - known
+    if not new:
+        return True
+    extensions = [mapping for symmetry in declared for pair in symmetry.extensions or () for mapping in pair]
+    is_known = all(symmetry.extensions is not None and new.isdisjoint(symmetry.opaque) for symmetry in declared)
+    return is_known and not any(action_of(mapping, new) for mapping in extensions)
+
+
+def _joined_swaps(families: list[_Family]) -> Iterator[_Family]:
+    """A run of generators that are the swaps of neighbours in a list becomes one family."""
+    runs: list[list[_Family]] = []
+    for family in families:
+        if runs and family.degree == 2 == runs[-1][-1].degree and _follows(family.swap, [f.swap for f in runs[-1]]):
+            runs[-1].append(family)
+        else:
+            runs.append([family])
+    for run in runs:
+        # Two reflections of a triangle are such swaps too, but a modeller would not think of them so.
+        if len(run) > 2 or (len(run) == 2 and len(run[0].swap) < len(run[0].swap.keys() | run[1].swap)):
+            yield _Family(run[0].swap, product(f.swap for f in run), len(run) + 1, run[0].declaration, False)
+        else:
+            yield from run
+
+
+def _follows(swap: Action, earlier: list[Action]) -> bool:
+    """By the relations that define the symmetric group."""
+    last = earlier[-1]
+    if swap.keys().isdisjoint(last) or product([swap, swap]) or product([last, last]) or product([swap, last] * 3):
+        return False
+    return not any(product([swap, other] * 2) for other in earlier[:-1] if not swap.keys().isdisjoint(other))
+
+
+def _shifts(grid: Grid, family: _Family) -> tuple[Shift, Shift] | None:
+    for box in grid.boxes(family.cycle):
+        swap = box.shift(family.swap)
+        cycle = swap if family.degree == 2 or swap is None else box.shift(family.cycle)
+        if swap and cycle and (swap.transposes or swap.values or any(swap.indices)):
+            return swap, cycle
+    return None
+
+
+def _exchanges_two(shift: Shift) -> bool:
+    """Rather than reflect, or permute many things at once."""
+    sizes = list(map(len, shift.box.indices))
+    is_board = len(sizes) == 2 and sizes[0] == sizes[1]
+    mirrors = [size > 3 - is_board and shift.box.is_mirror(shift.indices[a], a) for a, size in enumerate(sizes)]
+    return not shift.transposes and not any(mirrors) and max(map(len, [*shift.indices, shift.values])) <= 2
+
+
+def _things(swap: dict[int, int], cycle: dict[int, int], degree: int) -> list[tuple[int, ...]]:
+    """The indices or values that belong to each thing; nothing if the permutations do not act on such."""
+    things = [tuple(sorted(i for i, j in swap.items() if cycle.get(i) == j and (degree > 2 or i < j)))]
+    for _ in range(degree - 1):
+        things.append(tuple(cycle.get(i, i) for i in things[-1]))
+    exchanged = dict([*zip(things[0], things[1]), *zip(things[1], things[0])])
+    return things if swap == exchanged and sorted(i for thing in things for i in thing) == sorted(cycle) else []
+
+
+def _together(parts: list[list[Declaration]]) -> Declaration:
+    flat = tuple(part for own in parts for part in own)
+    return flat[0] if len(flat) == 1 else Declaration("together", parts=flat, name="symm_together")

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from fzn_symm._problem.problem import Declaration, Problem, variables_of
 from fzn_symm._symmetry.mappings import SAME, Factor, image_of
-from fzn_symm._symmetry.naming import INTEGERS, Enum, Names, value_text
+from fzn_symm._symmetry.naming import INTEGERS, Enum, Names, flatzinc_names, value_text
 
 MAX_SHOWN_LENGTH = 280  # MiniZinc 2.10 can cut a message to 999 bytes
 
@@ -23,7 +23,7 @@ class Counterexample(NamedTuple):
 
     def text(self, names: Names | None = None) -> str:
         """Without `names`, in those that the FlatZinc has kept."""
-        names = names or _flatzinc_names(self.problem)
+        names = names or flatzinc_names(self.problem)
         parts = list({id(part.cells): part for part in self.declaration.parts or [self.declaration]}.values())
         before = [[self.solution[x] for x in variables_of(part.cells)] for part in parts]
         after = [self._image(part) for part in parts]
@@ -77,13 +77,6 @@ class Counterexample(NamedTuple):
                     "only to break symmetry, wrap that in symmetry_breaking_constraint"
                 )
         return ""
-
-
-def _flatzinc_names(problem: Problem) -> Names:
-    """From MiniZinc 2.7.8, an array that is not indexed 1..n loses its name."""
-    named = problem.copy()
-    named.shown = [shown for shown in problem.shown if not shown.name.startswith("X_INTRODUCED_")]
-    return Names(named)
 
 
 def _value_enum(names: Names, part: Declaration) -> Enum | None:

@@ -100,11 +100,11 @@ def with_detected(analysis: Analysis, families: list[Family], declared: list[Sym
     if findings.is_complete and all(s.extensions is not None and s.opaque is analysis.opaque for s in declared):
         # What was proved on this graph follows from its generators.
         symmetries = findings.on_search_variables(variables)
-        if declared and not _new_among(symmetries, declared, problem):
+        if declared and not new_among(symmetries, declared, problem):
             symmetries = declared
     elif declared:
         # What a trusted symmetry does to other variables is unknown, so no others can be declared beside it.
-        symmetries = declared + _new_among(findings.on(variables), declared, problem)
+        symmetries = declared + new_among(findings.on(variables), declared, problem)
     else:
         symmetries = findings.on_search_variables()
     is_as_declared = symmetries == declared and not dominances
@@ -112,7 +112,7 @@ def with_detected(analysis: Analysis, families: list[Family], declared: list[Sym
     return Gathered(narrowed, symmetries, dominances, analysis.labels.keeps_objective)
 
 
-def _new_among(found: list[Symmetry], known: list[Symmetry], problem: Problem) -> list[Symmetry]:
+def new_among(found: list[Symmetry], known: list[Symmetry], problem: Problem) -> list[Symmetry]:
     """Those that are plainly outside the known group."""
     if not found:
         return []

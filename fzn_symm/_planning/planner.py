@@ -28,6 +28,8 @@ class Planner:
     def __init__(self, options: Options, report: Report) -> None:
         self.options, self.report = options, report
         self.check_solution: Callable[[list[int]], None] | None = None
+        self.declared: list[Symmetry] = []  # with their proofs
+        self.gathered: Gathered | None = None
         self.breaking: Breaking | None = None
         self._rival_breaking: Breaking | None = None  # that of the plan's rival
         self._restarts: Iterator[Plan] | None = None
@@ -44,7 +46,7 @@ class Planner:
         plan = Plan(problem, Settings(options.seed, listing, not options.count_only))
         if problem.unsatisfiable:
             return plan
-        gathered = self._gather(problem, listing)
+        gathered = self.gathered = self._gather(problem, listing)
         if gathered and (gathered.symmetries or gathered.dominances):
             plan = self._start_breaking(gathered, plan.settings, learns)
         elif learns:
@@ -85,6 +87,14 @@ class Planner:
             return f"symm left out symmetric solutions ({breaking.method}); --symmetry none lists them all."
         return ""
 
+    def idle_remark(self, prunings: int) -> str:
+        """Why a declaration that is only trusted was of no use, if it was of none."""
+        if prunings or not self.check_solution or not self.breaking:
+            return ""
+        from fzn_symm._planning.idle_trust import idle_remark
+
+        return idle_remark(self.breaking, self.declared)
+
     def _gather(self, problem: Problem, listing: bool) -> Gathered | None:
         options = self.options
         exact = options.one_per_class and listing
@@ -102,7 +112,7 @@ class Planner:
         symmetries = declared_symmetries(problem, self.report.warn)
         analysis = analyse_beside(problem, symmetries) if detects else None
         if self.options.symmetry_check == "on":
-            symmetries = self._checked(problem, symmetries, analysis)
+            symmetries = self.declared = self._checked(problem, symmetries, analysis)
         if analysis is None:
             return Gathered(problem, symmetries)
         gathered = with_detected(analysis, analysis.families(), symmetries)

@@ -63,6 +63,29 @@ MODELS = {
         1,
     ),
     "half declared": (PIGEONS, ":: symm_values(x, 1..4)", 144, 1),
+    "board": (
+        """array[0..2, 0..2] of var bool: b; constraint sum(b) = 2 /\\ not b[1, 1];
+        constraint forall(r, c in 0..2, s, d in 0..2 where abs(r - s) + abs(c - d) = 1)(not b[r, c] \\/ not b[s, d]);
+        constraint forall(r in {0, 2})(sum(b[r, ..]) <= 1 /\\ sum(b[.., r]) <= 1);""",
+        "",
+        8,
+        4,
+    ),
+    "items alike by their data": (
+        """array[1..7] of var 0..1: take;
+        constraint sum(i in 1..7)([2, 3, 2, 5, 3, 5, 7][i] * take[i]) = 10;""",
+        "",
+        8,
+        4,
+    ),
+    "graph with one special vertex": (
+        """array[1..4, 1..4] of var bool: e; constraint sum(e[2, ..]) = 1;
+        constraint forall(u, v in 1..4)(if u = v then not e[u, v] else e[u, v] = e[v, u] endif);
+        constraint forall(u in {1, 3, 4})(sum(e[u, ..]) <= 2);""",
+        "",
+        6,
+        4,
+    ),
     "declared on loads": (
         """array[1..3] of var 1..2: bin; array[1..2] of var 0..6: load;
         constraint forall(b in 1..2)(load[b] = sum(i in 1..3)(i * (bin[i] = b)));""",
@@ -81,7 +104,7 @@ def model_of(body, annotations=""):
 def test_pasted_annotations_declare_the_whole_group(name):
     body, declared, order, classes = MODELS[name]
     before = explain(model_of(body, declared))
-    pasted = model_of(body, declared + "".join(re.findall(r"(?m)^  :: .*\n?", str(before))))
+    pasted = model_of(body, declared + "".join(re.findall(r"(?ms)^  :: .*", str(before))))
     after = explain(pasted)
     assert all(symmetry.declared and symmetry.proved for symmetry in after.symmetries)
     assert after.group_order == before.total_group_order == order
@@ -96,10 +119,10 @@ def test_the_models_own_words(compiler):
     constraint forall(n in Nurse)(s[n, 0] != s[n, 1]) /\\ s[A, 0] != Off; output ["nothing"];"""
     found = explain(model_of(body, ":: symm_values(s, {Early, Late})"))
     assert [symmetry.sentence for symmetry in found.symmetries] == [
-        "the 2 values {Early, Late} are interchangeable in s.",
-        "the 2 rows {B, C} of s are interchangeable.",
+        "2 of the 3 shifts are interchangeable: the values {Early, Late} in s.",
+        "2 of the 3 nurses are interchangeable: s[i, ..] for i in {B, C}.",
     ]
-    assert (found.group_order, found.total_group_order, found.method) == (2, 4, "labelling")
+    assert (found.group_order, found.total_group_order) == (2, 4)
 
 
 def test_a_sentence_for_each_annotation():
