@@ -135,7 +135,7 @@ class Analysis:
         if kind <= BY_DECISIONS or kind == BY_SCOPE or depth > MAX_DEPTH or self.patience < 0:
             return False
         first: cython.int = self.reasons.facts.size()
-        self.reasons.explain(fact)
+        self.reasons.recall(fact)
         end: cython.int = self.reasons.facts.size()
         self.s.effort += 4 + end - first
         if kind == BY_PROPAGATOR:

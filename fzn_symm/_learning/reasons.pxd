@@ -8,6 +8,10 @@ cdef struct Fact:
     int op
     int place
 
+cdef struct Stretch:
+    int first
+    int end
+
 @cython.final
 cdef class Reasons:
     cdef Store s
@@ -15,10 +19,13 @@ cdef class Reasons:
     cdef Atoms atoms
     cdef vector[Fact] facts  # a stack: each explanation is pushed on it
     cdef vector[int] spans
+    cdef vector[Fact] kept
+    cdef vector[Stretch] kept_at  # by place, up to those that have been undone; `end` is -1 if there is nothing
     cdef bint is_strict  # for tests: whether to check that what is cited is true
     cdef public dict census  # if not None: for each class of propagator, how many reasons it gave, and their literals
 
     cdef bint explain(self, Fact fact) except -1
+    cdef bint recall(self, Fact fact) except -1
     cdef bint explain_failure(self) except -1
     cdef bint push_literal(self, Literal a) except -1
     cdef inline bint _push(self, int place, int op, i64 value) except -1

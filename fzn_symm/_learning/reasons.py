@@ -35,7 +35,9 @@ from cython.cimports.fzn_symm._engine.variable import EQ, GE, INFINITE, LE, NE, 
 from cython.cimports.fzn_symm._learning.clauses import HEADER, SIZE, LearntClauses
 
 if TYPE_CHECKING:
-    from cython.cimports.fzn_symm._learning.reasons import Fact
+    from cython.cimports.fzn_symm._learning.reasons import Fact, Stretch
+
+MOST_KEPT = cython.declare(cython.size_t, 1 << 18)
 
 
 class Reasons:
@@ -51,6 +53,28 @@ class Reasons:
             a.value += 1 if change.op == GE else -1
         self._unfold(address(change.reason), a, fact.place)
         return self.spans.empty() or self._unfold_spans()
+
+    def recall(self, fact: Fact) -> cython.bint:
+        """As `explain`, for a change that outlasts this conflict and is likely to be asked about again."""
+        change = address(self.s.changes[fact.place])
+        kind = change.reason.kind
+        if (kind < BY_LIST and kind != BY_HOLES) or fact.value != change.value or fact.op != change.op:
+            return self.explain(fact)
+        if self.kept.size() > MOST_KEPT:
+            self.kept.clear()
+            self.kept_at.clear()
+        if fact.place >= cast(cython.int, self.kept_at.size()):
+            self.kept_at.resize(fact.place + 1, Stretch(0, -1))
+        stretch = self.kept_at[fact.place]
+        if stretch.end >= 0:
+            self.facts.insert(self.facts.end(), self.kept.begin() + stretch.first, self.kept.begin() + stretch.end)
+            return True
+        first: cython.int = self.facts.size()
+        self.explain(fact)
+        stretch.first = self.kept.size()
+        self.kept.insert(self.kept.end(), self.facts.begin() + first, self.facts.end())
+        self.kept_at[fact.place] = Stretch(stretch.first, self.kept.size())
+        return True
 
     def explain_failure(self) -> cython.bint:
         failure = self.s.failure
@@ -136,8 +160,6 @@ class Reasons:
             self.s.place = NOW
             for k in range(first, cast(cython.int, self.s.cited.size())):
                 self.push_literal(self.s.cited[k])
-            if cast(cython.int, self.s.cited.size()) - first > 256:
-                PyErr_CheckSignals()
             self.s.effort += cast(cython.int, self.s.cited.size()) - first
             self.s.cited.resize(first)
         return True
@@ -165,6 +187,10 @@ class Reasons:
                 self.s.cite(decision.var, decision.op, decision.value)
         elif kind in (BY_PROPAGATOR, BY_SCOPE):
             before: cython.int = self.s.cited.size()
+            size = cast(Propagator, reason.target).scope.size()
+            self.s.effort += size
+            if size > 32:
+                PyErr_CheckSignals()
             if kind == BY_SCOPE:
                 Propagator.explain(cast(Propagator, reason.target), self.s, a, 0)
             else:

@@ -338,6 +338,8 @@ class LearningSearch:
             self.s.unlog_level()
             self.work_at.pop_back()
         self.atoms.undo_to(level)
+        kept_at = address(self.analysis.reasons.kept_at)
+        kept_at.resize(min(kept_at.size(), self.s.changes.size()))
         self.clauses.new_reasons.clear()
         self.clauses.new_false.clear()
         self.clauses.new_units.clear()

@@ -161,10 +161,10 @@ class TwoTrees(Referee):
         share = 0.4 if distance < 5 else 0.25 if distance < 50 else 0.1 if distance < 3000 else 0
         learner, plain = self.learner.search, self.plain.search
         # Where a learnt clause costs as much as hundreds of plain failures, it seldom saves them.
-        is_costly = learner.work * (plain.failures + 1) > 300 * plain.work * (learner.failures + 1)
+        cost = learner.work * (plain.failures + 1) / ((plain.work + 1) * (learner.failures + 1))
         if self._has_won_trial:
             return WINNERS_SHARE
-        return max(share, self._least_share, 0.25 * self._has_improved, 0.5 * is_costly)
+        return max(share, self._least_share, 0.25 * self._has_improved, min(cost / 400, 0.8) * (cost > 100))
 
 
 def referee_for(plan: Plan, plain: Worker | None) -> Referee:
