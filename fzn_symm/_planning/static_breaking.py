@@ -122,6 +122,8 @@ class _Leader:
         sources = {y: x for x, (y, _) in action.items()}
         lesser, greater = [], []
         for y in self._in_order(action):
+            if y not in sources:  # where constants or repeats make the action no permutation
+                break
             x = sources[y]
             relabelling = action[x][1]
             # A swap's second half is equal wherever its first is.
