@@ -29,6 +29,7 @@ if TYPE_CHECKING:
         GIVEN,
         NOW,
         SPAN,
+        Change,
         History,
         LogMark,
         Reason,
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
 TABLED_WIDTH = cython.declare(i64, 4096)
 # A longer run of removed values in a wide domain is one change, which no learnt clause can name.
 SINGLE_HOLES = cython.declare(i64, 4)
+LONG_WALK = cython.declare(cython.int, 8)
 
 
 class ChangeLog(VariableTable):
@@ -159,13 +161,9 @@ class ChangeLog(VariableTable):
     def _record_hole(self, x: VarPtr, first: i64, last: i64, reason: cython.pointer[Reason]) -> cython.bint:
         self.append_change(x, NE, first, last, reason)
         if x.width <= TABLED_WIDTH:
-            history = address(self.histories[x.id])
-            if not history.removed_at:
-                history.removed_at = cast(
-                    cython.pointer[cython.int], self.allocate(x.width * cython.sizeof(cython.int))
-                )
+            table = _table_of(self, x)
             for offset in range(first - x.base, last - x.base + 1):
-                history.removed_at[offset] = self.changes.size()
+                table[offset] = self.changes.size()
         return True
 
     # Reading
@@ -178,7 +176,7 @@ class ChangeLog(VariableTable):
         if x.boolean:
             return self.place_of_bound(x, GE, 1) if value == 0 else self.place_of_bound(x, LE, 0)
         if history.removed_at:
-            if history.removed_at[value - x.base]:
+            if history.removed_at[value - x.base] > 0:
                 return history.removed_at[value - x.base] - 1
         else:
             at = history.last[cast(cython.int, NE)]
@@ -188,6 +186,8 @@ class ChangeLog(VariableTable):
                 at = self.changes[at].previous
         if x.lo <= value <= x.hi or _is_root_hole(x, history, value):
             return AT_ROOT
+        if 64 < x.width <= TABLED_WIDTH:
+            return _place_of_passing(self, x, value)
         return self.place_of_bound(x, GE, value + 1) if value < x.lo else self.place_of_bound(x, LE, value - 1)
 
     def window_then(self, x: VarPtr, start: i64) -> u64:
@@ -226,6 +226,54 @@ class ChangeLog(VariableTable):
             return self.cite_value(x)
         lo, hi = self.min_then(x), self.max_then(x)
         return self.cite(x, GE, lo) and self.cite(x, LE, hi) and self.cite_holes(x, lo, hi)
+
+
+@cython.cfunc
+def _table_of(log: ChangeLog, x: VarPtr) -> cython.pointer[cython.int]:
+    history = address(log.histories[x.id])
+    if not history.removed_at:
+        history.removed_at = cast(cython.pointer[cython.int], log.allocate(x.width * cython.sizeof(cython.int)))
+    return history.removed_at
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _place_of_passing(log: ChangeLog, x: VarPtr, value: i64) -> cython.int:
+    """When a bound passed the value. After a long walk, the table keeps guesses, as places counted down from -1."""
+    history = address(log.histories[x.id])
+    at: cython.int = ~history.removed_at[value - x.base] if history.removed_at else AT_ROOT
+    if 0 <= at < cast(cython.int, log.changes.size()):
+        change = address(log.changes[at])
+        if change.var == x and change.op > NE and _first_passed(change) <= value <= _last_passed(change):
+            return at
+    at = history.last[cast(cython.int, GE if value < x.lo else LE)]
+    steps: cython.int = 0
+    while at >= 0:
+        change = address(log.changes[at])
+        first, last = _first_passed(change), _last_passed(change)
+        if first <= value <= last:
+            break
+        steps += 1
+        if steps > LONG_WALK:
+            table = _table_of(log, x)
+            for offset in range(first - x.base, last - x.base + 1):
+                table[offset] = ~at if table[offset] <= 0 else table[offset]
+        at = change.previous
+    return at
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _first_passed(change: cython.pointer[Change]) -> i64:
+    return change.old if change.op == GE else change.value + 1
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _last_passed(change: cython.pointer[Change]) -> i64:
+    return change.value - 1 if change.op == GE else change.old
 
 
 @cython.cfunc
