@@ -82,7 +82,7 @@ class SameTree(Referee):
         if lead < inf:
             self.is_learning = False
             self.plain.start(self._trial.steps(search.path(), StepKind.OPEN))
-            return int(total * min(2 / (lead + 1e-9), 8))
+            return int(total * min(0.8 / (lead + 1e-9), 8))
         if self.is_learning:
             self._wins += 1
             turn = total * min(self._wins, 3)
