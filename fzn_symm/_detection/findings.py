@@ -13,9 +13,10 @@ from fzn_symm._detection.stating import Stater
 from fzn_symm._symmetry.actions import Action
 from fzn_symm._symmetry.group import Symmetry
 
-# Families are read until their actions have this many entries in all, and this many more for each variable.
+# Families are read, largest first, until their actions have this many entries in all, and this many more for each variable.
 BASE_ENTRIES = 300_000
 ENTRIES_PER_VARIABLE = 20
+ENTRIES_PER_FAMILY = 200  # what a family costs however small it is
 
 
 class _Found(NamedTuple):
@@ -32,14 +33,14 @@ class Findings:
         self._spelling = Spelling(analysis.problem, analysis.drawing.fixed)
         self.is_complete = not analysis.matcher.is_spent()  # whether they generate every automorphism
         room = BASE_ENTRIES + ENTRIES_PER_VARIABLE * len(analysis.drawing.vertices)
-        for swap, cycle, degree in families:
+        for swap, cycle, degree in sorted(families, key=lambda family: -family[2]):
             action = self.reader.action(swap)
             found = _Found(action, self.reader.action(cycle) if degree > 2 else action, degree)
             if self.reader.keeps_objective(found.swap) and self.reader.keeps_objective(found.cycle):
                 self._symmetric.append(found)
             else:
                 self._dominant.append(found)
-            room -= len(found.cycle)
+            room -= ENTRIES_PER_FAMILY + len(found.cycle)
             if room < 0:
                 self.is_complete = False
                 break

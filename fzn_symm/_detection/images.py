@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -78,9 +79,10 @@ def _image(definition: Any, domains: list[IntSet]) -> IntSet | None:
         lo, hi = domains[definition.x].lo, domains[definition.x].hi
         return IntSet.between(max(lo, -hi, 0), max(hi, -lo))
     if kind is Count:
-        wanted, inputs = domains[definition.value], [domains[x] for x in definition.xs]
-        sure = sum([d == wanted for d in inputs]) if wanted.single is not None else 0
-        return IntSet.between(sure, sum([bool(d & wanted) for d in inputs]))
+        wanted = domains[definition.value]
+        inputs = Counter([domains[x].ranges for x in definition.xs])
+        sure = inputs[wanted.ranges] if wanted.single is not None else 0
+        return IntSet.between(sure, sum([count for ranges, count in inputs.items() if IntSet(ranges) & wanted]))
     if kind is NValue:
         most = min(len(definition.xs), _union([domains[x] for x in definition.xs]).size)
         return IntSet.between(min(1, most), most)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from operator import eq
 from typing import TypeVar
 
 from fzn_symm._problem.kinds import Regular
 
 # Minimising takes quadratic time at worst. Past this many steps, an automaton is taken as it is.
-MAX_MINIMISING_STEPS = 200_000
+MAX_MINIMISING_STEPS = 100_000
 DEAD = -1
 
 _State = TypeVar("_State", bound=Hashable)
@@ -41,16 +42,16 @@ class Automaton:
         rows += [(state + 1 in accepting, moves[state * width : (state + 1) * width]) for state in range(count)]
         classes = _equivalent_states(rows)
         merged = {own: (accepts, [classes[s] for s in row]) for own, (accepts, row) in zip(classes, rows)}
-        self.states = _explored(classes[start], classes[0], merged.__getitem__, len(rows))
+        self.states: _States = tuple(_explored(classes[start], classes[0], merged.__getitem__))
         is_small = len(self.states) * width * max(width, len(self.states)) <= MAX_MINIMISING_STEPS
         self.ignores_order = is_small and self._symbols_commute(width)
-        self.is_reversible = is_small and self._reversed(width) == self.states
+        self.is_reversible = is_small and all(map(eq, self._reversed(width), self.states))
 
     def _symbols_commute(self, width: int) -> bool:
         rows = [*(row for _, row in self.states), (DEAD,) * width]
         return all(rows[row[a]][b] == rows[row[b]][a] for row in rows for a in range(width) for b in range(a))
 
-    def _reversed(self, width: int) -> _States:
+    def _reversed(self, width: int) -> Iterator[tuple[bool, tuple[int, ...]]]:
         """Brzozowski, "Canonical Regular Expressions and Minimal State Graphs for Definite Events"."""
 
         def describe(subset: frozenset[int]) -> tuple[bool, list[frozenset[int]]]:
@@ -58,34 +59,31 @@ class Automaton:
             return 0 in subset, list(map(frozenset, sources))
 
         accepting = frozenset([state for state, (accepts, _) in enumerate(self.states) if accepts])
-        return _explored(accepting, frozenset(), describe, len(self.states))
+        return _explored(accepting, frozenset(), describe)
 
 
 def _equivalent_states(rows: list[tuple[bool, tuple[int, ...]]]) -> list[int]:
     """Moore, "Gedanken-Experiments on Sequential Machines"."""
     classes = [int(accepts) for accepts, _ in rows]
-    for _ in range(MAX_MINIMISING_STEPS // (len(rows) * len(rows[0][1]))):
-        names: dict[tuple[int, ...], int] = {}
-        signatures = [(own, *[classes[state] for state in row]) for own, (_, row) in zip(classes, rows)]
-        finer = [names.setdefault(signature, len(names)) for signature in signatures]
+    columns = set(zip(*[row for _, row in rows]))
+    for _ in range(MAX_MINIMISING_STEPS // (len(rows) * len(columns))):
+        signatures = list(zip(classes, *[map(classes.__getitem__, column) for column in columns]))
+        names = dict(zip(signatures, range(len(rows))))
         if len(names) == len(set(classes)):
             return classes
-        classes = finer
+        classes = list(map(names.__getitem__, signatures))
     return list(range(len(rows)))
 
 
 def _explored(
-    start: _State, dead: _State, describe: Callable[[_State], tuple[bool, list[_State]]], limit: int
-) -> _States:
-    """The states, numbered as they are reached; none if there are more than `limit`."""
-    numbers, waiting, states = {start: 0, dead: DEAD}, [start], []
+    start: _State, dead: _State, describe: Callable[[_State], tuple[bool, list[_State]]]
+) -> Iterator[tuple[bool, tuple[int, ...]]]:
+    """The states, numbered as they are reached."""
+    numbers, waiting = {start: 0, dead: DEAD}, [start]
     for state in waiting:
         accepts, successors = describe(state)
         for successor in successors:
             if successor not in numbers:
                 numbers[successor] = len(waiting)
                 waiting.append(successor)
-        if len(waiting) > limit:
-            return ()
-        states.append((accepts, tuple([numbers[successor] for successor in successors])))
-    return tuple(states)
+        yield accepts, tuple(map(numbers.__getitem__, successors))

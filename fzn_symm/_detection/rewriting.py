@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from functools import reduce
+from operator import or_
 from typing import Any
 
 from fzn_symm._detection.forms import Distance, Routes
 from fzn_symm._detection.images import solved_for, sum_range
 from fzn_symm._detection.normal_form import NormalForm
-from fzn_symm._flatzinc.intset import EMPTY, IntSet
+from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._problem.kinds import Absolute, Circuit, Clause, Count, Element, Linear, Lookup, Member, Table
 
 MAX_MATRIX_ENTRIES = 30_000  # of all the tables that stand for lookups in matrices
 
+_Ranges = tuple[tuple[tuple[int, int], ...], ...]  # of several sets
 _Sum = tuple[tuple[int, ...], tuple[int, ...], int]
 
 
@@ -30,18 +33,20 @@ def rewrite(form: NormalForm) -> None:
 
 def _restrict_by_clauses(form: NormalForm, tests: dict[int, Member]) -> None:
     """`x <= 1 \\/ x = 9` is a domain."""
-    clauses: dict[int, dict[int, IntSet]] = defaultdict(dict)
+    clauses: dict[int, dict[int, tuple[_Ranges, _Ranges]]] = defaultdict(dict)
     for number, (positive, negative) in form.of_kind(Clause):
         booleans = positive + negative
         if booleans[0] in tests and booleans[1] in tests:
             x = tests[booleans[0]][0]
             if all(b in tests and tests[b][0] == x for b in booleans):
-                allowed = EMPTY
-                for b in booleans:
-                    allowed |= tests[b].values if b in positive else ~tests[b].values
-                clauses[x][number] = allowed
+                inside, outside = (tuple([tests[b][2].ranges for b in part]) for part in (positive, negative))
+                clauses[x][number] = inside, outside
+    known: dict[tuple[_Ranges, _Ranges], IntSet] = {}
     for x, by_number in clauses.items():
-        if allowed := IntSet.intersection([form.problem.domains[x], *by_number.values()]):
+        for inside, outside in set(by_number.values()).difference(known):
+            known[inside, outside] = reduce(or_, [*map(IntSet, inside), *[~IntSet(ranges) for ranges in outside]])
+        limits = {known[key].ranges for key in by_number.values()}
+        if allowed := IntSet.intersection([form.problem.domains[x], *map(IntSet, limits)]):
             form.problem.restrict(x, allowed)
             for number in by_number:
                 form.remove(number)

@@ -22,6 +22,7 @@ from fzn_symm._symmetry.partition import overlapping_sets
 
 # Single generators that overlap are closed under products, if that gives at most this many elements.
 MAX_LISTED_ORDER = 48
+MAX_LISTED_ENTRIES = 50_000  # for all those elements together
 # A comparison stops before a renamed variable that spans more values than this.
 MAX_RENAMED_SPAN = 4096
 
@@ -173,6 +174,6 @@ def _closure(generators: list[Action]) -> list[Action]:
         for generator in generators:
             if (new := product([element, generator])) not in elements:
                 elements.append(new)
-        if len(elements) > MAX_LISTED_ORDER:
+        if len(elements) > MAX_LISTED_ORDER or sum(map(len, elements)) > MAX_LISTED_ENTRIES:
             return []
     return elements[1:]
