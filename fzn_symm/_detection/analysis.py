@@ -15,7 +15,7 @@ from fzn_symm._problem.problem import Problem
 from fzn_symm._propagators.posting import shared_store
 
 # A search may visit this many edges, and this many more for each vertex and edge of the graph.
-BASE_WORK = 10_000_000
+BASE_WORK = 5_000_000
 WORK_PER_EXTENT = 100
 # The factor on both where the user has asked for a proof, or for classes.
 THOROUGH = 20
@@ -35,13 +35,10 @@ class Analysis:
         searched = [x for phase in problem.phases for x in phase.variables]
         form = NormalForm(problem, domains, [*kept, *marks, *searched, *([] if objective is None else [objective])])
         rewrite(form)
-        self.labels = Labels()
-        if objective is not None:
-            marks[objective] = "objective"
-            if not problem.maximize:
-                self.labels = release_labels(form, objective)
+        self.labels = Labels() if objective is None else release_labels(form, objective, problem.maximize)
+        staying = {x: name for x, name in [(self.labels.top, "top"), (objective, "objective")] if x is not None}
         self.opaque = frozenset(form.opaque)
-        self.drawing = Drawing(form, marks, [] if objective is None else [objective])
+        self.drawing = Drawing(form, marks | staying, staying)
         self.matcher = Matcher(self.drawing.graph)
 
     def allow_work(self, effort: int = 1) -> None:

@@ -13,7 +13,7 @@ from fzn_symm._detection.stating import Stater
 from fzn_symm._symmetry.actions import Action
 from fzn_symm._symmetry.group import Symmetry
 
-# Families are read, largest first, until their actions have this many entries in all, and this many more for each variable.
+# Families are read, largest first, until their actions have this many entries, and this many more for each variable.
 BASE_ENTRIES = 300_000
 ENTRIES_PER_VARIABLE = 20
 ENTRIES_PER_FAMILY = 200  # what a family costs however small it is

@@ -26,6 +26,9 @@ Automorphism = dict[int, int]
 # automorphism, which may be of any order.
 Family = tuple[Automorphism, Automorphism, int]
 
+# The search ends early if this part of its work goes by without a new generator.
+PATIENCE_DIVISOR = cython.declare(cython.int, 5)
+
 Move: Any = cython.struct(image=cython.int, generator=cython.int, next=cython.int)
 
 
@@ -43,6 +46,10 @@ class GeneratorSearch:
     waiting: vector[cython.int]  # the things of known families, which are pinned next, and in order
     settled: vector[i64]  # by vertex: the last level at which its orbit was known, or known to be another
     level: i64
+    may_defer: cython.bint
+    has_deferred: cython.bint
+    final_limit: i64  # on the matcher's work
+    patience: i64
     reached: vector[cython.int]
     candidates: vector[u64]
     things: vector[cython.int]
@@ -56,6 +63,9 @@ class GeneratorSearch:
     def run(self) -> list[Family]:
         """Once the matcher's work is spent, it returns what it has."""
         cells: Cells = self.matcher.left
+        self.final_limit = self.matcher.work_limit
+        self.patience = (self.final_limit - self.matcher.work()) // PATIENCE_DIVISOR
+        self._renew_patience()
         # The smallest cells come first: they tend to hold one vertex for each row, column or value.
         by_size = cython.declare(vector[u64])
         at: cython.int = 0
@@ -71,27 +81,36 @@ class GeneratorSearch:
             sort(vertices.end() - high_half(cell), vertices.end())
         done: cython.size_t = 0
         for vertex in vertices:
-            while done < self.waiting.size():
-                done += 1
-                self._descend(self.waiting[done - 1])
-            self._descend(vertex)
+            while cells.size_at(vertex) > 1 and not self.matcher.is_spent():
+                is_waiting: cython.bint = done < self.waiting.size()
+                done += is_waiting
+                self._descend(self.waiting[done - 1] if is_waiting else vertex, not is_waiting)
         self.matcher.pinned = 0
         self.matcher.undo(0)
         return self.families
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def _descend(self, vertex: cython.int) -> cython.bint:
-        """Finds generators for the vertex's orbit, and pins it."""
+    def _renew_patience(self) -> cython.bint:
+        self.matcher.work_limit = min(self.final_limit, self.matcher.work() + self.patience)
+        return True
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _descend(self, vertex: cython.int, may_defer: cython.bint) -> cython.bint:
+        """Finds generators for the vertex's orbit and pins it; or puts a better vertex on the waiting list."""
         matcher = self.matcher
         size = matcher.left.size_at(vertex)
-        if size == 1 or matcher.is_spent():
+        if size == 1:
             return True
+        self.may_defer, self.has_deferred = may_defer, False
         self.level += 1
         self.things.clear()
         self._settle(vertex)
         if self.reached.size() < size:
             self._find_images(vertex)
+        if self.has_deferred:
+            return True
         if self.things.size() < size:
             self.things.assign(1, vertex)
         for thing in self.things:
@@ -120,7 +139,7 @@ class GeneratorSearch:
         for wants_swap in range(1, -1, -1):
             for k in range(self.candidates.size()):
                 other = low_half(self.candidates[k])
-                if self.settled[other] == self.level or matcher.is_spent():
+                if self.settled[other] == self.level or self.has_deferred or matcher.is_spent():
                     continue
                 if self._find_image(vertex, other, k, wants_swap):
                     self._settle(vertex)
@@ -140,6 +159,10 @@ class GeneratorSearch:
             return False
         found: cython.bint = (not swap or matcher.pair(other, vertex)) and matcher.complete()
         matcher.undo(mark)
+        if found and swap and self.may_defer:
+            matcher.right.undo(matcher.pinned)
+            self.has_deferred = self._defer(vertex)
+            found = not self.has_deferred and matcher.right.follow(other, matcher.left, mark)
         if found:
             self.swap.clear()
             for moved in matcher.support:
@@ -148,11 +171,34 @@ class GeneratorSearch:
             self.things.assign(1, vertex)
             self.things.push_back(other)
             if swap:
+                self._renew_patience()
                 self._grow_family(at)
             self._keep_family()
+            self._renew_patience()
             matcher.undo(mark)
         matcher.right.undo(matcher.pinned)
         return found
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _defer(self, vertex: cython.int) -> cython.bint:
+        """A swap moves twice as large a part of a cell of pairs as of a cell of single things, and only a cell
+        of single things shows their whole family. If the swap just found points to one, its vertex goes first."""
+        cells, support = self.matcher.right, self.matcher.support
+        for moved in support:
+            cells.hits[cells.cell[moved]] += 1
+        best, in_own_cell = vertex, cells.hits[cells.cell[vertex]]
+        for moved in support:
+            ours = cython.cast(i64, cells.hits[cells.cell[moved]]) * cells.size_at(best)
+            theirs = cython.cast(i64, cells.hits[cells.cell[best]]) * cells.size_at(moved)
+            if ours < theirs or (ours == theirs and best != vertex and moved < best):
+                best = moved
+        for moved in support:
+            cells.hits[cells.cell[moved]] = 0
+        if in_own_cell <= 2 or best == vertex:
+            return False
+        self.waiting.push_back(best)
+        return True
 
     @cython.cfunc
     @cython.exceptval(-1)

@@ -91,6 +91,9 @@ class NormalForm:
     def of_kind(self, kind: type[Constraint]) -> list[tuple[int, Any]]:
         return [(k, self.constraints[k]) for k in self.by_kind.get(kind, ()) if self.constraints[k] is not None]
 
+    def uses(self, variable: int) -> int:
+        return self.use_counts[variable]
+
     def users(self, variable: int) -> list[int]:
         """The numbers of the constraints that have the variable."""
         if self.use_counts[variable] <= 1:
@@ -224,7 +227,10 @@ def _fold(builder: Builder, constraint: Any) -> None:
     elif kind is Xor:
         builder.parity(*constraint)
     elif kind is Member:
-        builder.member(constraint.x, constraint.values, constraint.result)
+        x, result, values = constraint
+        # Most are tests for a value that propagation has removed.
+        if fixed.get(result) != 0 or values.single is None or values.single in builder.problem.domains[x]:
+            builder.member(x, values, result)
     elif kind is Element and constraint.selector in fixed:
         chosen = constraint.options[fixed[constraint.selector] - constraint.first]
         builder.linear((1, -1), (chosen, constraint.result), "eq", 0)

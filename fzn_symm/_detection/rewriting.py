@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from functools import reduce
 from operator import or_
 from typing import Any
 
-from fzn_symm._detection.forms import Distance, Routes
+from fzn_symm._detection.forms import Distance, Equality, Routes
 from fzn_symm._detection.images import solved_for, sum_range
 from fzn_symm._detection.normal_form import NormalForm
 from fzn_symm._flatzinc.intset import IntSet
-from fzn_symm._problem.kinds import Absolute, Circuit, Clause, Count, Element, Linear, Lookup, Member, Table
+from fzn_symm._problem.kinds import Absolute, Circuit, Clause, Count, Element, Linear, Lookup, Member, Table, Xor
 
 MAX_MATRIX_ENTRIES = 30_000  # of all the tables that stand for lookups in matrices
 
@@ -24,6 +24,7 @@ def rewrite(form: NormalForm) -> None:
         tests = {test[1]: test for _, test in form.of_kind(Member)}
         _restrict_by_clauses(form, tests)
         _join_counts(form, tests)
+    _compare_booleans(form)
     _measure_distances(form)
     _index_directly(form)
     for number, circuit in form.of_kind(Circuit):
@@ -70,6 +71,18 @@ def _join_counts(form: NormalForm, tests: dict[int, Member]) -> None:
         if is_uniform and sorted([test.x for test in counted]) == sorted([x for x in array if value in domains[x]]):
             form.remove(number)
             form.add(Count(array, form.constant(value), others[0] if others else form.constant(sign * total)))
+
+
+def _compare_booleans(form: NormalForm) -> None:
+    """`r <-> p = q` is a parity of three. If only r is used in any other way, true and false are labels in p and q."""
+    triples = [(number, xor) for number, xor in form.of_kind(Xor) if len(xor.booleans) == 3]
+    compared = Counter([x for _, xor in triples for x in xor.booleans])
+    compared.update([x for _, equality in form.of_kind(Equality) for x in equality.pair] if triples else ())
+    results = [[x for x in xor.booleans if form.uses(x) > compared[x]] for _, xor in triples]
+    for (number, (booleans, odd)), result in zip(triples, results):
+        if len(result) == 1:
+            form.remove(number)
+            form.add(Equality(tuple([x for x in booleans if x not in result]), tuple(result), not odd))
 
 
 def _definition(form: NormalForm, x: int, readers: list[int]) -> tuple[int, _Sum] | None:

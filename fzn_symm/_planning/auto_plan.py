@@ -6,20 +6,23 @@ docs/methods.md gives the measurements behind the rules.
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from fzn_symm._options import Options
-from fzn_symm._planning.auto_method import choose_method
 from fzn_symm._planning.breaking import Breaking, plan_breaking
 from fzn_symm._planning.gathering import Gathered
 from fzn_symm._planning.greatest_label import dominance_setup
 from fzn_symm._planning.static_breaking import break_statically, compared_variables
-from fzn_symm._planning.symmetric_problem import SymmetricProblem
+from fzn_symm._planning.symmetric_problem import Misfit, SymmetricProblem
 from fzn_symm._search.plan import Plan, Settings
 from fzn_symm._symmetry.actions import action_of
 from fzn_symm._symmetry.group import Symmetry, declared_variables
 from fzn_symm._symmetry.partition import overlapping_sets
 
-# A dynamic method looks at each of its symmetries at every node, while a constraint sleeps until it matters.
+# A dynamic method keeps tables for each swap and looks at each at every node. A constraint sleeps until it matters.
 MAX_DYNAMIC_SYMMETRIES = 64
+MAX_DYNAMIC_THINGS = 200
+MAX_DYNAMIC_VARIABLES = 10_000
 
 
 def plan_automatically(gathered: Gathered, options: Options, settings: Settings) -> Breaking:
@@ -66,14 +69,24 @@ def _static_part(gathered: Gathered, options: Options) -> set[int]:
     if len(everything) > MAX_DYNAMIC_SYMMETRIES:
         return set(range(len(everything)))
     searched = {x for phase in problem.phases for x in phase.variables}
-    if not searched:
-        return set()
     compared, static = compared_variables(problem, everything), set()
     changed = [{x for pair in s.extensions or () for m in pair for x in action_of(m, compared)} for s in everything]
     for numbers in overlapping_sets(changed):
+        own = SymmetricProblem(problem, [everything[k] for k in numbers], options)
+        things = sum([factor.degree for symmetry in own.symmetries for factor in symmetry.factors])
+        variables = set().union(*[changed[k] for k in numbers])
+        is_large = things > MAX_DYNAMIC_THINGS or len(variables) > MAX_DYNAMIC_VARIABLES
         # A dynamic method prunes only what search has refuted, so it leaves the other variables' symmetry whole.
-        if not searched.issuperset(x for k in numbers for x in changed[k]):
-            own = SymmetricProblem(problem, [everything[k] for k in numbers], options)
-            if not (searched.issuperset(own.declared) and own.scopes and choose_method(own) == "labelling"):
-                static.update(numbers)
+        is_left_whole = searched and not searched >= variables
+        if (is_large or is_left_whole) and not _suits_labelling(own, searched):
+            static.update(numbers)
     return static
+
+
+def _suits_labelling(symmetric: SymmetricProblem, searched: set[int]) -> bool:
+    """Labelling is complete for values at almost no cost, if search decides their variables, and those first."""
+    if searched and (symmetric.early_undeclared or not searched.issuperset(symmetric.declared)):
+        return False
+    with suppress(Misfit):
+        return bool(symmetric.value_scopes(wreaths=True, sets=True))
+    return False

@@ -25,6 +25,9 @@ MAX_LISTED_ORDER = 48
 MAX_LISTED_ENTRIES = 50_000  # for all those elements together
 # A comparison stops before a renamed variable that spans more values than this.
 MAX_RENAMED_SPAN = 4096
+# No more constraints are added once they have this many arguments, and this many more for each variable.
+BASE_ROOM = 500_000
+ROOM_PER_VARIABLE = 20
 
 
 class StaticBreaking(NamedTuple):
@@ -49,7 +52,8 @@ def break_statically(
             if factor.degree <= 2:
                 singles.append(swap)
                 continue
-            for one in leader.in_search_order(neighbour_swaps(swap, cycle, factor.degree)):
+            things = leader.affordable(factor.degree, len(swap))
+            for one in leader.in_search_order(neighbour_swaps(swap, cycle, things)):
                 leader.add_comparison(one)
     for element in _with_products(singles):
         leader.add_comparison(element)
@@ -72,6 +76,7 @@ class _Leader:
         self.problem = problem.copy()
         self.counts = {"lexleader": 0, "precedence": 0}
         self._lookups: dict[Hashable, int] = {}
+        self._room = BASE_ROOM + ROOM_PER_VARIABLE * len(problem.domains)
         everything = [*dominances, *symmetries]
         order = _variable_order(problem, everything)
         # A dominance only holds in one direction, and only if nothing else that it changes is compared first.
@@ -81,6 +86,10 @@ class _Leader:
         self.ranks = {x: rank for rank, x in enumerate(dict.fromkeys(order)) if x not in unknown}
         directions = {x: direction_of(phase) for phase in reversed(problem.phases) for x in phase.variables}
         self.descending = {x for x, direction in directions.items() if direction == "down"} - labels
+
+    def affordable(self, things: int, cost: int) -> int:
+        """How many of the things can be ordered, at this cost for each."""
+        return min(things, max(3, self._room // max(cost, 1)))
 
     def _in_order(self, action: Action) -> list[int]:
         return sorted(action.keys() & self.ranks.keys(), key=self.ranks.__getitem__)
@@ -104,6 +113,8 @@ class _Leader:
         if values == list(range(1, len(values) + 1)) and all(self.problem.domains[x].hi <= values[-1] for x in xs):
             self.problem.add(SeqPrecedeChain(xs))
         else:
+            del values[self.affordable(len(values), len(xs)) :]
+            self._room -= len(values) * len(xs)
             for pair in pairwise(values):
                 self.problem.add(ValuePrecede(xs, *pair))
         self.counts["precedence"] += len(values) - 1
@@ -132,8 +143,9 @@ class _Leader:
                 if action[y][1] == {w: v for v, w in relabelling.items()}:
                     continue
             domain = self.problem.domains[x]
-            if relabelling and domain.hi - domain.lo > MAX_RENAMED_SPAN:
+            if self._room <= 0 or (relabelling and domain.hi - domain.lo > MAX_RENAMED_SPAN):
                 break
+            self._room -= 1 + (domain.hi - domain.lo if relabelling else 0)
             if x == y:
                 pair = self._renamed(x, relabelling, as_sign=True), self.problem.constant(0)
             else:

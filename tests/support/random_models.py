@@ -143,8 +143,11 @@ class RandomModel:
 
 
 def all_solutions(text):
+    return solutions_of(load(text))
+
+
+def solutions_of(problem):
     """The values of all the problem's variables in each solution, from a search that knows no symmetry."""
-    problem = load(text)
     searcher = Searcher(
         problem, Settings(listing=True, printing=False, distinguishing=tuple(range(len(problem.domains))))
     )

@@ -1,6 +1,10 @@
 """Detection finds only true symmetries, and using them changes no answer."""
 
 import random
+import re
+import subprocess
+import sys
+from collections import Counter
 from itertools import combinations
 
 import pytest
@@ -8,9 +12,10 @@ from class_harness import CASES, SHAPES, instance_of, orbit
 from compiling import flatten
 from random_models import ARRAYS, SIGNATURES, RandomModel, all_solutions
 from solving import literal, load, solve
+from symmetric_images import automorphisms, hiding, image
 
 from fzn_symm._detection.analysis import analyse
-from fzn_symm._detection.reading import Reader
+from fzn_symm._errors import SymmError
 from fzn_symm._options import METHODS
 from fzn_symm._planning import model_restarts
 from fzn_symm._planning.gathering import detected_symmetries
@@ -19,24 +24,6 @@ from fzn_symm._symmetry.actions import proved_generators
 
 SEEDS = range(CASES * len(SIGNATURES) // 3)
 MAX_IMAGES, MAX_SOLUTIONS = 60, 1500
-
-
-def automorphisms(analysis):
-    reader = Reader(analysis)
-    actions = [reader.action(generator) for family in analysis.families() for generator in family[:2]]
-    return list(filter(reader.keeps_objective, actions))
-
-
-def image(action, solution):
-    values = list(solution)
-    for x, (y, relabelling) in action.items():
-        if x < len(solution):
-            values[y] = relabelling.get(solution[x], solution[x])
-    return tuple(values)
-
-
-def hiding(variables, solution):
-    return tuple(None if x in variables else value for x, value in enumerate(solution))
 
 
 @pytest.mark.parametrize("perturbed", [False, True])
@@ -123,20 +110,28 @@ def colouring(rng):
         lines.append(f"constraint array_int_maximum(top,{literal(counted)});")
     else:
         lines += [f"constraint {rng.choice(['int_le'] * 15 + ['int_lt'])}({x},top);" for x in counted]
-    order = rng.sample([*names, "top"], 8) if rng.random() < 0.5 else names
+    goal = f"{rng.choice(['minimize'] * 5 + ['maximize'])} top"
+    if rng.random() < 0.4:
+        weight, cost = rng.choice([2, 2, -2]), rng.choice(["-20..20"] * 3 + ["8..20", "-20..-7", "{-9,-4,5,8,11}"])
+        lines[:0] = ["var bool: same;", "var 0..1: bonus;", f"var {cost}: cost;"]
+        lines += ["constraint int_eq_reif(x0,x1,same);", "constraint bool2int(same,bonus);"]
+        lines.append(f"constraint int_lin_eq([{weight},-1,-1],[top,{rng.choice(['bonus'] * 5 + ['x0'])},cost],0);")
+        goal = f"{'minimize' if (weight > 0) == (rng.random() < 0.8) else 'maximize'} cost"
+        names.append("cost")
+    order = rng.sample([*names, "top"], 8) if rng.random() < 0.5 else names[: rng.choice([7, 7, 3])]
     search = f":: int_search({literal(order)},{rng.choice(VARIABLE_CHOICES)},{rng.choice(VALUE_CHOICES)},complete)"
-    return "\n".join([*lines, f"solve {search} {rng.choice(['minimize'] * 5 + ['maximize'])} top;"])
+    return "\n".join([*lines, f"solve {search} {goal};"])
 
 
 def test_minimising_the_greatest_label_keeps_the_optimum():
-    pruned = 0
+    methods = Counter()
     for seed in range(100 * CASES):
         rng = random.Random(seed)
         text = colouring(rng)
-        plain, broken = solve(text, symmetry="none"), solve(text, symmetry_detect=rng.choice(["on", "auto"]))
+        plain, broken = solve(text, symmetry="none"), solve(text, learning=rng.choice(["on", "off"]))
         assert broken.statistics.get("objective") == plain.statistics.get("objective"), text
-        pruned += broken.statistics["symmetryMethod"] == "labelling" and broken.statistics["symmetryPrunings"] > 0
-    assert pruned > 10
+        methods[broken.statistics["symmetryMethod"], "cost" in text] += 1
+    assert all(methods[method, in_sum] > 3 for method in ("labelling", "precedence") for in_sum in (False, True))
 
 
 def pigeons(holes, search=""):
@@ -185,3 +180,69 @@ def test_lesser_labels_are_not_preferred_where_they_force_greater_ones():
     text += "".join(f"constraint {c};" for c in [*constraints, "array_int_maximum(top,[x,y,z])"])
     text += "solve :: int_search([x],input_order,indomain_min,complete) minimize top;"
     assert solve(text, symmetry_detect="on").statistics["objective"] == 2
+
+
+MATRIX = """include "symm.mzn"; array[1..3, 1..4] of var 0..1: m; constraint forall(i in 1..3)(sum(m[i, ..]) = 2);
+    constraint forall(j in 1..4)(sum(m[.., j]) <= 2); solve :: symm_rows(m) satisfy;"""
+
+
+@pytest.mark.parametrize(
+    ("options", "order"),
+    [
+        ({}, 6 * 24),
+        ({"symmetry_check": "off"}, 6 * 24),
+        ({"symmetry_detect": "off"}, 6),
+        ({"symmetry": "lresbds"}, 6),
+        ({"one_per_class": True}, 6),
+        ({"all_solutions": True, "symmetry_detect": "on"}, 6),
+    ],
+)
+def test_detection_adds_to_declarations_except_in_a_listing(options, order):
+    assert solve(flatten(MATRIX), **options).statistics["symmetryGroupOrder"] == str(order)
+
+
+def test_a_declaration_leaves_the_rule_for_the_greatest_label_on():
+    text = flatten("""include "symm.mzn"; array[1..12] of var 1..12: x;
+        constraint forall(i, j in 1..12 where i < j)(x[i] != x[j]);
+        solve :: symm_variables(x[1..2]) :: int_search(x, first_fail, indomain_min) minimize max(x);""")
+    statistics = solve(text, learning="off").statistics
+    assert statistics["objective"] == 12 and "labelling" in statistics["symmetryMethod"]
+
+
+def test_values_that_the_objective_tells_apart_are_not_proved_interchangeable():
+    text = flatten("""include "symm.mzn"; array[1..2] of var 1..3: x; constraint x[1] != x[2];
+        solve :: symm_values(x, 1..3) minimize max(x);""")
+    with pytest.raises(SymmError, match="symm_values is false"):
+        solve(text)
+
+
+def test_a_table_of_literals_that_moves_one_of_two_merged_cells_is_refuted():
+    text = "var 1..2: a; solve :: symm_flat_literals([a,a],1,[1,1,1,2,1,2,1,1],4) satisfy;"
+    with pytest.raises(SymmError, match="symm_literals is false"):
+        solve(text, all_solutions=True)
+    assert len(solve(text.replace("1,2,1,1]", "1,2,1,1,2,1,2,2,2,2,2,1]"), all_solutions=True).solutions) == 1
+
+
+AUDITED = """import sys
+started = ("os.fork", "os.forkpty", "os.posix_spawn", "os.exec", "os.system", "subprocess.Popen")
+sys.addaudithook(lambda event, _: event in started and print("a process:", event))
+from fzn_symm._fzn_command import main
+main()"""
+
+
+@pytest.mark.parametrize("is_symmetric", [False, True])
+def test_detection_starts_no_process_and_loads_no_library(tmp_path, is_symmetric):
+    """So none can outlive a solver that is killed. Without symmetry, not even groups are loaded."""
+    names = [f"x{k}" for k in range(6000)]
+    weights = [-1 if is_symmetric else -1 - k for k in range(len(names))]
+    model = tmp_path / "wide.fzn"
+    model.write_text(
+        "".join(f"var 0..1: {x};\n" for x in names)
+        + f"constraint int_lin_le({literal(weights)},{literal(names)},-1);\nsolve satisfy;\n"
+    )
+    command = [sys.executable, "-X", "importtime", "-c", AUDITED, "-s", model]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    loaded = set(re.findall(r"(?m)\| +(\S+)$", done.stderr))
+    assert "a process" not in done.stdout and ('symmetryMethod="none"' in done.stdout) != is_symmetric
+    assert "fzn_symm._detection.analysis" in loaded and not loaded & {"lark", "numpy", "multiprocessing"}
+    assert ("fzn_symm._symmetry.group" in loaded) == is_symmetric
