@@ -20,6 +20,7 @@ cdef class Cells:
     cdef i64 work
     cdef Cells guide          # whose splits these must repeat
     cdef size_t guided_until
+    cdef bint is_guided
     cdef bint astray
     cdef vector[int] queue
     cdef vector[char] queued

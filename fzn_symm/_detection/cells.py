@@ -76,10 +76,10 @@ class Cells:
     def follow(self, vertex: cython.int, guide: Cells, until: cython.size_t) -> cython.bint:
         """As `single_out`, if that repeats the guide's splits up to this count. If not, nothing changes."""
         mark: cython.size_t = self.splits.size()
-        self.guide, self.guided_until = guide, until
+        self.guide, self.guided_until, self.is_guided = guide, until, True
         self.single_out(vertex)
         alike: cython.bint = not self.astray and self.splits.size() == until
-        self.guide, self.astray = None, False
+        self.is_guided, self.astray = False, False
         if not alike:
             self.undo(mark)
         return alike
@@ -173,7 +173,7 @@ class Cells:
         return True
 
     def _split(self, parent: cython.int, start: cython.int, key: cython.int) -> cython.bint:
-        if self.guide is not None:
+        if self.is_guided:
             if self.splits.size() >= self.guided_until:
                 self.astray = True
             else:

@@ -49,7 +49,7 @@ class Components:
     columns: dict[Hashable, int]
     constants: set[tuple[int, int]]  # each with something that it is compared with
     numbers: dict[int, int]  # by leader: its component
-    relations: dict[Hashable, Any]
+    relations: dict[Any, Any]
 
     def __init__(self, form: NormalForm, rigid: Iterable[int]) -> None:
         self.components, self.fixed, self.columns, self.constants = [], {}, {}, set()
@@ -137,14 +137,14 @@ class Components:
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def _link_described(self, arguments: tuple, groups: list, others: list) -> cython.bint:
+    def _link_described(self, arguments: tuple[Any, ...], groups: list[Any], others: list[Any]) -> cython.bint:
         x: cython.int
         for position in others:
             argument = arguments[position]
             for x in cython.cast(tuple, argument if type(argument) is tuple else (argument,)):
                 self.is_rigid[x] = True
         for group in groups:
-            xs: tuple = ()
+            xs: tuple[Any, ...] = ()
             for position in cython.cast(list, group):
                 argument = arguments[position]
                 xs += argument if type(argument) is tuple else (argument,)

@@ -144,7 +144,7 @@ class Drawing:
 
     @cython.cfunc
     @cython.exceptval(-2)
-    def _component(self, arguments: tuple, positions: list) -> cython.int:
+    def _component(self, arguments: tuple[Any, ...], positions: list[Any]) -> cython.int:
         x: cython.int
         for position in positions:
             argument = arguments[position]
@@ -155,7 +155,7 @@ class Drawing:
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def _cell(self, layout: Any, position: cython.int, item: object) -> cython.int:
+    def _cell(self, layout: Any, position: cython.int, item: Any) -> cython.int:
         """The vertex of one variable or constant of an argument."""
         if position < self.variable_arguments and self.vertex_table[item] >= 0:
             return self.vertex_table[item]
@@ -165,10 +165,10 @@ class Drawing:
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def _draw_described(self, arguments: tuple, layout: Any) -> cython.bint:
+    def _draw_described(self, arguments: tuple[Any, ...], layout: Any) -> cython.bint:
         graph = self.graph
         position: cython.int
-        self.variable_arguments = type(arguments).variable_arguments
+        self.variable_arguments = layout.variable_arguments
         self.groups.clear()
         for positions in cast(list, layout.label_groups):
             self.groups.push_back(self._component(arguments, positions))
@@ -206,7 +206,9 @@ class Drawing:
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def _draw_sum(self, xs: tuple, results: tuple, weights: tuple, relation: str, total: object) -> cython.bint:
+    def _draw_sum(
+        self, xs: tuple[Any, ...], results: tuple[Any, ...], weights: tuple[Any, ...], relation: str, total: Any
+    ) -> cython.bint:
         """Unless it is "le", a relation is the same with all signs changed. If neither form leads, both are drawn."""
         graph = self.graph
         lead = 1 if relation == "le" else total or sum(weights)

@@ -220,7 +220,8 @@ class GeneratorSearch:
     @cython.exceptval(-1)
     def _keep_family(self) -> cython.bint:
         """The shift, which the matcher still holds, turns each swap into the next. Their product is the cycle."""
-        shift, first = self.matcher.image.data(), {}
+        shift = self.matcher.image.data()
+        first: dict[int, int] = {}
         cycle: dict[int, int] = {}
         for k in range(1, self.things.size()):
             self._keep_swap()

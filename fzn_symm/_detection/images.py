@@ -80,9 +80,9 @@ def _image(definition: Any, domains: list[IntSet]) -> IntSet | None:
         return IntSet.between(max(lo, -hi, 0), max(hi, -lo))
     if kind is Count:
         wanted = domains[definition.value]
-        inputs = Counter([domains[x].ranges for x in definition.xs])
-        sure = inputs[wanted.ranges] if wanted.single is not None else 0
-        return IntSet.between(sure, sum([count for ranges, count in inputs.items() if IntSet(ranges) & wanted]))
+        counts = Counter([domains[x].ranges for x in definition.xs])
+        sure = counts[wanted.ranges] if wanted.single is not None else 0
+        return IntSet.between(sure, sum([count for ranges, count in counts.items() if IntSet(ranges) & wanted]))
     if kind is NValue:
         most = min(len(definition.xs), _union([domains[x] for x in definition.xs]).size)
         return IntSet.between(min(1, most), most)

@@ -12,7 +12,7 @@ class Layout:
 
     def __init__(self, kind: type[Constraint]) -> None:
         at, types = kind.positions, list(kind.types.values())
-        self.types = types
+        self.variable_arguments = kind.variable_arguments
         # By argument: the number of its group of labels, or -1.
         self.group_of = [next((k for k, g in enumerate(kind.labels) if name in g), -1) for name in kind.types]
         variables = range(kind.variable_arguments)

@@ -110,7 +110,7 @@ class NormalForm:
         return variable
 
     @cython.ccall
-    def add(self, constraint: object) -> object:
+    def add(self, constraint: Any) -> object:
         numbers = self.by_kind.get(type(constraint))
         if numbers is None:
             numbers = self.by_kind[type(constraint)] = []
@@ -150,7 +150,7 @@ class NormalForm:
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def _count(self, constraint: object, number: i64, sign: cython.int) -> cython.bint:
+    def _count(self, constraint: Any, number: i64, sign: cython.int) -> cython.bint:
         x: cython.int
         arguments = cython.cast(tuple, constraint)
         for k in range(cython.cast(cython.int, type(constraint).variable_arguments)):
@@ -162,7 +162,7 @@ class NormalForm:
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def _has_fixed_variable(self, constraint: object) -> cython.bint:
+    def _has_fixed_variable(self, constraint: Any) -> cython.bint:
         x: cython.int
         arguments = cython.cast(tuple, constraint)
         for k in range(cython.cast(cython.int, type(constraint).variable_arguments)):
@@ -173,7 +173,7 @@ class NormalForm:
         return False
 
     @cython.cfunc
-    def _simplify(self, constraint: object) -> object:
+    def _simplify(self, constraint: Any) -> object:
         arguments = cython.cast(tuple, constraint)
         if type(constraint) is Linear:
             xs, results, weights, relation, total, _ = arguments
@@ -187,7 +187,9 @@ class NormalForm:
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def _is_entailed(self, xs: tuple, weights: tuple, differs: cython.bint, total: object) -> cython.bint:
+    def _is_entailed(
+        self, xs: tuple[Any, ...], weights: tuple[Any, ...], differs: cython.bint, total: Any
+    ) -> cython.bint:
         """Whether the sum is sure to be at most the total, or if it `differs` sure to lie to one side of it."""
         least: Any = 0
         greatest: Any = 0
@@ -204,7 +206,7 @@ class NormalForm:
 
 @cython.cfunc
 @cython.exceptval(-1)
-def _has_variable(constraint: object, variable: object) -> cython.bint:
+def _has_variable(constraint: Any, variable: object) -> cython.bint:
     arguments = cython.cast(tuple, constraint)
     for k in range(cython.cast(cython.int, type(constraint).variable_arguments)):
         if variable in arguments[k] if type(arguments[k]) is tuple else variable == arguments[k]:
