@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 # A canonical form costs as much as some tens of nodes.
 NODES_WORTH_A_FORM = cython.declare(i64, 500)
+# As a backstop it gives up if this many forms have rejected fewer than one node in fifty.
+TRIAL_FORMS = cython.declare(i64, 2000)
 
 
 @cython.final
@@ -81,6 +83,8 @@ class IsomorphRejection(Breaker):
     open_count: i64
     described_size: i64
     nodes: i64
+    forms_taken: i64
+    is_backstop: cython.bint
     last_visit: vector[i64]  # by depth
 
     def __init__(
@@ -90,7 +94,10 @@ class IsomorphRejection(Breaker):
         skeletons: Sequence[Skeleton],
         declared: Sequence[int],
         partitions: Sequence[Sequence[Sequence[int]]],
+        is_backstop: bool,
     ) -> None:
+        """`is_backstop` means that another test rejects the same nodes, unless it runs out of budget."""
+        self.is_backstop = is_backstop
         self.path, self.forms, self.declared = path, CanonicalForms(skeletons), s.vars(declared)
         self.is_declared.resize(s.variables.size())
         for x in self.declared:
@@ -112,6 +119,8 @@ class IsomorphRejection(Breaker):
     @cython.cfunc
     @cython.exceptval(-1)
     def settled(self, s: Store) -> cython.bint:
+        if self.is_backstop and self.forms_taken == TRIAL_FORMS and 50 * self.prunings < TRIAL_FORMS:
+            return True
         while cast(i64, self.open_forms.size()) > self.open_count:
             self.finished.add(self.open_forms.back())
             self.open_forms.pop_back()
@@ -122,6 +131,7 @@ class IsomorphRejection(Breaker):
             self.forms.assign(x.id, x.lo)
         before = self.forms.drawing.work
         form = self.forms.form()
+        self.forms_taken += 1
         s.effort += size + (self.forms.drawing.work - before >> 2)
         if self.finished.contains(form):
             self.prunings += 1

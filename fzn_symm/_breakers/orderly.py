@@ -3,7 +3,8 @@
 
 Read, "Every One a Winner". If the finished rows can be rearranged into ones that search reaches earlier, so can every
 solution below the node. The test tries each row in each place. The rows above divide the columns into cells, and
-sorting the row within each cell is the best that the columns can then do for it.
+sorting the row within each cell is the best that the columns can then do for it. A long row is also tried before it
+is finished.
 
 Unlike isomorph rejection it remembers nothing, so a split search leaves the same solutions.
 """
@@ -20,6 +21,7 @@ from cython.cimports.fzn_symm._engine.variable import VarPtr, i64
 from cython.cimports.fzn_symm._search.path import Breaker, Path
 from cython.cimports.libcpp.vector import vector
 
+LEAST_STRIDE = 20
 # How a rearrangement compares with the rows as they stand.
 EARLIER = cython.declare(cython.int, -1)
 SAME = cython.declare(cython.int, 0)
@@ -40,9 +42,13 @@ class OrderlyRows(Breaker):
     is_placed: vector[cython.char]
     columns: vector[cython.int]
     allowance: i64
+    stride: i64  # an unfinished row is tested each time that this many more of its cells are fixed
+    tested: i64  # how many leading cells were fixed at the last test
+    candidates: cython.int  # the finished rows, and the next one if it has begun
 
     def __init__(self, s: Store, path: Path, rows: Sequence[Sequence[int]], descending: bool, budget: int) -> None:
         self.path, self.width, self.sign, self.budget = path, len(rows[0]), -1 if descending else 1, budget
+        self.stride = max(LEAST_STRIDE, self.width // 3)
         self.cells = s.vars([x for row in rows for x in row])
         self.values.resize(self.cells.size())
         self.run_ends.assign(self.cells.size() + self.width, self.width)
@@ -59,12 +65,17 @@ class OrderlyRows(Breaker):
     @cython.cfunc
     @cython.exceptval(-1)
     def settled(self, s: Store) -> cython.bint:
-        finished = self.finished
-        while finished < cython.cast(i64, self.repeats.size()) and self._take_row(finished):
-            finished += 1
-        if finished == self.finished:
+        fixed, count = self.tested, cython.cast(i64, self.cells.size())
+        while fixed < count and is_fixed(self.cells[fixed]):
+            fixed += 1
+        finished = fixed // self.width
+        if finished == self.finished and fixed < self.tested + self.stride:
             return True
+        self.candidates = (fixed + self.width - 1) // self.width
+        for row in range(self.finished, self.candidates):
+            self._take_row(row)
         s.assign(address(self.finished), finished)
+        s.assign(address(self.tested), fixed)
         for column in range(self.width):
             self.columns[column] = column
         self.allowance = self.budget
@@ -76,16 +87,13 @@ class OrderlyRows(Breaker):
     @cython.cfunc
     @cython.exceptval(check=False)
     def _take_row(self, row: i64) -> cython.bint:
-        """False if it is not fixed."""
+        """An open cell counts with its last value, so whatever makes that row earlier makes the real one so too."""
         width = self.width
         xs, values = self.cells.data() + row * width, self.values.data() + row * width
-        for column in range(width - 1, -1, -1):
-            if not is_fixed(xs[column]):
-                return False
         above = self.run_ends.data() + row * width
         self.repeats[row] = row > 0
         for column in range(width - 1, -1, -1):
-            values[column] = self.sign * xs[column].lo
+            values[column] = xs[column].hi if self.sign > 0 else -xs[column].lo
             goes_on: cython.bint = column + 1 < above[column] and values[column] == values[column + 1]
             above[width + column] = above[width + column + 1] if goes_on else column + 1
             self.repeats[row] = self.repeats[row] and values[column] == values[column - width]
@@ -101,7 +109,7 @@ class OrderlyRows(Breaker):
         if place == self.finished:
             return SAME
         # The rows without the newest one have passed the test, so it goes first.
-        for row in range(cython.cast(cython.int, self.finished) - 1, -1, -1):
+        for row in range(self.candidates - 1, -1, -1):
             if self.is_placed[row] or (self.repeats[row] and not self.is_placed[row - 1]):
                 continue
             if self.allowance <= 0:

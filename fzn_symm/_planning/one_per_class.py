@@ -72,9 +72,11 @@ def make_exact(plan: Plan, symmetric: SymmetricProblem, method: str) -> Plan:
         added = [dominance_detection(symmetric, group) for group in searched if method != "sbdd"]
         if len(searched) == len(symmetric.factors) and symmetric.has_bounds:
             return plan._replace(breakers=(*plan.breakers, *added))
+        orderly = orderly_breakers(symmetric)
         if skeletons := drawn + partly_drawn:
-            added.append(breaker(IsomorphRejection, skeletons, symmetric.declared, _lines(symmetric)))
-        plan = plan._replace(breakers=(*plan.breakers, *orderly_breakers(symmetric), *added))
+            is_backstop = bool(orderly) and [len(group.families) for group in symmetric.factors] == [2]  # one matrix
+            added.append(breaker(IsomorphRejection, skeletons, symmetric.declared, _lines(symmetric), is_backstop))
+        plan = plan._replace(breakers=(*plan.breakers, *orderly, *added))
     classifiers.append(_classifier(ByForm, drawn, list(unclassified)))
     return plan._replace(classifier=partial(joint_classifier, classifiers))
 

@@ -7,6 +7,7 @@ import pytest
 from class_harness import CASES, instance_of
 from solving import literal, load, solve
 
+from fzn_symm._breakers import orderly
 from fzn_symm._planning.gathering import declared_symmetries
 from fzn_symm._symmetry.canonical import CanonicalForms
 from fzn_symm._symmetry.group import Group
@@ -63,7 +64,10 @@ def test_regular_graphs_have_one_form_each():
 @pytest.mark.parametrize(("size", "values", "classes"), [(4, 2, 317), (3, 3, 738)])  # OEIS A028657, A052269
 @pytest.mark.parametrize("direction", ["indomain_min", "indomain_max"])
 @pytest.mark.parametrize("transposed", [False, True])
-def test_auto_lists_each_matrix_once_when_search_fills_it_line_by_line(size, values, classes, direction, transposed):
+@pytest.mark.parametrize("stride", [1, 20])
+def test_auto_lists_each_matrix_once(monkeypatch, size, values, classes, direction, transposed, stride):
+    """Search fills it line by line."""
+    monkeypatch.setattr(orderly, "LEAST_STRIDE", stride)
     rng = random.Random(size)
     rows, columns = rng.sample(range(size), size), rng.sample(range(size), size)
     order = [f"x{j * size + i if transposed else i * size + j}" for i in rows for j in columns]
@@ -73,7 +77,8 @@ def test_auto_lists_each_matrix_once_when_search_fills_it_line_by_line(size, val
 
 
 @pytest.mark.parametrize("name", ["matrix", "matrix and values"])
-def test_the_orderly_test_loses_no_class(name):
+def test_the_orderly_test_loses_no_class(monkeypatch, name):
+    monkeypatch.setattr(orderly, "LEAST_STRIDE", 1)  # so that unfinished rows are tried too
     for seed in range(3 * CASES):
         instance_of(name, seed).check_listing("input", name == "matrix")
         instance_of(name, seed).check_listing("input", True, one_per_class=True, symmetry="lresbds")
