@@ -50,7 +50,7 @@ def parse_arguments(arguments: Sequence[str]) -> tuple[str, Options]:
     add("-a", dest="all_solutions", action="store_true", help="print all solutions, or all improving ones")
     add("-i", dest="intermediate", action="store_true", help="print each improving solution")
     add("-n", dest="solution_limit", type=_integer(0), metavar="K", help="stop after K solutions; 0 means all")
-    add("-f", dest="free_search", action="store_true", help="ignore the model's search annotations")
+    add("-f", dest="free_search", action="store_true", help="search freely, not only by the model's annotations")
     add("-p", dest="processes", type=_integer(1, MAX_PROCESSES), metavar="N", help="search in N processes")
     add("-r", dest="seed", type=_integer(), metavar="SEED", help="seed the random choices")
     add("-s", dest="statistics", action="store_true", help="print statistics")

@@ -69,6 +69,12 @@ def test_tables(command):
     assert min(int(row["solutions"]) for row in tables["tables"]) >= 4  # the number of classes
 
 
+def test_learning(command):
+    _, tables = command("learning", "--tiny", "--only", "bins", "--only", "torus")
+    assert [row["model"] for row in tables["learning"]] == ["bins", "torus"]
+    assert all(float(row["both, by sel"]) > 0 for row in tables["learning"])
+
+
 def test_structural(command, tmp_path):
     _, tables = command("structural", "--tiny", "--seeds", "1")
     assert len(tables) == 4
