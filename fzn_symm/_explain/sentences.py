@@ -203,6 +203,10 @@ def _permutation(names: Names, declaration: Declaration) -> str:
     cells, sources = declaration.cells, declaration.sources
     if sources == tuple(reversed(range(len(cells)))) and names.selection(cells):
         return f"{names.array(cells)} can be reversed"
+    half = len(cells) // 2
+    halves = [names.selection(cells[:half]), names.selection(cells[half:])]
+    if sources == (*range(half, len(cells)), *range(half)) and all(one and one.is_whole for one in halves):
+        return f"the arrays {names.array(cells[:half])} and {names.array(cells[half:])} can change places"
     moves = []
     for k, source in enumerate(sources):
         if sources[source] != k:

@@ -55,6 +55,12 @@ def test_a_board_that_is_not_square():
     ] == [True]
 
 
+def test_two_arrays_that_change_places():
+    model = """array[1..3] of var 0..4: x; array[1..3] of var 0..4: y;
+    constraint forall(i in 1..2)(x[i] + i <= x[i + 1] \\/ y[i] + i <= y[i + 1]);"""
+    assert sentences(model) == ["the arrays x and y can change places."]
+
+
 def test_one_sentence_for_all_weeks():
     model = """int: weeks = 3; int: groups = 2; array[1..weeks, 1..4] of var 1..groups: g;
     constraint forall(w in 1..weeks)(g[w, 1] != g[w, 2] /\\ g[w, 2] != g[w, 3] /\\ g[w, 3] != g[w, 4]);"""
