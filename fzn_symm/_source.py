@@ -30,10 +30,10 @@ class Source(NamedTuple):
 
     @property
     def is_text(self) -> bool:
-        return isinstance(self.model, str) and ("\n" in self.model or not self.model.endswith((".mzn", ".fzn")))
+        return isinstance(self.model, str) and ("\n" in self.model or not self.model.lower().endswith((".mzn", ".fzn")))
 
     def flatzinc_file(self) -> str | None:
-        if self.is_text or Path(self.model).suffix != ".fzn":
+        if self.is_text or Path(self.model).suffix.lower() != ".fzn":
             return None
         if self.data_files or self.data or self.assignments:
             raise SymmError(f"{os.fspath(self.model)} is FlatZinc, which takes no data")
@@ -88,12 +88,16 @@ def _readable(path: str, folder: Path) -> str:
     plain = {
         folder / _COPIES / file.relative_to(file.anchor): _plain(text, str(file)) for file, text in contents.items()
     }
-    if list(plain.values()) == list(contents.values()):
+    suffix = Path(path).suffix
+    if not plain or (list(plain.values()) == list(contents.values()) and suffix == suffix.lower()):
         return path
+    # MiniZinc tells a file's kind by its suffix, in lower case only.
+    first = next(iter(plain))
+    plain[first.with_suffix(suffix.lower())] = plain[first]
     for copy, content in plain.items():
         copy.parent.mkdir(parents=True, exist_ok=True)
         copy.write_bytes(content)
-    return str(next(iter(plain)))
+    return str(first.with_suffix(suffix.lower()))
 
 
 def _with_includes(paths: list[Path]) -> dict[Path, bytes]:
@@ -106,7 +110,7 @@ def _with_includes(paths: list[Path]) -> dict[Path, bytes]:
             contents[file] = file.read_bytes()
         except OSError as error:
             raise SymmError(f"cannot read {file}: {error.strerror}") from None
-        if file.suffix == ".mzn":
+        if file.suffix.lower() == ".mzn":
             paths += _included(_plain(contents[file], str(file)), file.parent)
     return contents
 

@@ -123,6 +123,12 @@ def test_files_as_other_systems_save_them(encoding, line_end, tmp_path):
             run(tmp_path / "bad.mzn")
 
 
+def test_suffixes_in_upper_case(tmp_path):
+    (tmp_path / "M.MZN").write_text(PAIRS)
+    (tmp_path / "N.DZN").write_text("n = 2;")
+    assert [found["x"].tolist() for found in solve(str(tmp_path / "M.MZN"), tmp_path / "N.DZN")] == [[1, 2]]
+
+
 def test_text_with_a_byte_order_mark():
     assert list(solve("\ufeff% one\rvar 2..2: x;")) == [{"x": 2}]
 
