@@ -59,19 +59,19 @@ class Audit:
             term = output.terms[0]
             pairs = [(x, element in value) for element, x in term.items()] if output.kind == "set" else [(term, value)]
             assert all(store.restrict(x, v, v) for x, v in pairs), f"propagation loses {solution}"
-        values = _first_completion(store)
+        values = first_completion(store)
         assert values, f"propagation loses {solution}"
         return values
 
 
-def _first_completion(store):
+def first_completion(store):
     unfixed = store.unfixed(range(len(store.values())))
     if not unfixed:
         return store.values()
     lo, hi = store.bounds(unfixed[0])
     for value in range(lo, hi + 1):
         store.push()
-        values = store.restrict(unfixed[0], value, value) and _first_completion(store)
+        values = store.restrict(unfixed[0], value, value) and first_completion(store)
         store.pop()
         if values:
             return values

@@ -1,0 +1,124 @@
+"""Whole runs in which each learnt nogood and each kept image is held against all solutions that are still wanted."""
+
+from collections import Counter
+from functools import cache
+from math import inf
+from unittest.mock import patch
+
+from learning_audit import ExcludedSolutionError, first_completion
+from reason_harness import holds, shown
+from solving import solve
+
+from fzn_symm._propagators.posting import build_store
+from fzn_symm._worker import referees, turns
+from fzn_symm._worker.learning_worker import LearningWorker
+
+
+class Auditor:
+    """`costs` has all solutions, as values of the first output array. Less is better, whichever way the goal is."""
+
+    def __init__(self, costs, checked, is_constrained):
+        self.costs, self.checked, self.is_constrained = costs, checked, is_constrained
+
+    def worker(self, plan):
+        return _AuditedWorker(plan, self)
+
+
+class _AuditedWorker(LearningWorker):
+    def __init__(self, plan, auditor):
+        super().__init__(plan)
+        self._checked = auditor.checked
+        self._sign = -1 if plan.problem.maximize else 1
+        store = build_store(plan.problem, learns=True)
+        self._known = [
+            (values, cost)
+            for cells, cost in auditor.costs.items()
+            if (values := _completed(store, plan.problem, cells, self._sign * cost))
+        ]
+        self._optimum = min(auditor.costs.values(), default=inf)
+        assert auditor.is_constrained(plan) or len(self._known) == len(auditor.costs), "propagation loses a solution"
+        self._wanted = (1 << len(self._known)) - 1  # a bit for each
+        self._holding = cache(self._holding)
+        self.search.audit = lambda nogood: self._check("nogoods", nogood)
+        self.search.clauses.audit = lambda nogood: self._check("images", nogood)
+
+    def searching(self, request, stints=()):
+        if request.best is not None:
+            self._wanted &= _bits(cost < self._sign * request.best for _, cost in self._known)
+        return super().searching(request, stints)
+
+    def batch(self):
+        batch = super().batch()
+        self._checked["slices of learning"] += 1
+        if batch.bound is not None and not batch.exhausted:
+            self._checked["bounds"] += 1
+            assert self._sign * batch.bound <= self._optimum, "objectiveBound is beyond the optimum"
+        return batch
+
+    def _holding(self, literal):
+        # The sums that cores make have no value in a known solution.
+        return _bits(literal[0] < len(values) and holds(literal, values) for values, _ in self._known)
+
+    def _check(self, kind, nogood):
+        self._checked[kind] += 1
+        self._checked[f"{kind} beside solutions"] += bool(self._wanted)
+        excluded = self._wanted
+        for literal in nogood:
+            excluded &= self._holding(literal)
+        if excluded:
+            values = self._known[excluded.bit_length() - 1][0]
+            raise ExcludedSolutionError(f"among the {kind}, {' and '.join(map(shown, nogood))} excludes {values}")
+
+
+def _bits(truths):
+    return int("0" + "".join("01"[truth] for truth in truths)[::-1], 2)
+
+
+def _completed(store, problem, cells, objective):
+    output = problem.shown[0]
+    pairs = list(zip(output.terms, cells))
+    if output.kind == "set":
+        pairs = [(x, element in cell) for term, cell in pairs for element, x in term.items()]
+    if problem.objective is not None:
+        pairs.append((problem.objective, objective))
+    if store.failed:
+        return None
+    store.push()
+    values = all(store.restrict(x, v, v) for x, v in pairs) and first_completion(store)
+    store.pop()
+    return values
+
+
+def short_turns(work):
+    """Then a tiny model passes between the two searches many times."""
+    first = patch.multiple(turns, FIRST_WORK=work, FIRST_WORK_WITH_BREAKERS=work, FIRST_FAILURES=0)
+    return first, patch.object(referees, "LEAST_TURN", work)
+
+
+def check_run(text, costs, checked=None, turn=300, **options):
+    """Solve, and check all that the run says against `costs`. `checked` counts what there was to check."""
+    checked = Counter() if checked is None else checked
+    is_pure = options.get("symmetry") in ("sel", "none")
+    auditor = Auditor(costs, checked, lambda _: not is_pure)
+    first, later = short_turns(turn)
+    try:
+        with first, later, patch.object(referees, "LearningWorker", auditor.worker):
+            answer = solve(text, intermediate=True, **options)
+        _check_answer(answer, costs, text)
+    except Exception as error:
+        error.add_note(f"with {turn=} and {options} on\n{text}")
+        raise
+    checked[answer.statistics.get("symmetryMethod")] += 1
+    return answer
+
+
+def _check_answer(answer, costs, text):
+    goal = text.split()[-2]
+    found = [next(iter(solution.values())) for solution in answer.solutions]
+    assert (answer.status == "unsatisfiable") == (not costs), "the wrong verdict"
+    assert bool(found) == bool(costs), "no solution"
+    assert all(cells in costs for cells in found), "not a solution"
+    if costs and goal in ("minimize", "maximize"):
+        sign, optimum = -1 if goal == "maximize" else 1, min(costs.values())
+        assert answer.status == "complete", "no proof"
+        assert sign * answer.statistics["objective"] == costs[found[-1]] == optimum, "the wrong optimum"
