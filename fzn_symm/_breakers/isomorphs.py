@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 # A canonical form costs as much as some tens of nodes.
 NODES_WORTH_A_FORM = cython.declare(i64, 500)
-# As a backstop it gives up if this many forms have rejected fewer than one node in fifty.
+# As a backstop it gives up if this many forms have rejected fewer than one node in five.
 TRIAL_FORMS = cython.declare(i64, 2000)
 
 
@@ -119,7 +119,7 @@ class IsomorphRejection(Breaker):
     @cython.cfunc
     @cython.exceptval(-1)
     def settled(self, s: Store) -> cython.bint:
-        if self.is_backstop and self.forms_taken == TRIAL_FORMS and 50 * self.prunings < TRIAL_FORMS:
+        if self.is_backstop and self.forms_taken == TRIAL_FORMS and 5 * self.prunings < TRIAL_FORMS:
             return True
         while cast(i64, self.open_forms.size()) > self.open_count:
             self.finished.add(self.open_forms.back())

@@ -7,9 +7,8 @@ from typing import NamedTuple
 from fzn_symm._errors import SymmError
 from fzn_symm._options import Options
 from fzn_symm._planning.auto_method import choose_method
-from fzn_symm._planning.methods import METHODS
+from fzn_symm._planning.methods import METHODS, orderly_breakers
 from fzn_symm._planning.one_per_class import declared_first, make_exact
-from fzn_symm._planning.orderly_setup import orderly_breakers
 from fzn_symm._planning.symmetric_problem import Misfit, SymmetricProblem
 from fzn_symm._problem.problem import Problem
 from fzn_symm._search.plan import Plan, Settings

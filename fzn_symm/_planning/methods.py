@@ -13,6 +13,7 @@ from fzn_symm._breakers.labelling import Labelling
 from fzn_symm._breakers.ordering import Ordering
 from fzn_symm._breakers.sbdd import Sbdd
 from fzn_symm._planning.dynamic_lex_setup import kept_constraints
+from fzn_symm._planning.orderly_setup import orderly_tests
 from fzn_symm._planning.ssb_setup import dominance_breaker
 from fzn_symm._planning.symmetric_problem import Misfit, SymmetricProblem
 from fzn_symm._problem.problem import Problem
@@ -25,6 +26,7 @@ MAX_MOVE_ENTRIES = 20_000_000
 # What `--symmetry-set auto` allows itself.
 AUTO_SET_SIZE = 40_000
 AUTO_MOVE_ENTRIES = 300_000
+MAX_PRODUCTS_BESIDE_ORDERLY = 10_000  # more cost more than they add to that test
 MAX_PRECEDENCE_WIDTH = 10_000
 
 
@@ -59,6 +61,9 @@ def choose_set(symmetric: SymmetricProblem, group: Group, preferred: list[str]) 
 
 def _preferred_sets(symmetric: SymmetricProblem) -> list[str]:
     """Under a static order, recursion composes adjacent swaps into all the others. Under any other it may not."""
+    if symmetric.options.one_per_class and orderly_tests(symmetric):
+        if symmetric.group.element_count("adjacent-products") > MAX_PRODUCTS_BESIDE_ORDERLY:
+            return ["adjacent"]
     return ["adjacent-products"] if symmetric.has_static_order else ["pairs-products", "pairs"]
 
 
@@ -101,6 +106,10 @@ def breaker(kind: Callable[..., Any], *arguments: Any) -> Callable[..., Any]:
 
 def _make_breaker(kind: Callable[..., Any], arguments: tuple[Any, ...], store: Any, path: Any) -> list[Any]:
     return [kind(store, path, *arguments)]
+
+
+def orderly_breakers(symmetric: SymmetricProblem) -> list[Callable[..., Any]]:
+    return [breaker(*recipe) for recipe in orderly_tests(symmetric)]
 
 
 def _generator_count(symmetric: SymmetricProblem) -> int:

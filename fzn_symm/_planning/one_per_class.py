@@ -8,8 +8,7 @@ from typing import Any
 
 from fzn_symm._breakers.classifiers import ByForm, ByLeastImage, ByWalk, joint_classifier
 from fzn_symm._breakers.isomorphs import IsomorphRejection
-from fzn_symm._planning.methods import METHODS, breaker, dominance_detection
-from fzn_symm._planning.orderly_setup import orderly_breakers
+from fzn_symm._planning.methods import METHODS, breaker, dominance_detection, orderly_breakers
 from fzn_symm._planning.symmetric_problem import SymmetricProblem
 from fzn_symm._problem.problem import Declaration, Phase, Problem
 from fzn_symm._search.plan import Plan

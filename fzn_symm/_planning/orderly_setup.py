@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 from fzn_symm._breakers.orderly import OrderlyRows
-from fzn_symm._planning.methods import breaker
 from fzn_symm._planning.symmetric_problem import SymmetricProblem
 from fzn_symm._problem.problem import Declaration
 from fzn_symm._symmetry.group import search_ranks
@@ -18,13 +16,14 @@ BUDGET = 100_000  # cells that one test may look at before it lets the node pass
 Rows = list[tuple[int, ...]]
 
 
-def orderly_breakers(symmetric: SymmetricProblem) -> list[Callable[..., Any]]:
+def orderly_tests(symmetric: SymmetricProblem) -> list[tuple[Any, ...]]:
+    """Each is the breaker's class, then its arguments."""
     is_in_order = symmetric.has_static_order and symmetric.has_bounds and not symmetric.problem.warm_start
     if not is_in_order or symmetric.early_undeclared:
         return []
     ranks = search_ranks(symmetric.problem)
     found = [_as_searched(rows, ranks) for rows in _matrices(symmetric.declarations)]
-    return [breaker(OrderlyRows, rows[:MAX_ROWS], symmetric.ordering.descending, BUDGET) for rows in found if rows]
+    return [(OrderlyRows, rows[:MAX_ROWS], symmetric.ordering.descending, BUDGET) for rows in found if rows]
 
 
 def _matrices(declarations: list[Declaration]) -> list[Rows]:
