@@ -24,6 +24,8 @@ class HeadStart:
         while room > 0 and wanted > 0 and not cluster.connect(seconds=0):
             batch = worker.advance(request)
             self._held.append(batch)
+            if batch.found:
+                request = request._replace(best=batch.found[-1].objective)
             room -= sum(len(found.text) + 100 for found in batch.found)
             wanted = 0 if batch.exhausted else wanted - sum(found.size for found in batch.found)
         cluster.connect()

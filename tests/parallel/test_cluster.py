@@ -15,6 +15,7 @@ from parallel_runs import (
     PoolChecks,
     assert_can_be_hurried,
     assert_lists,
+    assert_proves_despite,
     endless_plan,
     golomb,
     model,
@@ -115,6 +116,10 @@ class TestCluster(PoolChecks):
         assert_fails(answer, "has version 0.0.0 of fzn-symm")
         assert answer.text == ""
 
+    def test_a_team_that_loses_a_worker_in_mid_run_still_proves_the_optimum(self, cluster, pool):
+        victim = cluster.add_worker()
+        assert_proves_despite(pool, lambda _: cluster.kill(victim), "-f")
+
     def test_a_killed_worker_loses_and_repeats_nothing(self, cluster, pool):
         with pool.start(WIDE, "-a") as solver:
             solver.await_output()
@@ -186,11 +191,11 @@ def test_a_worker_that_thaws_is_used_again_and_its_late_results_are_not(tmp_path
 
 def test_an_endless_propagation_is_an_error_and_leaves_the_worker_usable(tmp_path):
     # With x0 = 0, the bounds of x1 and x2 chase each other up by ones.
-    constraints = ["constraint int_lin_le([2,-2,-3],[x1,x2,x0],-1);", "constraint int_max(x2,x3,x1);"]
+    constraints = ["constraint int_times(x1,x3,x2);", "constraint int_lin_le([1,-1,-1],[x2,x1,x0],-1);"]
     with LoopbackCluster(workers=0) as cluster:
         cluster.add_worker("from fzn_symm._parallel import remote; remote.STEP_SECONDS = 0.5")
         pool = ClusterLauncher(tmp_path, cluster.address)
-        assert_fails(pool.solve(model(["0..1"] + [f"0..{10**12}"] * 3, constraints), status=1), "one step of search")
+        assert_fails(pool.solve(model(["0..1"] + [f"1..{10**12}"] * 3, constraints), status=1), "one step of search")
         assert_lists(pool.solve(queens(8), "-a"), QUEENS[8])
 
 

@@ -3,7 +3,6 @@
 from contextlib import closing
 from itertools import product
 
-import psutil
 import pytest
 from class_harness import CASES, SHAPES, check_breaker, instance_of
 from parallel_runs import (
@@ -12,8 +11,8 @@ from parallel_runs import (
     PoolChecks,
     assert_can_be_hurried,
     assert_lists,
+    assert_proves_despite,
     endless_plan,
-    golomb,
     model,
     pigeons,
     queens,
@@ -44,17 +43,6 @@ FITTING_SHAPES = {
 }
 COMPLETE = {"sbds", "sbdd", "ssb", "labelling", "precedence", "static-ssb"}
 FEW = max(1, CASES // 3)
-STOPS_AT_A_SOLUTION = """
-import os, signal
-from fzn_symm._collector import Collector
-take = Collector.take
-def take_and_stop(self, batch):
-    take(self, batch)
-    if self.solutions:
-        Collector.take = take
-        os.kill(os.getpid(), signal.SIGSTOP)
-Collector.take = take_and_stop
-"""
 
 
 @pytest.fixture
@@ -74,14 +62,7 @@ class TestProcesses(PoolChecks):
 
     @pytest.mark.parametrize("flags", [[], ["-f", "--learning", "on"]])
     def test_a_team_that_is_killed_in_mid_run_still_proves_the_optimum(self, pool, flags):
-        with pool.start(golomb(8), "-i", *flags, prelude=STOPS_AT_A_SOLUTION) as solver:
-            wait_until(lambda: solver.status() == psutil.STATUS_STOPPED)
-            for child in solver.children():
-                child.kill()
-            solver.resume()
-            answer = solver.answer()
-        lengths = [solution["x"][-1] for solution in answer.solutions]
-        assert (answer.status, lengths[-1]) == ("complete", 34) and lengths == sorted(set(lengths), reverse=True)
+        answer = assert_proves_despite(pool, lambda solver: [child.kill() for child in solver.children()], *flags)
         assert "a worker was lost" in answer.warnings[0]
 
     def test_a_slice_can_be_hurried(self):

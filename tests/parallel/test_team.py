@@ -9,14 +9,19 @@ from parallel_runs import golomb, model, pigeons, queens
 from planted_models import PlantedModel
 from reason_harness import holds
 from shuffling_pool import ShufflingPool, shuffle_runs
-from solving import THOROUGH, solve
+from solving import THOROUGH, CapturingReport, load, solve
 
 from fzn_symm._engine.constants import EQ, GE, LE, NE
 from fzn_symm._learning.roles import Role
-from fzn_symm._parallel import members
+from fzn_symm._options import Options
+from fzn_symm._parallel import exchange
 from fzn_symm._parallel.cubes import Cubes
-from fzn_symm._parallel.errands import Reply
+from fzn_symm._parallel.errands import Errand, Reply, TurnTaken
 from fzn_symm._parallel.runner import Runner
+from fzn_symm._parallel.tasks import Task
+from fzn_symm._planning.planner import Planner
+from fzn_symm._search.path import StepKind
+from fzn_symm._search.plan import Request, Step
 from fzn_symm._worker import referees
 
 MODES = [{}, {"free_search": True}, {"learning": "on"}, {"learning": "on", "free_search": True}]
@@ -80,7 +85,7 @@ def test_no_nogood_that_is_passed_on_excludes_a_solution_that_is_still_wanted(mo
             super().submit(slot, task)
 
     events = shuffle_runs(monkeypatch, 0, (2000, 10_000), Audited)
-    monkeypatch.setattr(members, "role_of", lambda number: Role(cores=1 + 9 * (number % 2), takes_cubes=True))
+    monkeypatch.setattr(exchange, "role_of", lambda number: Role(cores=1 + 9 * (number % 2)))
     for seed in range(20 * THOROUGH):
         planted = PlantedModel(seed, 12 + seed % 9)
         options = {"intermediate": True, "symmetry": "none", "free_search": True}
@@ -94,7 +99,7 @@ def test_no_nogood_that_is_passed_on_excludes_a_solution_that_is_still_wanted(mo
 @pytest.mark.parametrize("seed", range(2 * THOROUGH))
 def test_searches_that_divide_the_problem_cover_it(monkeypatch, seed):
     events = shuffle_runs(monkeypatch, seed, (30_000,))
-    monkeypatch.setattr(members, "role_of", lambda number: Role(takes_cubes=True))
+    monkeypatch.setattr(exchange, "role_of", lambda number: Role())
     options = {"processes": 2, "learning": "on", "free_search": True, "symmetry": "none", "seed": seed}
     answer = solve(golomb(7), **options)
     assert (answer.status, answer.solutions[-1]["x"][-1]) == ("complete", 25)
@@ -147,3 +152,23 @@ def test_where_plain_search_pays_all_slots_split_its_tree_and_repeat_little(monk
     answer = solve(text, processes=2, symmetry="none")
     assert answer.status == "unsatisfiable" and answer.statistics["failures"] < 1.3 * alone
     assert min(events[0], events[1]) > events["side by side"] / 2
+
+
+def test_a_leader_does_not_take_a_finished_part_of_the_tree_for_the_whole(monkeypatch):
+    """On a cluster, the news that a turn is over can go to another worker."""
+    shuffle_runs(monkeypatch, 0)
+    runner = Runner(Planner(Options(symmetry="none", free_search=True), CapturingReport()).plan(load(golomb(9))))
+    request = Request(seconds=1000, solutions=1, work=1000)
+
+    def next_turn(turn_taken):
+        while True:
+            outcome = runner.run(Task([], request, Errand(0, [], turn_taken=turn_taken)))
+            assert not outcome.batch.exhausted
+            if outcome.reply.plain_turn:
+                return outcome.reply.plain_turn
+            turn_taken = None
+
+    whole = next_turn(TurnTaken(next_turn(None).unit, False)).unit
+    objective = runner.plan.problem.objective
+    assert runner.run(Task([Step(objective, LE, 0, StepKind.ASSUMED)], request)).remaining is None
+    assert next_turn(None).unit == whole

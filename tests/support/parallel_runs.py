@@ -18,6 +18,17 @@ from fzn_symm._search.plan import Plan, Request, Settings
 
 PATIENCE = 90  # seconds; only a run that hangs should ever reach it
 QUEENS = {8: 92, 10: 724, 11: 2680, 12: 14200}
+STOPS_AT_A_SOLUTION = """
+import os, signal
+from fzn_symm._collector import Collector
+take = Collector.take
+def take_and_stop(self, batch):
+    take(self, batch)
+    if self.solutions:
+        Collector.take = take
+        os.kill(os.getpid(), signal.SIGSTOP)
+Collector.take = take_and_stop
+"""
 
 
 def differences(pairs):
@@ -135,6 +146,18 @@ def assert_can_be_hurried(pool):
     pool.submit(0, Task(outcome.remaining, Request(seconds=10 * PATIENCE, solutions=2_000_000)))
     [(_, outcome)] = wait_until(pool.wait)
     assert sum(found.size for found in outcome.batch.found) == 2_000_000
+
+
+def assert_proves_despite(pool, kill, *flags):
+    """`kill` is called with the solver, which waits for it just after its first solution."""
+    with pool.start(golomb(8), "-i", *flags, prelude=STOPS_AT_A_SOLUTION) as solver:
+        wait_until(lambda: solver.status() == psutil.STATUS_STOPPED)
+        kill(solver)
+        solver.resume()
+        answer = solver.answer()
+    lengths = [solution["x"][-1] for solution in answer.solutions]
+    assert (answer.status, lengths[-1]) == ("complete", 34) and lengths == sorted(set(lengths), reverse=True)
+    return answer
 
 
 class PoolChecks:
