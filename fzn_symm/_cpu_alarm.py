@@ -12,7 +12,7 @@ _SIGNALS = {signal.ITIMER_PROF: signal.SIGPROF, signal.ITIMER_VIRTUAL: signal.SI
 
 
 @contextmanager
-def cpu_alarm(timer: int, seconds: float, error: Callable[[], Exception]) -> Iterator[None]:
+def cpu_alarm(timer: int, seconds: float, error: Callable[[], BaseException]) -> Iterator[None]:
     """Raises the error inside once the seconds are used. Only the main thread gets signals, so others have no limit."""
     if threading.current_thread() is not threading.main_thread():
         yield
