@@ -1,9 +1,9 @@
 """symm: a MiniZinc solver backend that breaks symmetry during search. docs/python.md describes this API."""
 
 from importlib import import_module as _import_module
-from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from fzn_symm._errors import SymmError
+from fzn_symm._typing import TYPE_CHECKING as _TYPE_CHECKING
 from fzn_symm._version import VERSION as _VERSION
 
 __version__ = _VERSION

@@ -2,71 +2,46 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
-from argparse import ArgumentParser, ArgumentTypeError, HelpFormatter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from time import monotonic
-from typing import NoReturn
 
 from fzn_symm._errors import Interrupted, SymmError
-from fzn_symm._options import EXTRA_FLAGS, Options
+from fzn_symm._options import EXTRA_FLAGS, STANDARD_FLAGS, Options
 from fzn_symm._report import UNKNOWN, Report
-from fzn_symm._version import VERSION
-
-MAX_PROCESSES = 4096
-
-
-class _Parser(ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise SymmError(f"{message} (see --help)")
-
-
-def _integer(lo: int | None = None, hi: int | None = None) -> Callable[[str], int]:
-    def convert(text: str) -> int:
-        try:
-            value = int(text)
-        except ValueError:
-            raise ArgumentTypeError(f"expected a whole number, found {text!r}") from None
-        if (lo is not None and value < lo) or (hi is not None and value > hi):
-            raise ArgumentTypeError(f"expected a number from {lo}{f' to {hi}' if hi else ' up'}, found {value}")
-        return value
-
-    return convert
+from fzn_symm._typing import Any, NoReturn
 
 
 def parse_arguments(arguments: Sequence[str]) -> tuple[str, Options]:
-    parser = _Parser(
-        prog="fzn-symm",
-        description="Solves a FlatZinc file, breaking symmetry during search. "
-        "For a MiniZinc model, use `minizinc --solver symm`.",
-        allow_abbrev=False,
-        # With no width given, argparse imports shutil, which takes a tenth of a short run.
-        formatter_class=lambda prog: HelpFormatter(prog, width=100),
-    )
-    add = parser.add_argument
-    add("file", metavar="FILE.fzn")
-    add("--version", action="version", version=f"fzn-symm {VERSION}")
-    add("-a", dest="all_solutions", action="store_true", help="print all solutions, or all improving ones")
-    add("-i", dest="intermediate", action="store_true", help="print each improving solution")
-    add("-n", dest="solution_limit", type=_integer(0), metavar="K", help="stop after K solutions; 0 means all")
-    add("-f", dest="free_search", action="store_true", help="search freely, not only by the model's annotations")
-    add("-p", dest="processes", type=_integer(1, MAX_PROCESSES), metavar="N", help="search in N processes")
-    add("-r", dest="seed", type=_integer(), metavar="SEED", help="seed the random choices")
-    add("-s", dest="statistics", action="store_true", help="print statistics")
-    add("-t", dest="time_limit", type=_integer(), metavar="MS", help="stop after MS milliseconds; 0 means never")
-    add("-v", dest="verbose", action="store_true", help="log progress to stderr")
-    for extra in EXTRA_FLAGS:
-        if extra.choices:
-            choices = f"{extra.description}: {', '.join(extra.choices)}"
-            add(extra.flag, choices=extra.choices, metavar="CHOICE", help=f"{choices} (default: {extra.default})")
-        elif extra.default is False:
-            add(extra.flag, dest=extra.field, action="store_true", help=extra.description)
+    if parsed := parse_usual_arguments(arguments):
+        return parsed
+    from fzn_symm._usage import parse_any_arguments
+
+    return parse_any_arguments(arguments)
+
+
+def parse_usual_arguments(arguments: Sequence[str]) -> tuple[str, Options] | None:
+    """One file and well-formed flags, as MiniZinc writes them. All else is for argparse, which is slow to load."""
+    extras = {extra.flag: extra for extra in EXTRA_FLAGS}
+    values: dict[str, Any] = {}
+    files, words = [], iter(arguments)
+    for word in words:
+        standard, extra = STANDARD_FLAGS.get(word), extras.get(word)
+        if not word.startswith("-"):
+            files.append(word)
+        elif standard and not standard.value:
+            values[standard.field] = True
+        elif standard and standard.takes(number := next(words, "")):
+            values[standard.field] = int(number)
+        elif extra and extra.default is False:
+            values[extra.field] = True
+        elif extra and (choice := next(words, "")) in extra.choices:
+            values[extra.field] = choice
         else:
-            add(extra.flag, metavar="ADDRESS", help=extra.description)
-    parser.set_defaults(**Options._field_defaults)
-    values = vars(parser.parse_args(arguments))
-    return values.pop("file"), Options(**values)
+            return None
+    return (files[0], Options(**values)) if len(files) == 1 else None
 
 
 def main() -> NoReturn:
@@ -78,8 +53,11 @@ def main() -> NoReturn:
         try:
             limit = max(min(options.time_limit, 10**15), -1)
             report.stop_on_signals(limit / 1000 - (monotonic() - started) if limit else None)
+            gc.disable()  # modules are no garbage, and looking through them takes a tenth of a short run
             from fzn_symm._solve import Run
 
+            gc.freeze()
+            gc.enable()
             run = Run(options, report, started)
             run.solve_file(path)
         except Interrupted:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from fzn_symm._typing import NamedTuple
 
 METHODS = (
     *("auto", "none"),
@@ -13,6 +13,7 @@ METHODS = (
 )
 FILTERS = ("gwic", "wnc", "incngs", "gac")
 SYMMETRY_SETS = ("auto", "adjacent", "pairs", "adjacent-products", "pairs-products", "group")
+MAX_PROCESSES = 4096
 
 
 class Options(NamedTuple):
@@ -47,6 +48,32 @@ class Options(NamedTuple):
     @property
     def is_parallel(self) -> bool:
         return self.processes > 1 or bool(self.cluster)
+
+
+class StandardFlag(NamedTuple):
+    field: str
+    description: str
+    value: str = ""  # what the help calls its whole number, if it takes one
+    lo: int | None = None
+    hi: int | None = None
+
+    def takes(self, text: str) -> bool:
+        """Whether this is a plain number within the limits."""
+        is_plain = text.isascii() and text.isdigit() and len(text) <= 20
+        return is_plain and (self.lo is None or int(text) >= self.lo) and (self.hi is None or int(text) <= self.hi)
+
+
+STANDARD_FLAGS = {
+    "-a": StandardFlag("all_solutions", "print all solutions, or all improving ones"),
+    "-i": StandardFlag("intermediate", "print each improving solution"),
+    "-n": StandardFlag("solution_limit", "stop after K solutions; 0 means all", "K", 0),
+    "-f": StandardFlag("free_search", "search freely, not only by the model's annotations"),
+    "-p": StandardFlag("processes", "search in N processes", "N", 1, MAX_PROCESSES),
+    "-r": StandardFlag("seed", "seed the random choices", "SEED"),
+    "-s": StandardFlag("statistics", "print statistics"),
+    "-t": StandardFlag("time_limit", "stop after MS milliseconds; 0 means never", "MS"),
+    "-v": StandardFlag("verbose", "log progress to stderr"),
+}
 
 
 class ExtraFlag(NamedTuple):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 from fzn_symm._collector import Collector
 from fzn_symm._errors import Interrupted, SymmError
@@ -15,6 +14,7 @@ from fzn_symm._problem.lowering import lower
 from fzn_symm._problem.problem import Problem
 from fzn_symm._report import Report
 from fzn_symm._search.plan import Plan
+from fzn_symm._typing import TYPE_CHECKING
 from fzn_symm._worker.alone import Alone, begin_loading
 
 if TYPE_CHECKING:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from fzn_symm._detection.analysis import Analysis
 from fzn_symm._detection.generators import Family
@@ -12,6 +11,7 @@ from fzn_symm._detection.spelling import Spelling
 from fzn_symm._detection.stating import Stater
 from fzn_symm._symmetry.actions import Action
 from fzn_symm._symmetry.group import Symmetry
+from fzn_symm._typing import NamedTuple
 
 # Families are read, largest first, until their actions have this many entries, and this many more for each variable.
 BASE_ENTRIES = 300_000

@@ -7,13 +7,12 @@ nothing else to them, is a *dominance*: the objective is no worse where the less
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
-
 from fzn_symm._detection.forms import Greatest
 from fzn_symm._detection.images import solved_for, sum_range
 from fzn_symm._detection.normal_form import NormalForm
 from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._problem.kinds import Linear, Maximum
+from fzn_symm._typing import Any, NamedTuple
 
 # Each term of the objective that is examined costs a pass over the constraints.
 MAX_TERMS = 6

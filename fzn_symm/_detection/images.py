@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
 
 from fzn_symm._detection.forms import Equality
 from fzn_symm._flatzinc.intset import EMPTY, UNBOUNDED, IntSet
@@ -22,6 +21,7 @@ from fzn_symm._problem.kinds import (
     Or,
     Times,
 )
+from fzn_symm._typing import Any
 
 
 def covers_image(x: int, constraint: Any, domains: list[IntSet]) -> bool:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator
 from operator import eq
-from typing import TypeVar
 
 from fzn_symm._problem.kinds import Regular
+from fzn_symm._typing import TypeVar
 
 # Minimising takes quadratic time at worst. Past this many steps, an automaton is taken as it is.
 MAX_MINIMISING_STEPS = 100_000

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from functools import reduce
 from operator import or_
-from typing import Any
 
 from fzn_symm._detection.forms import Distance, Equality, Routes
 from fzn_symm._detection.images import solved_for, sum_range
 from fzn_symm._detection.normal_form import NormalForm
 from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._problem.kinds import Absolute, Circuit, Clause, Count, Element, Linear, Lookup, Member, Table, Xor
+from fzn_symm._typing import Any
 
 MAX_MATRIX_ENTRIES = 30_000  # of all the tables that stand for lookups in matrices
 

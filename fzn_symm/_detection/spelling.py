@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from fzn_symm._problem.problem import Declaration, Members, Problem
+from fzn_symm._typing import Any
 
 
 class Spelling:

@@ -57,7 +57,10 @@ class IntSet:
 
     @property
     def size(self) -> int:
-        return sum(hi - lo + 1 for lo, hi in self.ranges)
+        size = 0
+        for lo, hi in self.ranges:
+            size += hi - lo + 1
+        return size
 
     @property
     def single(self) -> int | None:
@@ -83,23 +86,32 @@ class IntSet:
         return hash(self.ranges)
 
     def __invert__(self) -> IntSet:
-        edges = [-UNBOUNDED - 1, *(edge for bounds in self.ranges for edge in bounds), UNBOUNDED + 1]
-        return IntSet(tuple((lo + 1, hi - 1) for lo, hi in zip(edges[::2], edges[1::2]) if hi - lo > 1))
+        gaps, start = [], -UNBOUNDED
+        for lo, hi in self.ranges:
+            if start < lo:
+                gaps.append((start, lo - 1))
+            start = hi + 1
+        if start <= UNBOUNDED:
+            gaps.append((start, UNBOUNDED))
+        return IntSet(tuple(gaps))
 
     def __and__(self, other: IntSet) -> IntSet:
-        if self.ranges == other.ranges:
-            return self
         ours, theirs = self.ranges, other.ranges
+        if ours == theirs or not ours:
+            return self
         common = []
-        i = j = 0
-        while i < len(ours) and j < len(theirs):
-            lo, hi = max(ours[i][0], theirs[j][0]), min(ours[i][1], theirs[j][1])
-            if lo <= hi:
-                common.append((lo, hi))
-            if ours[i][1] == hi:
-                i += 1
-            else:
-                j += 1
+        rest = iter(ours)
+        lo, hi = next(rest)
+        for their_lo, their_hi in theirs:
+            while lo <= their_hi:
+                if hi >= their_lo:
+                    common.append((lo if lo > their_lo else their_lo, hi if hi < their_hi else their_hi))
+                if hi > their_hi:
+                    break
+                following = next(rest, None)
+                if following is None:
+                    return IntSet(tuple(common))
+                lo, hi = following
         return IntSet(tuple(common))
 
     def __or__(self, other: IntSet) -> IntSet:

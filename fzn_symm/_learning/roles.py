@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from fzn_symm._learning.cores import Cores
 from fzn_symm._learning.cubes import Cube, InCube
 from fzn_symm._learning.neighbourhoods import Neighbourhoods
 from fzn_symm._learning.portfolio import Portfolio
 from fzn_symm._learning.strategies import ByActivity, ModelSearch
+from fzn_symm._typing import NamedTuple
 
 
 class Role(NamedTuple):

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from fzn_symm._errors import SymmError
 from fzn_symm._options import Options
 from fzn_symm._planning.auto_method import choose_method
 from fzn_symm._planning.methods import METHODS, orderly_breakers
-from fzn_symm._planning.one_per_class import declared_first, make_exact
 from fzn_symm._planning.symmetric_problem import Misfit, SymmetricProblem
 from fzn_symm._problem.problem import Problem
 from fzn_symm._search.plan import Plan, Settings
 from fzn_symm._symmetry.group import Symmetry, declared_variables
+from fzn_symm._typing import NamedTuple
 
 
 class Breaking(NamedTuple):
@@ -25,6 +23,8 @@ class Breaking(NamedTuple):
 def plan_breaking(problem: Problem, symmetries: list[Symmetry], options: Options, settings: Settings) -> Breaking:
     exact = options.one_per_class and problem.objective is None
     if exact:
+        from fzn_symm._planning.one_per_class import declared_first, make_exact
+
         problem = declared_first(problem, declared_variables([symmetry.declaration for symmetry in symmetries]))
     symmetric = SymmetricProblem(problem, symmetries, options._replace(one_per_class=exact))
     name = choose_method(symmetric) if options.symmetry == "auto" else options.symmetry

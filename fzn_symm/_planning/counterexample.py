@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import product
-from typing import Any, NamedTuple
 
 from fzn_symm._problem.problem import Declaration, Problem, variables_of
 from fzn_symm._symmetry.mappings import SAME, Factor, image_of
 from fzn_symm._symmetry.naming import INTEGERS, Enum, Names, flatzinc_names, value_text
+from fzn_symm._typing import Any, NamedTuple
 
 MAX_SHOWN_LENGTH = 280  # MiniZinc 2.10 can cut a message to 999 bytes
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from fzn_symm._breakers.kept_constraints import KeptRowOrder, KeptVersions
 from fzn_symm._breakers.kept_orders import DynamicLex
 from fzn_symm._planning.symmetric_problem import Misfit, SymmetricProblem
@@ -11,6 +9,7 @@ from fzn_symm._problem.kinds import AllDifferent
 from fzn_symm._problem.problem import Problem
 from fzn_symm._symmetry.group import Family, Group
 from fzn_symm._symmetry.space import Permutation
+from fzn_symm._typing import Any
 
 MAX_LISTED_ORDER = 5_000
 Recipe = tuple[Any, ...]  # a breaker's class, then its arguments

@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 from fzn_symm._detection.analysis import THOROUGH, Analysis, analyse
 from fzn_symm._detection.findings import Findings
 from fzn_symm._detection.generators import Family
-from fzn_symm._detection.proof import prove
 from fzn_symm._detection.reading import Reader
-from fzn_symm._planning.equal_arrays import settled_reading
-from fzn_symm._planning.refutation import Refuter
 from fzn_symm._problem.problem import Problem
 from fzn_symm._symmetry.chain import chain_of
 from fzn_symm._symmetry.group import Group, Symmetry, declared_variables, involved_variables, symmetry_of
 from fzn_symm._symmetry.mappings import Ambiguous
 from fzn_symm._symmetry.partition import Partition
+from fzn_symm._typing import NamedTuple
 
 # Up to this many points, a stabiliser chain tells in no time whether a symmetry is new.
 MAX_POINTS_FOR_MEMBERSHIP = 400
@@ -33,6 +30,8 @@ class Gathered(NamedTuple):
 
 
 def declared_symmetries(problem: Problem, warn: Callable[[str], None]) -> list[Symmetry]:
+    from fzn_symm._planning.equal_arrays import settled_reading
+
     symmetries = []
     for declaration in problem.declarations:
         try:
@@ -62,12 +61,16 @@ def check_declarations(
     doubted = [symmetry for symmetry in checked if symmetry.extensions is None]
     if not doubted:
         return checked, None
+    from fzn_symm._planning.refutation import Refuter
+
     refuter = Refuter(problem, doubted, declared)
     refuter.probe()
     return checked, refuter.check
 
 
 def _with_proofs(analysis: Analysis, symmetries: list[Symmetry], declared: set[int]) -> list[Symmetry]:
+    from fzn_symm._detection.proof import prove
+
     reader = Reader(analysis)
     analysis.allow_work(THOROUGH)
     return [s if s.extensions is not None else prove(reader, s, declared) for s in symmetries]

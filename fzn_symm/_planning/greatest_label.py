@@ -7,7 +7,6 @@ the unused values above it can go too.
 
 from __future__ import annotations
 
-from fzn_symm._breakers.labelling import Labelling
 from fzn_symm._options import Options
 from fzn_symm._planning.gathering import Gathered
 from fzn_symm._planning.methods import Setup, breaker
@@ -20,6 +19,8 @@ def dominance_setup(gathered: Gathered, options: Options) -> Setup | None:
     symmetric = SymmetricProblem(problem, list(gathered.dominances), options)
     if not symmetric.scopes:
         return None
+    from fzn_symm._breakers.labelling import Labelling
+
     staying = symmetric.staying if gathered.keeps_objective else symmetric.declared
     swaps = sum(len(values) - 1 for scope in symmetric.scopes for values in scope.value_classes)
     return Setup(problem, (breaker(Labelling, symmetric.scopes, staying, problem.constant(0), True),), swaps)

@@ -1,24 +1,21 @@
-"""Sets up each method: the breakers that it runs, and the constraints that it adds."""
+"""Sets up each method: the breakers that it runs, and the constraints that it adds.
+
+A run uses one or two methods, so each imports its own breakers.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
 
-from fzn_symm._breakers import eager_filters, lazy_filters, ldsb, sbds, static
-from fzn_symm._breakers.alike_elements import AlikeElements
-from fzn_symm._breakers.kept_orders import DynamicValueOrder, KeptPrunings
-from fzn_symm._breakers.labelling import Labelling
+from fzn_symm._breakers import static
 from fzn_symm._breakers.ordering import Ordering
-from fzn_symm._breakers.sbdd import Sbdd
-from fzn_symm._planning.dynamic_lex_setup import kept_constraints
 from fzn_symm._planning.orderly_setup import orderly_tests
-from fzn_symm._planning.ssb_setup import dominance_breaker
 from fzn_symm._planning.symmetric_problem import Misfit, SymmetricProblem
 from fzn_symm._problem.problem import Problem
 from fzn_symm._symmetry.group import Elements, Group, search_ranks
 from fzn_symm._symmetry.piecewise import Scope
+from fzn_symm._typing import Any, NamedTuple
 
 MAX_SBDS_ORDER = 100_000
 MAX_SET_SIZE = 1_000_000
@@ -83,14 +80,17 @@ def _sbds_family(symmetric: SymmetricProblem, method: str) -> Setup:
 
 
 def _make_nogoods(method: str, filter_name: str, symmetries: tuple[Any, ...], store: Any, path: Any) -> list[Any]:
+    from fzn_symm._breakers import lazy_filters, sbds
+
     if method == "ldsb":
-        return [ldsb.Ldsb(store, path, *symmetries)]
-    filters: dict[str, Any] = {
-        "gwic": lazy_filters.Gwic,
-        "wnc": lazy_filters.Wnc,
-        "gac": eager_filters.Gac,
-        "incngs": eager_filters.IncreasingNogoods,
-    }
+        from fzn_symm._breakers.ldsb import Ldsb
+
+        return [Ldsb(store, path, *symmetries)]
+    filters: dict[str, Any] = {"gwic": lazy_filters.Gwic, "wnc": lazy_filters.Wnc}
+    if filter_name not in filters:
+        from fzn_symm._breakers import eager_filters
+
+        filters = {"gac": eager_filters.Gac, "incngs": eager_filters.IncreasingNogoods}
     nogoods = filters[filter_name](store, path, *symmetries, method == "lresbds")
     if method != "resbds":
         return [nogoods]
@@ -125,10 +125,15 @@ def _sbdd(symmetric: SymmetricProblem) -> Setup:
 
 def dominance_detection(symmetric: SymmetricProblem, factor: Group) -> Callable[..., Any]:
     """A nogood's decisions on other factors are true as they stand, so each factor can be searched alone."""
+    from fzn_symm._breakers.sbdd import Sbdd
+
     return breaker(Sbdd, factor.space, factor.declared_points, factor.generators(), symmetric.staying)
 
 
 def _labelling(symmetric: SymmetricProblem) -> Setup:
+    from fzn_symm._breakers.alike_elements import AlikeElements
+    from fzn_symm._breakers.labelling import Labelling
+
     scopes, problem = symmetric.value_scopes(wreaths=True, sets=True), symmetric.problem
     false = problem.constant(0)
     in_turn: list[Scope] = []
@@ -161,6 +166,8 @@ def _takes_sets_in_turn(problem: Problem, scope: Scope) -> bool:
 
 
 def _ssb(symmetric: SymmetricProblem) -> Setup:
+    from fzn_symm._planning.ssb_setup import dominance_breaker
+
     return Setup(symmetric.problem, (breaker(*dominance_breaker(symmetric)),), _generator_count(symmetric))
 
 
@@ -170,11 +177,15 @@ def _value_classes(symmetric: SymmetricProblem) -> list[tuple[list[int], list[in
 
 
 def _dynamic_value_order(symmetric: SymmetricProblem) -> Setup:
+    from fzn_symm._breakers.kept_orders import DynamicValueOrder
+
     breakers = tuple(breaker(DynamicValueOrder, xs, values) for xs, values in _value_classes(symmetric))
     return Setup(symmetric.problem, breakers, _generator_count(symmetric))
 
 
 def _dynamic_precedence(symmetric: SymmetricProblem) -> Setup:
+    from fzn_symm._breakers.kept_orders import KeptPrunings
+
     problem, breakers = symmetric.problem.copy(), []
     for xs, values in _value_classes(symmetric):
         if any(problem.domains[x].hi - problem.domains[x].lo >= MAX_PRECEDENCE_WIDTH for x in xs):
@@ -184,6 +195,8 @@ def _dynamic_precedence(symmetric: SymmetricProblem) -> Setup:
 
 
 def _dynamic_lex(symmetric: SymmetricProblem) -> Setup:
+    from fzn_symm._planning.dynamic_lex_setup import kept_constraints
+
     problem = symmetric.problem.copy()
     recipes, given = kept_constraints(symmetric, problem)
     return Setup(problem, tuple(breaker(*recipe) for recipe in recipes), given)

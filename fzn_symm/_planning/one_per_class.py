@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from fzn_symm._breakers.classifiers import ByForm, ByLeastImage, ByWalk, joint_classifier
 from fzn_symm._breakers.isomorphs import IsomorphRejection
@@ -16,6 +15,7 @@ from fzn_symm._symmetry.chain import chain_of
 from fzn_symm._symmetry.group import Group, Symmetry, declared_variables, symmetry_of
 from fzn_symm._symmetry.piecewise import piecewise_scopes
 from fzn_symm._symmetry.skeleton import Skeleton, skeleton_of
+from fzn_symm._typing import Any
 
 # Complete by themselves, once search decides the declared variables first.
 _COMPLETE = ("sbds", "sbdd", "labelling")

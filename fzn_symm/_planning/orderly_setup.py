@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from fzn_symm._breakers.orderly import OrderlyRows
 from fzn_symm._planning.symmetric_problem import SymmetricProblem
 from fzn_symm._problem.problem import Declaration
 from fzn_symm._symmetry.group import search_ranks
+from fzn_symm._typing import Any
 
 # A test takes time quadratic in the rows at least, and the first ones matter most.
 MAX_ROWS = 24

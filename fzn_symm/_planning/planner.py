@@ -6,7 +6,6 @@ Everything about symmetry is imported late, since most runs need none of it.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
 
 from fzn_symm._errors import SymmError
 from fzn_symm._options import Options
@@ -14,6 +13,7 @@ from fzn_symm._planning.learning import may_learn, with_learning
 from fzn_symm._problem.problem import Problem
 from fzn_symm._report import Report
 from fzn_symm._search.plan import Plan, Settings
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from fzn_symm._detection.analysis import Analysis
@@ -140,12 +140,13 @@ class Planner:
             return None
         from fzn_symm._planning.breaking import fitting_subset
         from fzn_symm._planning.gathering import Gathered, on_output, with_detected
-        from fzn_symm._planning.one_per_class import with_all_output
 
         gathered = on_output(analysis, families) if listing else with_detected(analysis, families, [])
         self._log_detected(gathered)
         problem, symmetries = gathered.problem, gathered.symmetries
         if symmetries and listing and options.one_per_class:
+            from fzn_symm._planning.one_per_class import with_all_output
+
             return Gathered(problem, with_all_output(problem, symmetries))
         if options.symmetry in ("auto", "sel"):
             return gathered

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from itertools import combinations
-from typing import Any
 
 from fzn_symm._breakers.blocks import BlockDominance, Tree
 from fzn_symm._breakers.signatures import SignatureDominance
@@ -12,6 +11,7 @@ from fzn_symm._planning.symmetric_problem import Misfit, SymmetricProblem
 from fzn_symm._problem.problem import Problem
 from fzn_symm._propagators.posting import build_store
 from fzn_symm._symmetry.piecewise import Scope
+from fzn_symm._typing import Any
 
 MAX_LABELS = 4096
 

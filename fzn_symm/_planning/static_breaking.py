@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from itertools import pairwise, takewhile
-from typing import NamedTuple
 
 from fzn_symm._breakers.ordering import direction_of
 from fzn_symm._flatzinc.intset import IntSet
@@ -19,6 +18,7 @@ from fzn_symm._symmetry.actions import Action, action_of, closed_under, in_order
 from fzn_symm._symmetry.group import Symmetry, declared_variables
 from fzn_symm._symmetry.mappings import Relabelling
 from fzn_symm._symmetry.partition import overlapping_sets
+from fzn_symm._typing import NamedTuple
 
 # Single generators that overlap are closed under products, if that gives at most this many elements.
 MAX_LISTED_ORDER = 48

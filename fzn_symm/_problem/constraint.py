@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from operator import itemgetter
-from typing import Any, ClassVar, NamedTuple, dataclass_transform
+
+from fzn_symm._typing import Any, ClassVar, NamedTuple, dataclass_transform
 
 # The types of arguments, besides `int`, `bool`, `str` and `IntSet`. A kind's variables come before its constants.
 Var = int

@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Container, Hashable, Sequence
 from itertools import combinations, count, cycle, islice
-from typing import Any, NamedTuple
 
 from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._flatzinc.model import Call, Expression, ItemError
 from fzn_symm._problem.problem import Declaration, check_range, variables_of
 from fzn_symm._problem.sets import listed
 from fzn_symm._problem.terms import Terms
+from fzn_symm._typing import Any, NamedTuple
 
 # Chuffed's declarations are constraints.
 CONSTRAINT_DECLARATIONS = ("variables_interchange", "values_interchange")
 # What wraps another annotation, and its number of arguments.
 _WRAPPERS = {"optional": 1, "keyed": 3}
-_KEY_ENTRY = re.compile(r"((?:[^\\]|\\[^n])+)(?:\\n|$)")  # a line of a string, in which escapes stand as written
 
 # The arguments after the array. A 2-d array arrives flat, followed by its number of columns.
 _SIGNATURES = {
@@ -208,9 +206,16 @@ def _joined(parts: list[_Part], places: list[tuple[int, ...]], chosen: list[int]
     return Declaration("together", parts=tuple(placed), name="symm_together")
 
 
+def _lines(text: str) -> tuple[str, ...]:
+    """Of a string in which escapes stand as written."""
+    import re
+
+    return tuple(re.findall(r"((?:[^\\]|\\[^n])+)(?:\\n|$)", text))
+
+
 def _keys(declaration: Declaration, text: Expression, columns: Expression) -> Sequence[Hashable]:
     """The key's entries arrive as one string."""
-    things, entries = degree(declaration), tuple(_KEY_ENTRY.findall(text)) if type(text) is str else ()
+    things, entries = degree(declaration), _lines(text) if type(text) is str else ()
     if declaration.kind not in ("variables", "rows", "columns") or type(columns) is not int:
         raise ItemError("it takes no key")
     rows = _rows(entries, columns) if columns else ((),) * (things or 0)

@@ -7,7 +7,6 @@ capitals are constants, brackets make an array, and a final `!` passes on the st
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._flatzinc.model import require
@@ -15,6 +14,7 @@ from fzn_symm._problem import kinds, set_formulas, sets
 from fzn_symm._problem.builder import Builder
 from fzn_symm._problem.constraint import Constraint
 from fzn_symm._problem.problem import check_range
+from fzn_symm._typing import Any
 
 Lowering = Callable[..., None]
 PREDICATES: dict[str, dict[int, tuple[list[str], Lowering]]] = {}

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from copy import copy
-from typing import Any, NamedTuple
 
 from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._flatzinc.intset import ALL_INTEGERS, BOOLEAN, UNBOUNDED, IntSet
 from fzn_symm._flatzinc.model import ItemError
 from fzn_symm._problem.constraint import Constraint
+from fzn_symm._typing import Any, NamedTuple
 
 MAX_UNIVERSE = 1_000_000
 MAX_SET_ELEMENTS = 20_000_000
@@ -98,7 +97,8 @@ class Problem:
 
     def copy(self) -> Problem:
         """A problem that can gain variables and constraints, and lose values, without changing this one."""
-        twin = copy(self)
+        twin = Problem()
+        vars(twin).update(self.__getstate__())
         twin.domains, twin.constraints = list(self.domains), list(self.constraints)
         twin.unsearched, twin._constants = set(self.unsearched), dict(self._constants)
         return twin

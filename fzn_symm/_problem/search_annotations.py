@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from itertools import accumulate
-from typing import Any
 
 from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._flatzinc.model import Call, Expression, ItemError, Variable, kind_of
 from fzn_symm._problem.problem import Phase, Problem, Restarts
 from fzn_symm._problem.terms import Terms
+from fzn_symm._typing import Any
 
 VARIABLE_CHOICES = (
     "input_order",

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from fzn_symm._flatzinc.model import Expression, Model, Variable, kind_of
+from fzn_symm._typing import NamedTuple
 
 # Up to this many possible elements, a Boolean for each costs little and propagates best.
 NARROW = 64

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
 
 from fzn_symm._problem.problem import Problem
 from fzn_symm._search.substitution import Substitutions
+from fzn_symm._typing import Any, NamedTuple
 
 
 class Step(NamedTuple):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from fzn_symm._typing import NamedTuple
 
 
 class Substitution(NamedTuple):

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from functools import cached_property
 from itertools import combinations, pairwise
 from math import factorial, prod
-from typing import NamedTuple
 
 from fzn_symm._problem.problem import Declaration, Problem, variables_of
 from fzn_symm._symmetry.chain import Chain, chain_of
 from fzn_symm._symmetry.mappings import Factor, Mapping, factors_of
 from fzn_symm._symmetry.partition import Partition
 from fzn_symm._symmetry.space import Permutation, Space
+from fzn_symm._typing import Any, NamedTuple
 
 MAX_POINTS_FOR_FORMULA = 50_000
 MAX_POINTS_FOR_QUICK_CHAIN = 500
@@ -110,8 +110,10 @@ def _commute(first: Permutation, second: Permutation) -> bool:
 
 
 def declared_variables(declarations: Sequence[Declaration]) -> list[int]:
-    arrays = [part.cells for declaration in declarations for part in (declaration, *declaration.parts)]
-    return list(dict.fromkeys(variable for cells in arrays for variable in variables_of(cells)))
+    found: list[Any] = []
+    for cells in [part.cells for declaration in declarations for part in (declaration, *declaration.parts)]:
+        found += cells if set(map(type, cells)) == {int} else variables_of(cells)
+    return list(dict.fromkeys(found))
 
 
 def involved_variables(symmetries: Sequence[Symmetry]) -> list[int]:

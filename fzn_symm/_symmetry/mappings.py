@@ -10,9 +10,9 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import partial
 from itertools import combinations
-from typing import NamedTuple
 
 from fzn_symm._problem.problem import Declaration, Problem
+from fzn_symm._typing import NamedTuple
 
 Relabelling = dict[int, int]  # the values that change
 Assignment = tuple[int, int]  # a variable or a position, and a value

@@ -7,11 +7,11 @@ from functools import reduce
 from itertools import product
 from math import prod
 from operator import or_
-from typing import Any, NamedTuple
 
 from fzn_symm._flatzinc.intset import EMPTY, IntSet
 from fzn_symm._problem.declarations import term_key
 from fzn_symm._problem.problem import Members, Problem, Shown
+from fzn_symm._typing import Any, NamedTuple
 
 
 class Enum(NamedTuple):

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
-from typing import Generic, TypeVar
+
+from fzn_symm._typing import Generic, TypeVar
 
 T = TypeVar("T", bound=Hashable)
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from typing import Any, NamedTuple
 
 from fzn_symm._problem.declarations import term_key
 from fzn_symm._problem.problem import Declaration, Problem, variables_of
 from fzn_symm._symmetry.partition import Partition
+from fzn_symm._typing import Any, NamedTuple
 
 
 class Scope(NamedTuple):

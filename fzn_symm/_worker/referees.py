@@ -131,7 +131,8 @@ class TwoTrees(Referee):
         return Trial(self.learner.search, Worker(self.plan))
 
     def next_turn(self, best: int | None) -> int:
-        total = self._total_work()
+        # Asking builds the plain search, which a short run never needs.
+        total = self._total_work() if self._next_trial < inf else 0
         if self.is_learning:
             if self._awaits_trial:
                 self._has_won_trial, self._next_trial = self._lead(self._trial) < inf, 3 * total

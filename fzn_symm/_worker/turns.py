@@ -7,9 +7,9 @@ on from where the other stopped.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
 from fzn_symm._search.plan import Batch, Plan, Request
+from fzn_symm._typing import TYPE_CHECKING
 from fzn_symm._worker.worker import Worker
 
 if TYPE_CHECKING:

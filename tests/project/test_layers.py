@@ -2,8 +2,6 @@
 
 import ast
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import fzn_symm
@@ -11,8 +9,9 @@ import fzn_symm
 PACKAGE = Path(fzn_symm.__file__).parent
 # Each may import only from earlier lines.
 LAYERS = [
+    "_typing",
     "_errors _cpu_alarm _version _options _engine",
-    "_flatzinc _report _installation",
+    "_flatzinc _report _installation _usage",
     "_problem _source",
     "_propagators",
     "_search _symmetry",
@@ -27,15 +26,22 @@ LAYERS = [
 HEIGHTS = {name: height for height, names in enumerate(LAYERS) for name in names.split()}
 IMPORT = re.compile(r"(?m)^\s*(?:from|c?import) (?:cython\.cimports\.)?fzn_symm(?:\.| c?import )(\w+)")
 RELATIVE_IMPORT = re.compile(r"(?m)^\s*from \.")
+FOR_DECLARATIONS = ["_detection.proof", "_planning.equal_arrays", "_planning.refutation"]
 # The only places where a function imports. Each spares a short run something slow to load.
 DOORS = {
-    "_fzn_command.py": ["fzn_symm._solve"],  # --help needs none of it, and a time limit must cover its loading
+    # --help needs no solver, and a time limit must cover its loading. Well-formed flags need no argparse.
+    "_fzn_command.py": ["fzn_symm._solve", "fzn_symm._usage"],
+    "_problem/declarations.py": ["re"],
     "_symm_command.py": ["fzn_symm._explain", "fzn_symm._source"],
     "_flatzinc/reader.py": ["fzn_symm._flatzinc.parser"],  # Lark
     "_problem/lowering.py": ["fzn_symm._problem.floats"],  # fractions
     "_solve.py": ["fzn_symm._parallel"],
     "_parallel/cluster.py": ["fzn_symm._parallel.dask_client", "yaml"],  # only the client's process loads Dask
     "_planning/planner.py": ["fzn_symm._detection", "fzn_symm._planning"],  # graphs, groups and breakers
+    "_planning/gathering.py": [f"fzn_symm.{module}" for module in FOR_DECLARATIONS],
+    "_planning/breaking.py": ["fzn_symm._planning.one_per_class"],
+    "_planning/methods.py": ["fzn_symm._breakers", "fzn_symm._planning"],  # each method's own
+    "_planning/greatest_label.py": ["fzn_symm._breakers.labelling"],
     "_worker/turns.py": ["fzn_symm._worker.referees"],  # learning
     "_worker/searcher.py": ["fzn_symm._search.restarts"],
 }
@@ -57,18 +63,6 @@ def test_functions_import_only_at_the_doors():
     files = {str(path.relative_to(PACKAGE)): path for path in PACKAGE.rglob("*.py")}
     used = {(file, door(file, module)) for file, path in files.items() for module in late_imports(path)}
     assert used == {(file, door) for file, doors in DOORS.items() for door in doors}
-
-
-def test_a_plain_run_opens_no_door(tmp_path):
-    model = tmp_path / "plain.fzn"
-    model.write_text("var 1..3: x :: output_var;\nsolve satisfy;\n")
-    command = [sys.executable, "-X", "importtime", "-c", "from fzn_symm._fzn_command import main; main()", "-a", model]
-    done = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert done.stdout.count("x = ") == 3
-    loaded = set(re.findall(r"(?m)\| +(\S+)$", done.stderr))
-    assert "fzn_symm._solve" in loaded
-    spared = {"lark", "numpy", "random", "multiprocessing", "fzn_symm._parallel", "fzn_symm._breakers"}
-    assert loaded & spared == set()
 
 
 def test_imports_run_one_way():

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from math import isfinite
-from typing import Any
 
 from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._flatzinc.model import Expression, ItemError, Model, Output, Variable, kind_of, require
@@ -16,6 +15,7 @@ from fzn_symm._problem.floats.forms import MAX_ROUNDING, Form, Forms, weighted_s
 from fzn_symm._problem.floats.literals import SLIGHT, computed_digits, fraction_of
 from fzn_symm._problem.problem import Shown
 from fzn_symm._problem.terms import Terms
+from fzn_symm._typing import Any
 
 Item = tuple[str, tuple[Expression, ...], str, int]
 
