@@ -83,17 +83,18 @@ class LearntClauses(Propagator):
                 self.watchers[codes[1]].push_back(kept[0])
             else:
                 codes[1] = code
-                consistent = self.assert_first(s, kept.clause)
+                consistent = self.assert_first(s, kept.clause) and self.atoms.read_log(s)
                 kept += 1
         watchers.resize(kept - watchers.data())
         s.effort += effort
         return consistent
 
     def assert_first(self, s: Store, clause: cython.int) -> cython.bint:
+        """It leaves the change unread, since only an unread change makes the store run the clauses."""
         s.reason = Reason(BY_LEARNT, clause, cython.NULL, 0)
         if self.observer is not None:
             self.new_reasons.push_back(clause)
-        return s.enforce(self.atoms.literal_of(self.arena[clause + HEADER])) and self.atoms.read_log(s)
+        return s.enforce(self.atoms.literal_of(self.arena[clause + HEADER]))
 
     def add(self, codes: cython.pointer[vector[cython.int]], levels: cython.int) -> cython.int:
         """At least two codes. If any is false, the first two must be those that backtracking frees first."""
@@ -174,6 +175,7 @@ class LearntClauses(Propagator):
             if s.changes[k].reason.kind == BY_LEARNT:
                 arena[s.changes[k].reason.tag + RESUME] = 0
         _close_gaps(self, s)
+        self.new_reasons.clear()  # they name clauses by their old places
         self.reductions += 1
         self.room = min(self.count + (FIRST_ROOM + ROOM_STEP * self.reductions) // 2, MOST_CLAUSES)
         self.room = max(self.room, self.count + 100)

@@ -8,7 +8,7 @@ from audited_runs import check_run
 from class_harness import SHAPES
 from learning_audit import ExcludedSolutionError
 from solving import THOROUGH, solve
-from structured_models import KINDS, structured
+from structured_models import KINDS, Arrangement, structured
 from tight_instances import tight_instance
 
 from fzn_symm._errors import SymmError
@@ -83,6 +83,16 @@ def test_true_declarations_that_cannot_be_proved(check):
     """They move values, and the models reason by bounds."""
     checked = check_structured(["Queens", "Arrangement"], 4, symmetry="sel", symmetry_check=check)
     assert checked["images beside solutions"] > 10
+
+
+def test_images_while_clauses_move_and_the_log_is_full():
+    assert check_structured(KINDS, 1, symmetry="sel", cramped=True)["images"] > 50
+
+
+def test_clauses_move_right_after_one_whose_pruning_has_no_consequence():
+    model = Arrangement(100)
+    for seed in range(6):
+        check_run(model.text(), model.costs, cramped=True, symmetry="sel", learning="on", free_search=True, seed=seed)
 
 
 def test_the_greatest_label():

@@ -1,8 +1,9 @@
 """Whole runs in which each learnt nogood and each kept image is held against all solutions that are still wanted."""
 
 from collections import Counter
-from functools import cache
+from functools import cache, partial
 from math import inf
+from typing import NamedTuple
 from unittest.mock import patch
 
 from learning_audit import ExcludedSolutionError, first_completion
@@ -14,29 +15,29 @@ from fzn_symm._worker import referees, turns
 from fzn_symm._worker.learning_worker import LearningWorker
 
 
-class Auditor:
-    """`costs` has all solutions, as values of the first output array. Less is better, whichever way the goal is."""
-
-    def __init__(self, costs, checked, is_constrained):
-        self.costs, self.checked, self.is_constrained = costs, checked, is_constrained
-
-    def worker(self, plan):
-        return _AuditedWorker(plan, self)
+class Audit(NamedTuple):
+    # All solutions, as values of the first output array. Less is better, whichever way the goal is.
+    costs: dict
+    checked: Counter  # what there was to check
+    keeps_all_solutions: bool  # whether the method posts no constraints
+    is_cramped: bool  # whether clauses are dropped all the time, and the log is soon full
 
 
 class _AuditedWorker(LearningWorker):
-    def __init__(self, plan, auditor):
+    def __init__(self, audit, plan):
         super().__init__(plan)
-        self._checked = auditor.checked
+        self._checked, self._is_cramped = audit.checked, audit.is_cramped
+        if audit.is_cramped:
+            self.store.log_room = 60
         self._sign = -1 if plan.problem.maximize else 1
         store = build_store(plan.problem, learns=True)
         self._known = [
             (values, cost)
-            for cells, cost in auditor.costs.items()
+            for cells, cost in audit.costs.items()
             if (values := _completed(store, plan.problem, cells, self._sign * cost))
         ]
-        self._optimum = min(auditor.costs.values(), default=inf)
-        assert auditor.is_constrained(plan) or len(self._known) == len(auditor.costs), "propagation loses a solution"
+        self._optimum = min(audit.costs.values(), default=inf)
+        assert not audit.keeps_all_solutions or len(self._known) == len(audit.costs), "propagation loses a solution"
         self._wanted = (1 << len(self._known)) - 1  # a bit for each
         self._holding = cache(self._holding)
         self.search.audit = lambda nogood: self._check("nogoods", nogood)
@@ -62,6 +63,9 @@ class _AuditedWorker(LearningWorker):
     def _check(self, kind, nogood):
         self._checked[kind] += 1
         self._checked[f"{kind} beside solutions"] += bool(self._wanted)
+        # Search ends only if clauses last in the end.
+        if self._is_cramped and self.search.failures < 300:
+            self.search.clauses.room = 4
         excluded = self._wanted
         for literal in nogood:
             excluded &= self._holding(literal)
@@ -95,18 +99,17 @@ def short_turns(work):
     return first, patch.object(referees, "LEAST_TURN", work)
 
 
-def check_run(text, costs, checked=None, turn=300, **options):
+def check_run(text, costs, checked=None, turn=300, cramped=False, **options):
     """Solve, and check all that the run says against `costs`. `checked` counts what there was to check."""
     checked = Counter() if checked is None else checked
-    is_pure = options.get("symmetry") in ("sel", "none")
-    auditor = Auditor(costs, checked, lambda _: not is_pure)
+    audit = Audit(costs, checked, options.get("symmetry") in ("sel", "none"), cramped)
     first, later = short_turns(turn)
     try:
-        with first, later, patch.object(referees, "LearningWorker", auditor.worker):
+        with first, later, patch.object(referees, "LearningWorker", partial(_AuditedWorker, audit)):
             answer = solve(text, intermediate=True, **options)
         _check_answer(answer, costs, text)
     except Exception as error:
-        error.add_note(f"with {turn=} and {options} on\n{text}")
+        error.add_note(f"with {turn=}, {cramped=} and {options} on\n{text}")
         raise
     checked[answer.statistics.get("symmetryMethod")] += 1
     return answer
