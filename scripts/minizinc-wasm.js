@@ -24,7 +24,7 @@ const VALUED = {
   "-n": "-n", "--num-solutions": "-n", "-p": "-p", "--parallel": "-p", "-r": "-r", "--random-seed": "-r",
   "-t": "-t", "--time-limit": "-t",
 };
-const NOT_SOLVING = /^(-c|--compile|-e|--model-.*|--instance-check-only)$/;
+const NOT_SOLVING = /^(-c|--compile|-e|--model-.*-only|--instance-check-only)$/;
 
 // Starts the package's web worker in this thread. Returns a function that sends it a message and awaits the answer.
 function start() {
