@@ -142,7 +142,7 @@ class Packing(Structured):
             return [sum(size for size, cell in zip(sizes, cells) if cell == k) for k in (1, 2, 3)]
 
         self.require(6, lambda cells: all(load <= most for load, most in zip(loads_of(cells), room)))
-        if rng.random() < 0.5 or sum(sizes) > 48:
+        if rng.random() < 0.5 or sum(sizes) > 44:
             self.post("array_int_maximum", "cost", loads)
             self.value = lambda cells: max(loads_of(cells))
         else:
