@@ -1,0 +1,54 @@
+"""Cores on objectives that are plain, nested or one-sided sums: their bounds never pass the optimum."""
+
+from collections import Counter
+
+import pytest
+from audited_runs import check_run
+from solving import THOROUGH
+from structured_models import structured
+
+from fzn_symm._learning import cores
+from fzn_symm._learning.strategies import ByActivity
+from fzn_symm._worker import learning_worker
+
+
+@pytest.fixture
+def sums(monkeypatch):
+    """Cores get nearly all of the work. The result lists the sums that they post."""
+    posted, post_linear = [], cores.post_linear
+
+    def strategies(shared):
+        return [(cores.Cores(shared), 100.0), (ByActivity(shared, True, 5), 1.0)]
+
+    def noted(store, *arguments):
+        posted.append(arguments)
+        return post_linear(store, *arguments)
+
+    monkeypatch.setattr(learning_worker, "free_strategies", strategies)
+    monkeypatch.setattr(cores, "post_linear", noted)
+    return posted
+
+
+def check_sums(method):
+    checked = Counter()
+    for kind in ["Cut", "Arrangement", "Queens", "Schedule", "Cover"]:
+        for seed in range(2 * THOROUGH):
+            model = structured(kind, seed)
+            model.random.seed(seed)
+            check_run(model.text(), model.costs, checked, symmetry=method, learning="on", free_search=True, seed=seed)
+    return checked
+
+
+@pytest.mark.parametrize("method", ["auto", "sel"])
+def test_against_brute_force(sums, method):
+    check_sums(method)
+    assert len(sums) > 10
+
+
+def test_the_check_catches_a_constant_that_is_one_too_great(sums, monkeypatch):
+    objective_terms = cores.objective_terms
+    monkeypatch.setattr(
+        cores, "objective_terms", lambda problem: (objective_terms(problem)[0], objective_terms(problem)[1] + 1)
+    )
+    with pytest.raises(AssertionError, match=r"optimum|excludes"):
+        check_sums("none")
