@@ -109,7 +109,7 @@ async function solve(send, solver) {
     if (word in SWITCHES || extra.get(word) === "bool") solving.push(SWITCHES[word] || word);
     else if (word in VALUED || extra.has(word)) solving.push(VALUED[word] || word, given[++k]);
     else if (word === "--fzn-flags") solving.push(...given[++k].split(" "));
-    else compiling.push(word);
+    else if (word !== "--output-time") compiling.push(word);
   }
   const scratch = fs.mkdtempSync(path.join(os.tmpdir(), "minizinc-wasm-"));
   const [fzn, ozn, printed] = ["model.fzn", "model.ozn", "printed"].map((name) => path.join(scratch, name));
@@ -120,7 +120,7 @@ async function solve(send, solver) {
     const { status } = spawnSync(program, [...first, ...solving, fzn], { stdio: [0, fs.openSync(printed, "w"), 2] });
     // The WebAssembly reads its input from this descriptor.
     Object.defineProperty(process, "stdin", { value: { fd: fs.openSync(printed) } });
-    const formatting = compiling.filter((word) => word === "--json-stream");
+    const formatting = given.filter((word) => ["--json-stream", "--output-time"].includes(word));
     return (await run(send, ["--ozn-file", ozn, ...formatting])) || status !== 0;
   } finally {
     fs.rmSync(scratch, { recursive: true });
