@@ -9,8 +9,6 @@ It only rejects nodes; unlike the matching for integers, it prunes no values.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
-
 import cython
 from cython import address, cast
 from cython.cimports.cpython.exc import PyErr_CheckSignals
@@ -18,6 +16,8 @@ from cython.cimports.fzn_symm._engine.store import LAST, Store
 from cython.cimports.fzn_symm._engine.variable import EQ, Literal, VarPtr, i64
 from cython.cimports.fzn_symm._search.path import Breaker, Path, as_assignment, is_decision
 from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from collections.abc import Sequence

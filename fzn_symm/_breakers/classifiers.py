@@ -4,7 +4,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
 
 import cython
 from cython.cimports.fzn_symm._breakers.points import Points
@@ -17,6 +16,7 @@ from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._symmetry.chain import chain_of
 from fzn_symm._symmetry.mappings import Mapping, image_of
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from fzn_symm._symmetry.skeleton import Skeleton

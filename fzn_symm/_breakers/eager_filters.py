@@ -3,8 +3,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import cython
 from cython import address, cast
 from cython.cimports.fzn_symm._breakers.points import image, moved
@@ -16,6 +14,8 @@ from cython.cimports.fzn_symm._search.path import is_decision
 from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.libcpp.deque import deque
 from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._typing import Any
 
 # Its literals end at `end`. Those before `unseen` are true, but for the two watched ones,
 # whose places sum to `watched`.

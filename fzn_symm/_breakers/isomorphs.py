@@ -4,7 +4,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import cython
 from cython import address, cast
@@ -15,6 +14,8 @@ from cython.cimports.fzn_symm._search.path import Breaker, Path, is_decision
 from cython.cimports.fzn_symm._symmetry.canonical import CanonicalForms
 from cython.cimports.fzn_symm._symmetry.digests import Digest, DigestSet
 from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from fzn_symm._symmetry.skeleton import Skeleton

@@ -7,8 +7,6 @@ is kept, so some symmetric version of the whole static constraint always agrees 
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython import cast
 from cython.cimports.fzn_symm._engine.domain import has, is_fixed, literal, window
@@ -16,6 +14,8 @@ from cython.cimports.fzn_symm._engine.store import CHEAP, LAST, LINEAR, Store
 from cython.cimports.fzn_symm._engine.variable import EQ, GE, LE, NE, ON_BOUNDS, ON_DOMAIN, VarPtr, i64, u64
 from cython.cimports.fzn_symm._search.path import Breaker, Path
 from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from collections.abc import Sequence

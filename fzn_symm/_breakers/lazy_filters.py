@@ -6,8 +6,6 @@ Lee and Zhu, "Filtering Nogoods Lazily in Dynamic Symmetry Breaking During Searc
 
 from __future__ import annotations
 
-from typing import Any
-
 import cython
 from cython import address, cast
 from cython.cimports.fzn_symm._breakers.points import image, moved
@@ -17,6 +15,8 @@ from cython.cimports.fzn_symm._engine.store import Store
 from cython.cimports.fzn_symm._engine.variable import i64
 from cython.cimports.fzn_symm._search.path import is_decision
 from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._typing import Any
 
 # The image of the first `length` decisions, and of the refutation at `step`.
 Nogood: Any = cython.struct(symmetry=cython.int, length=cython.int, step=cython.int)

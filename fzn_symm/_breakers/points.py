@@ -3,14 +3,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython.cimports.fzn_symm._engine.domain import after, has, is_fixed, run_end
 from cython.cimports.fzn_symm._engine.store import Store
 from cython.cimports.fzn_symm._engine.variable import INFINITE, LE, Literal, i64, u64
 from cython.cimports.fzn_symm._search.path import as_assignment
 from cython.cimports.fzn_symm._symmetry.digests import mixed
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cython.cimports.fzn_symm._breakers.points import Move, Point, Product

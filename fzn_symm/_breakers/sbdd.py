@@ -14,7 +14,6 @@ repeated until it prunes nothing, and then the skipped cosets have nothing to pr
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import cython
 from cython import address, cast
@@ -29,6 +28,7 @@ from cython.cimports.fzn_symm._symmetry.digests import DigestSet, digest_of, mix
 from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._symmetry.chain import chain_of
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from fzn_symm._symmetry.space import Space

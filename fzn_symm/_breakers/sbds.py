@@ -8,8 +8,6 @@ Symmetry Breaking During Search" (LReSBDS). A subclass decides how the nogoods a
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython import address, cast
 from cython.cimports.fzn_symm._breakers.points import Images, Points, image, moved
@@ -19,6 +17,8 @@ from cython.cimports.fzn_symm._engine.variable import Literal, i64
 from cython.cimports.fzn_symm._search.path import PRUNED, Path, is_decision
 from cython.cimports.fzn_symm._search.watches import LiteralWatcher
 from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from fzn_symm._symmetry.group import Elements

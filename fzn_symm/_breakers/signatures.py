@@ -10,8 +10,6 @@ sibling is the latest finished subtree, so the same step is the paper's sibling 
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
-
 import cython
 from cython import address, cast
 from cython.cimports.fzn_symm._engine.domain import is_false, is_true, literal
@@ -19,6 +17,8 @@ from cython.cimports.fzn_symm._engine.store import LAST, Store
 from cython.cimports.fzn_symm._engine.variable import EQ, Literal, VarPtr, i64
 from cython.cimports.fzn_symm._search.path import Breaker, Path, as_assignment, is_decision
 from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from collections.abc import Sequence

@@ -9,13 +9,13 @@ McKay and Piperno, "Practical Graph Isomorphism, II".
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.fzn_symm._detection.graph import Graph, high_half, low_half, packed, scrambled
 from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cython.cimports.fzn_symm._detection.cells import Split

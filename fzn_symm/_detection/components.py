@@ -9,7 +9,6 @@ table or automaton is in one component, so that each of those is drawn just once
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from typing import Any
 
 import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
@@ -20,6 +19,7 @@ from fzn_symm._detection.normal_form import NormalForm
 from fzn_symm._detection.relations import Automaton, Tuples
 from fzn_symm._flatzinc.intset import EMPTY, IntSet
 from fzn_symm._problem.kinds import Lookup, Member, Regular, Table
+from fzn_symm._typing import Any
 
 # Up to this many cells in all, each table is drawn by itself, which shows every symmetry that it has.
 MAX_SEPARATE_TABLE_CELLS = 30_000

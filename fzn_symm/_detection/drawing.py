@@ -9,7 +9,6 @@ from their descriptions. The rest have symmetries that depend on their constants
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
-from typing import Any
 
 import cython
 from cython import cast
@@ -24,6 +23,7 @@ from fzn_symm._detection.normal_form import NormalForm
 from fzn_symm._detection.relations import DEAD, Automaton, Tuples
 from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._problem.kinds import Element, Linear, Lookup, Member, Regular, Table
+from fzn_symm._typing import Any
 
 RIGID = cython.declare(cython.int, -1)
 

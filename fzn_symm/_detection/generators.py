@@ -10,8 +10,6 @@ Symmetry Breaking in SAT".
 
 from __future__ import annotations
 
-from typing import Any
-
 import cython
 from cython.cimports.fzn_symm._detection.cells import Cells
 from cython.cimports.fzn_symm._detection.graph import high_half, low_half, packed
@@ -19,6 +17,8 @@ from cython.cimports.fzn_symm._detection.matcher import Matcher
 from cython.cimports.fzn_symm._engine.variable import i64, u64
 from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._typing import Any
 
 # The vertices that move, with their images.
 Automorphism = dict[int, int]

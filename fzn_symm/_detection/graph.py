@@ -8,12 +8,13 @@ There is only one *node* for each colour and multiset of children, so a repeated
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING
 
 import cython
 from cython.cimports.fzn_symm._engine.variable import i64, u64
 from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cython.cimports.fzn_symm._detection.graph import Edge, high_half, low_half, packed, scrambled

@@ -9,7 +9,6 @@ Every candidate is checked edge by edge. Nothing else here or in the refinement 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 import cython
 from cython import address
@@ -17,6 +16,8 @@ from cython.cimports.fzn_symm._detection.cells import Cells
 from cython.cimports.fzn_symm._detection.graph import Graph, low_half, packed
 from cython.cimports.fzn_symm._engine.variable import i64
 from cython.cimports.libcpp.algorithm import sort
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cython.cimports.fzn_symm._detection.matcher import Choice

@@ -7,7 +7,6 @@ Its solutions are those of the problem, less the variables in `opaque`, each of 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
 
 import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
@@ -23,6 +22,7 @@ from fzn_symm._problem.builder import Builder
 from fzn_symm._problem.constraint import Constraint
 from fzn_symm._problem.kinds import And, Clause, Element, Linear, Lookup, Member, Or, Times, Xor
 from fzn_symm._problem.problem import Problem
+from fzn_symm._typing import Any
 
 _new_tuple: Any = tuple.__new__
 _NO_LOW = -UNBOUNDED

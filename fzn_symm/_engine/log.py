@@ -7,14 +7,14 @@ of its own. A variable's changes are chained, which tells when a literal became 
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython import NULL, address, cast
 from cython.cimports.fzn_symm._engine.domain import gap_index, window
 from cython.cimports.fzn_symm._engine.variable import EQ, GE, LE, NE, Gap, Literal, VarPtr, bit, i64, lowest_bit, u64
 from cython.cimports.fzn_symm._engine.variable_table import VariableTable
 from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cython.cimports.fzn_symm._engine.log import (

@@ -4,10 +4,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, TypeVar
 
 import cython
 from cython.cimports.fzn_symm._engine.variable import u64
+
+from fzn_symm._typing import TYPE_CHECKING, TypeVar
 
 if TYPE_CHECKING:
     from cython.cimports.fzn_symm._engine.random import draw_below

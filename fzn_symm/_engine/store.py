@@ -8,8 +8,6 @@ joins a queue, and `propagate` tells its watchers later.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython import NULL, address, cast
 from cython.cimports.cpython.exc import PyErr_CheckSignals
@@ -81,6 +79,8 @@ from cython.cimports.fzn_symm._engine.weights import FailureWeights
 from cython.cimports.libc.stdlib import realloc
 from cython.cimports.libc.string import memset
 from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from collections.abc import Iterable

@@ -3,11 +3,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython.cimports.fzn_symm._engine.variable import i64
 from cython.cimports.libcpp.unordered_set import unordered_set
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cython.cimports.fzn_symm._engine.trail import CellPtr, Mark

@@ -3,8 +3,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython import address
 from cython.cimports.fzn_symm._engine.domain import has
@@ -14,6 +12,8 @@ from cython.cimports.libc.stdlib import calloc, free
 from cython.cimports.libc.string import memset
 from cython.cimports.libcpp.algorithm import stable_sort
 from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from collections.abc import Iterable

@@ -8,10 +8,10 @@ resolved as they are read: a parameter or an alias stands for its value.
 from __future__ import annotations
 
 from math import prod
-from typing import Any, NamedTuple
 
 from fzn_symm._errors import SymmError
 from fzn_symm._flatzinc.intset import IntSet
+from fzn_symm._typing import Any, NamedTuple
 
 MAX_ARRAY_LENGTH = 100_000_000
 # An array with no initialiser costs memory that the file's size does not pay for.

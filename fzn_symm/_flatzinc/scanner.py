@@ -7,14 +7,13 @@ Lark takes it.
 
 from __future__ import annotations
 
-from typing import Any
-
 import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.cpython.unicode import PyUnicode_DecodeLatin1
 
 from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._flatzinc.model import Call, FloatSet, ItemError, Model
+from fzn_symm._typing import Any
 
 MAX_NESTING = 200
 # Any other annotation on the solve item, such as a symmetry, is for Lark.

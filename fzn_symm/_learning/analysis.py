@@ -7,8 +7,6 @@ that serves is kept. Literals that the others imply are dropped (Sorensson and B
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython import address, cast
 from cython.cimports.fzn_symm._engine.log import BY_DECISIONS, BY_LEARNT, BY_PROPAGATOR, BY_SCOPE, DECIDED, NOW
@@ -18,6 +16,8 @@ from cython.cimports.fzn_symm._learning.activity import Activity
 from cython.cimports.fzn_symm._learning.clauses import LAST_USE, LearntClauses
 from cython.cimports.fzn_symm._learning.reasons import Fact, Reasons
 from cython.cimports.libcpp.algorithm import sort
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cython.cimports.fzn_symm._learning.analysis import FREE, IMPLIED, NEEDED, REDUNDANT, RESOLVED, UNSEEN, Need

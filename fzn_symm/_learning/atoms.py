@@ -6,8 +6,6 @@ An atom is made when it is first needed, so a wide domain costs nothing by itsel
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython import address, cast
 from cython.cimports.fzn_symm._engine.domain import is_false, is_true, literal, negated
@@ -15,6 +13,8 @@ from cython.cimports.fzn_symm._engine.log import AT_ROOT
 from cython.cimports.fzn_symm._engine.store import Store
 from cython.cimports.fzn_symm._engine.variable import EQ, GE, LE, NE, Literal, VarPtr, bit, i64, lowest_bit, u64
 from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cython.cimports.fzn_symm._learning.atoms import UNKNOWN, Atom, Slot, Table

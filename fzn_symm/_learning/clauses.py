@@ -7,8 +7,6 @@ Solvers").
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
-
 import cython
 from cython import address, cast
 from cython.cimports.fzn_symm._engine.domain import is_false, is_true, negated
@@ -18,6 +16,8 @@ from cython.cimports.fzn_symm._engine.variable import Literal, i64
 from cython.cimports.fzn_symm._learning.atoms import FALSE, TRUE, Atoms
 from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from cython.cimports.fzn_symm._learning.clauses import HEADER, LAST_USE, LEVELS, RESUME, SIZE, Watcher

@@ -8,8 +8,6 @@ the generators. Until then it is not written out, but watched through its clause
 
 from __future__ import annotations
 
-from typing import Any
-
 import cython
 from cython import address, cast
 from cython.cimports.fzn_symm._engine.domain import is_false, is_true, literal, negated
@@ -23,6 +21,7 @@ from cython.cimports.libcpp.deque import deque
 from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._search.substitution import Substitutions
+from fzn_symm._typing import Any
 
 # What one symmetry does to one variable. The values `lo..hi` are replaced by the targets from `first` on; a target
 # with no variable stands for `source`. If `is_whole`, the variable has no other values.

@@ -3,8 +3,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython import address, cast
 from cython.cimports.cpython.exc import PyErr_CheckSignals
@@ -33,6 +31,8 @@ from cython.cimports.fzn_symm._engine.store import Propagator, Store
 from cython.cimports.fzn_symm._engine.trail import CellPtr
 from cython.cimports.fzn_symm._engine.variable import EQ, GE, INFINITE, LE, NE, Literal, VarPtr, i64
 from cython.cimports.fzn_symm._learning.clauses import HEADER, SIZE, LearntClauses
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cython.cimports.fzn_symm._learning.reasons import Fact, Stretch

@@ -6,7 +6,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from math import inf
 from time import monotonic
-from typing import Any, NamedTuple
 
 import cython
 from cython import address, cast
@@ -22,6 +21,7 @@ from cython.cimports.fzn_symm._search.branching import Brancher
 from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._search.depth_first import EXHAUSTED, FAIL_LIMIT, PAUSED, SOLUTION
+from fzn_symm._typing import Any, NamedTuple
 
 # A literal outside compiled code: variable, operator and value.
 Triple = tuple[int, int, int]

@@ -6,7 +6,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from math import gcd
-from typing import Any
 
 from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._flatzinc.intset import UNBOUNDED, IntSet
@@ -14,6 +13,7 @@ from fzn_symm._flatzinc.model import ItemError
 from fzn_symm._problem.constraint import Kind
 from fzn_symm._problem.kinds import And, Clause, Element, Linear, Lookup, Member, Or, Xor
 from fzn_symm._problem.problem import Problem, check_range
+from fzn_symm._typing import Any
 
 _OPPOSITE = {"eq": "ne", "ne": "eq"}
 _TRUTHS = (IntSet.between(0, 0), IntSet.between(1, 1))

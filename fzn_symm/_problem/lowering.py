@@ -3,8 +3,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 
@@ -14,6 +12,7 @@ from fzn_symm._problem.predicates import PREDICATES
 from fzn_symm._problem.problem import Problem, Shown
 from fzn_symm._problem.search_annotations import read_search_annotation
 from fzn_symm._problem.terms import Terms
+from fzn_symm._typing import Any
 
 
 def lower(model: Model) -> Problem:

@@ -4,7 +4,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Container
-from typing import Any
 
 import cython
 from cython import cast
@@ -18,6 +17,7 @@ from fzn_symm._problem.problem import MAX_SET_ELEMENTS, MAX_UNIVERSE, Members, P
 from fzn_symm._problem.set_definitions import take_set_definitions
 from fzn_symm._problem.set_formulas import AnySet, define, members
 from fzn_symm._problem.sets import listed
+from fzn_symm._typing import Any
 
 _SHORT = 32
 _EQUALITIES = {"bool2int": ("bool", "int"), "int_eq": ("int", "int"), "bool_eq": ("bool", "bool")}

@@ -3,8 +3,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython import address, cast
 from cython.cimports.fzn_symm._engine.domain import (
@@ -37,6 +35,8 @@ from cython.cimports.fzn_symm._engine.variable import (
 from cython.cimports.fzn_symm._search.path import REFUTED, Path, is_decision
 from cython.cimports.libc.math import exp, log
 from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence

@@ -3,13 +3,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython import address
 from cython.cimports.fzn_symm._engine.domain import is_false, negated
 from cython.cimports.fzn_symm._engine.store import Propagator, Store
 from cython.cimports.fzn_symm._engine.variable import Literal, i64
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cython.cimports.fzn_symm._search.path import Step

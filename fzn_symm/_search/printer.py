@@ -3,13 +3,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython import cast
 from cython.cimports.fzn_symm._engine.store import Store
 from cython.cimports.fzn_symm._engine.variable import absolute, i64, u64
 from cython.cimports.libc.string import memcpy
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from collections.abc import Sequence

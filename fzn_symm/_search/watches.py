@@ -3,8 +3,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython import address, cast
 from cython.cimports.fzn_symm._engine.domain import is_fixed, is_true
@@ -12,6 +10,8 @@ from cython.cimports.fzn_symm._engine.store import Store
 from cython.cimports.fzn_symm._engine.variable import EQ, ON_DOMAIN, Literal, VarPtr, i64
 from cython.cimports.fzn_symm._search.path import Breaker, Path
 from cython.cimports.libc.stdlib import free, realloc
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cython.cimports.fzn_symm._search.watches import BoundWaiter, Waiter, WaitList

@@ -4,7 +4,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import cython
 from cython import address, cast
@@ -12,6 +11,8 @@ from cython.cimports.fzn_symm._engine.variable import INFINITE, i64, u64
 from cython.cimports.fzn_symm._symmetry.digests import Digest, add_to, as_bytes, digest_of, mixed
 from cython.cimports.fzn_symm._symmetry.drawing import Drawing, Edge
 from cython.cimports.libcpp.algorithm import lower_bound
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cython.cimports.fzn_symm._symmetry.canonical import Assignment, Home, Variable

@@ -3,11 +3,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython import address, cast
 from cython.cimports.fzn_symm._engine.variable import i64
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cython.cimports.fzn_symm._symmetry.digests import Digest, are_equal

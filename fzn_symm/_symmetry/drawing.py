@@ -10,14 +10,14 @@ A cell is known by a hash, its *name*. Names only choose the leaf: the form is a
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython import address, cast
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.fzn_symm._engine.variable import i64, u64
 from cython.cimports.fzn_symm._symmetry.digests import Digest, add_to, are_equal, digest_of, mixed
 from cython.cimports.libc.string import memset
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cython.cimports.fzn_symm._symmetry.drawing import Arc, Edge

@@ -17,7 +17,7 @@ from fzn_symm._fzn_command import parse_usual_arguments
 from fzn_symm._options import EXTRA_FLAGS, STANDARD_FLAGS, Options
 from fzn_symm._usage import parse_any_arguments
 
-SLOW = "argparse copy dataclasses lark multiprocessing numpy random _parallel"
+SLOW = "argparse copy dataclasses lark multiprocessing numpy random re typing _parallel"
 FOR_OTHER_RUNS = """_planning.one_per_class _planning.refutation _planning.ssb_setup _planning.dynamic_lex_setup
 _detection.proof _symmetry.canonical _symmetry.naming _breakers.sbdd _breakers.ldsb _breakers.eager_filters"""
 PAIR = "var 1..4: x :: output_var;\nvar 1..4: y :: output_var;\n"

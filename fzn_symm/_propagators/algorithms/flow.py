@@ -7,12 +7,12 @@ connected component of the residual graph. Regin, "Generalized Arc Consistency f
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython import address
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.fzn_symm._engine.variable import VarPtr
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cython.cimports.fzn_symm._propagators.algorithms.flow import FlowRow, FlowValue

@@ -6,8 +6,6 @@ Regin, "A Filtering Algorithm for Constraints of Difference in CSPs".
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython import address, cast
 from cython.cimports.cpython.exc import PyErr_CheckSignals
@@ -15,6 +13,8 @@ from cython.cimports.fzn_symm._engine.domain import after, is_fixed
 from cython.cimports.fzn_symm._engine.store import Store
 from cython.cimports.fzn_symm._engine.variable import INFINITE, highest_bit, i64, u64
 from cython.cimports.fzn_symm._propagators.algorithms.flow import Flow
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     pass

@@ -3,10 +3,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython.cimports.fzn_symm._engine.variable import bit, lowest_bit, u64
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     pass

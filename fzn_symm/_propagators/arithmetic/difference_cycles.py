@@ -12,7 +12,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence, Set
 from itertools import pairwise
-from typing import Any
 
 import cython
 from cython import NULL, address, cast
@@ -24,6 +23,7 @@ from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._problem import kinds
 from fzn_symm._problem.constraint import Constraint
+from fzn_symm._typing import Any
 
 # Vertex 2k is the k-th variable, and 2k + 1 its negation.
 Term: Any = cython.struct(vertex=cython.int, weight=i64, wide=cython.bint)

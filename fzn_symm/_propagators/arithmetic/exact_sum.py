@@ -3,8 +3,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import cython
 from cython import cast
 from cython.cimports.fzn_symm._engine.domain import has, is_fixed
@@ -24,6 +22,8 @@ from cython.cimports.fzn_symm._engine.variable import (
     u64,
 )
 from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._typing import Any
 
 Term: Any = cython.struct(x=VarPtr, weight=i128)
 

@@ -3,8 +3,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import cython
 from cython import address, cast
 from cython.cimports.fzn_symm._engine.domain import after, has, is_bounded, is_fixed, literal
@@ -33,6 +31,7 @@ from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._propagators.arithmetic.binary import post_binary
 from fzn_symm._propagators.arithmetic.exact_sum import ExactSum
+from fzn_symm._typing import Any
 
 # `reach` is how far the term could move when it was posted.
 Term: Any = cython.struct(x=VarPtr, weight=i64, reach=i64)

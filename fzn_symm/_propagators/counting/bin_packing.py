@@ -3,8 +3,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import cython
 from cython import address
 from cython.cimports.cpython.exc import PyErr_CheckSignals
@@ -30,6 +28,8 @@ from cython.cimports.fzn_symm._propagators.algorithms.citing import since
 from cython.cimports.fzn_symm._propagators.algorithms.pacing import Paced
 from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._typing import Any
 
 Item: Any = cython.struct(x=VarPtr, weight=i64)
 # `packed` is the weight that is in the bin, and `offered` that of its candidates: the open items that may go there.

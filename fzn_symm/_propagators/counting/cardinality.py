@@ -3,8 +3,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import cython
 from cython import address
 from cython.cimports.cpython.exc import PyErr_CheckSignals
@@ -28,6 +26,7 @@ from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._propagators.arithmetic.binary import post_binary
 from fzn_symm._propagators.counting.cardinality_flow import post_cardinality_flow
+from fzn_symm._typing import Any
 
 # Beyond this many pairs of a variable and a value, the flow runs only if an annotation asks for it.
 MOST_DEFAULT_EDGES = 1 << 20

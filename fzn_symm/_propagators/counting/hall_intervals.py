@@ -7,8 +7,6 @@ Only the pass that raises minima is written out: maxima are the minima of the mi
 
 from __future__ import annotations
 
-from typing import Any
-
 import cython
 from cython import address
 from cython.cimports.fzn_symm._engine.domain import is_fixed
@@ -30,6 +28,8 @@ from cython.cimports.fzn_symm._engine.variable import (
 from cython.cimports.fzn_symm._propagators.algorithms.backoff import Backoff, record_run, skips_run
 from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._typing import Any
 
 # One end of the half-open interval of the variable at `position`.
 End: Any = cython.struct(value=i64, position=cython.int)

@@ -6,8 +6,6 @@ Compilers write these by the thousand, so all those on one variable share a prop
 
 from __future__ import annotations
 
-from typing import Any
-
 import cython
 from cython import address
 from cython.cimports.fzn_symm._engine.domain import count_between, has, is_fixed, literal, negated, window
@@ -38,6 +36,7 @@ from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._propagators.logic.clauses import post_xor
+from fzn_symm._typing import Any
 
 # The indicators of the values `start..start + 63`. Those of `open` values have yet to be fixed.
 Window: Any = cython.struct(start=i64, open=u64, first=cython.int)

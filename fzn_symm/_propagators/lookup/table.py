@@ -7,7 +7,6 @@ Demeulenaere et al., "Compact-Table: Efficiently Filtering Table Constraints wit
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import Any
 
 import cython
 from cython import address
@@ -28,6 +27,8 @@ from cython.cimports.fzn_symm._engine.variable import (
 )
 from cython.cimports.libcpp.algorithm import lower_bound
 from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._typing import Any
 
 # `size` values of the column are left: those from `first` on in the propagator's `entries`.
 Column: Any = cython.struct(x=VarPtr, first=cython.int, size=i64)

@@ -3,8 +3,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import cython
 from cython import address
 from cython.cimports.fzn_symm._engine.domain import has, is_fixed, literal, window
@@ -27,6 +25,8 @@ from cython.cimports.fzn_symm._engine.variable import (
 from cython.cimports.fzn_symm._propagators.algorithms.citing import since
 from cython.cimports.fzn_symm._propagators.algorithms.pacing import Paced
 from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._typing import Any
 
 # The search for connectivity takes memory in the square of the nodes.
 MAX_SEARCHED_NODES = 8192

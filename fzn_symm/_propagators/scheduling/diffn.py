@@ -4,7 +4,6 @@
 from __future__ import annotations
 
 from itertools import combinations
-from typing import Any
 
 import cython
 from cython import address
@@ -21,6 +20,7 @@ from fzn_symm._propagators.logic.clauses import post_clause
 from fzn_symm._propagators.scheduling.energy import EdgeFinding
 from fzn_symm._propagators.scheduling.resource_profile import Profile
 from fzn_symm._propagators.scheduling.timetable import Timetable
+from fzn_symm._typing import Any
 
 Box: Any = cython.struct(x=VarPtr, y=VarPtr, dx=VarPtr, dy=VarPtr)
 

@@ -7,8 +7,6 @@ Time-Table-Edge-Finding Propagation for the Cumulative Resource Constraint".
 
 from __future__ import annotations
 
-from typing import Any
-
 import cython
 from cython import NULL, address
 from cython.cimports.cpython.exc import PyErr_CheckSignals
@@ -19,6 +17,8 @@ from cython.cimports.fzn_symm._propagators.scheduling.intervals import Keyed, so
 from cython.cimports.fzn_symm._propagators.scheduling.profile_rule import ProfileRule
 from cython.cimports.fzn_symm._propagators.scheduling.resource_profile import Profile, step_at
 from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._typing import Any
 
 # Times and heights beyond this are left to the timetable, so that no area overflows.
 LARGEST = cython.declare(i64, 1 << 30)

@@ -3,8 +3,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython import address, cast
 from cython.cimports.fzn_symm._engine.log import AT_ROOT
@@ -24,6 +22,8 @@ from cython.cimports.fzn_symm._propagators.scheduling.denial import (
 )
 from cython.cimports.fzn_symm._propagators.scheduling.intervals import Keyed, sort_by_key
 from cython.cimports.fzn_symm._propagators.scheduling.resource_profile import Task
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cython.cimports.fzn_symm._propagators.scheduling.profile_rule import Share

@@ -3,8 +3,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython import address
 from cython.cimports.fzn_symm._engine.domain import is_bounded
@@ -20,6 +18,8 @@ from cython.cimports.fzn_symm._engine.variable import (
     saturated,
 )
 from cython.cimports.fzn_symm._propagators.scheduling.intervals import Keyed, sort_by_key
+
+from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cython.cimports.fzn_symm._propagators.scheduling.resource_profile import Step, Task, middle_of

@@ -8,8 +8,6 @@ first split into groups whose time windows do not meet.
 
 from __future__ import annotations
 
-from typing import Any
-
 import cython
 from cython import NULL, address
 from cython.cimports.cpython.exc import PyErr_CheckSignals
@@ -19,6 +17,8 @@ from cython.cimports.fzn_symm._propagators.algorithms.pacing import Paced
 from cython.cimports.fzn_symm._propagators.scheduling.denial import cite_least, cite_most, no_denial
 from cython.cimports.fzn_symm._propagators.scheduling.intervals import Keyed, sort_by_key
 from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._typing import Any
 
 NEVER = cython.declare(i64, 6 * 10**18)
 
