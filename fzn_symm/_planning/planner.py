@@ -31,7 +31,7 @@ class Planner:
         self.declared: list[Symmetry] = []  # with their proofs
         self.gathered: Gathered | None = None
         self.breaking: Breaking | None = None
-        self._rival_breaking: Breaking | None = None  # that of the plan's rival
+        self.rival_breaking: Breaking | None = None  # that of the plan's rival
         self._restarts: Iterator[Plan] | None = None
         self._restart_count = 0
 
@@ -65,7 +65,7 @@ class Planner:
         return next(self._restarts)
 
     def statistics(self, prunings: int, of_rival: bool = False) -> dict[str, int | str]:
-        breaking = self._rival_breaking if of_rival else self.breaking
+        breaking = self.rival_breaking if of_rival else self.breaking
         found: dict[str, int | str] = {
             "symmetryMethod": breaking.method if breaking else "none",
             "symmetryGenerators": breaking.generators if breaking else 0,
@@ -161,8 +161,8 @@ class Planner:
     def _start_breaking(self, gathered: Gathered, settings: Settings, learns: bool) -> Plan:
         from fzn_symm._planning.choosing import plan_symmetric
 
-        plan, self.breaking, self._rival_breaking = plan_symmetric(gathered, self.options, settings, learns)
+        plan, self.breaking, self.rival_breaking = plan_symmetric(gathered, self.options, settings, learns)
         self.report.log(f"breaking symmetry by {self.breaking.method}, with {self.breaking.generators} group elements")
-        if self._rival_breaking and self._rival_breaking.method != self.breaking.method:
-            self.report.log(f"in the turns without learning, by {self._rival_breaking.method}")
+        if self.rival_breaking and self.rival_breaking.method != self.breaking.method:
+            self.report.log(f"in the turns without learning, by {self.rival_breaking.method}")
         return plan
