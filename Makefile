@@ -14,7 +14,7 @@ demo: minizinc build
 	minizinc --solver symm -s mzn/examples/colouring.mzn | grep -E '^[^%]|nodes|solveTime|symmetryMethod'
 
 test: minizinc other-minizincs build
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .

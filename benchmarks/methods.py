@@ -24,7 +24,7 @@ STRUCTURES = {
     "small_group": ("n=14;torus=true", "n=12;torus=false", "n=5;torus=false"),
 }
 # Whatever is listed here is tried, and the solver says what does not fit.
-CANDIDATES = {name: ["--symmetry", name] for name in METHODS if name != "lresbds"} | {
+CANDIDATES = {name: ["--symmetry", name] for name in METHODS if name not in ("lresbds", "sel")} | {
     f"lresbds {name}": ["--symmetry", "lresbds", "--symmetry-set", name] for name in SYMMETRY_SETS if name != "auto"
 }
 
@@ -37,7 +37,7 @@ def measure(runner: Runner, arguments: Namespace) -> None:
         fitting = dict(CANDIDATES)
         for (goal, data), order in product(goals.items(), ["dynamic"] if arguments.tiny else ["static", "dynamic"]):
             label, model = f"{structure}, {goal}, {order}", _model(runner, structure, data, order == "dynamic")
-            flags = ["--count"] * (goal == "listing")
+            flags = ["--learning", "off"] + ["--count"] * (goal == "listing")
             results = {name: runner.run(f"{label}, {name}", model, flags + fitting[name]) for name in fitting}
             results = {name: result for name, result in results.items() if "does not fit" not in result.error}
             fitting = {name: fitting[name] for name in results}

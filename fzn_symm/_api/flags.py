@@ -22,6 +22,7 @@ class SolveOptions(TypedDict, total=False):
     time_limit: float | None  # seconds
     verbose: bool
     symmetry: str
+    learning: str
     nogoods: str
     symmetry_set: str
     one_per_class: bool

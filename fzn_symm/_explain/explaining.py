@@ -104,7 +104,8 @@ class Explainer:
             planner.plan(names.problem)
         except Refuted as error:
             raise SymmError(error.counterexample.text(names)) from None
-        self._known = replace(self._known, method=planner.breaking.method if planner.breaking else "none")
+        methods = [breaking.method for breaking in (planner.rival_breaking, planner.breaking) if breaking] or ["none"]
+        self._known = replace(self._known, method=methods[0], _method_while_learning=methods[-1])
         self._note(*(f"The solver is {warning}." for warning in warnings.texts))
         if names.problem.unsatisfiable:
             self._known = replace(self._known, group_order=1, total_group_order=1)

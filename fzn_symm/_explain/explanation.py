@@ -32,6 +32,7 @@ class Explanation:
     notes: tuple[str, ...]
     _without_breaking: Explanation | None = None  # of the model without its symmetry_breaking_constraints
     _is_finished: bool = True
+    _method_while_learning: str = "none"
 
     def to_json(self) -> str:
         return json.dumps(self._as_dict(), indent=2, ensure_ascii=False)
@@ -58,7 +59,10 @@ class Explanation:
             both = f" ({_order_text(self.total_group_order)} with the detected symmetries)"
             figures.append(f"Group order: {_order_text(self.group_order)}{both * bool(declared and detected)}")
         if self.method != "none" or (self.symmetries and self._is_finished):
-            figures.append(f"--symmetry auto picks: {self.method}")
+            learning = f", and {self._method_while_learning} while it learns"
+            figures.append(
+                f"--symmetry auto picks: {self.method}{learning * (self._method_while_learning != self.method)}"
+            )
         nothing = "No symmetry is declared, and none was detected." * (not self.symmetries and self._is_finished)
         paragraphs += [nothing, "\n".join(figures), *(textwrap.fill(note, WIDTH) for note in self.notes)]
         return list(filter(None, paragraphs))

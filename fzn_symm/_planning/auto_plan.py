@@ -14,6 +14,7 @@ from fzn_symm._planning.gathering import Gathered
 from fzn_symm._planning.greatest_label import dominance_setup
 from fzn_symm._planning.static_breaking import break_statically, compared_variables
 from fzn_symm._planning.symmetric_problem import Misfit, SymmetricProblem
+from fzn_symm._problem.problem import Problem
 from fzn_symm._search.plan import Plan, Settings
 from fzn_symm._symmetry.actions import action_of
 from fzn_symm._symmetry.group import Symmetry, declared_variables
@@ -56,6 +57,11 @@ def plan_in_parts(gathered: Gathered, static: set[int], options: Options, settin
     return Breaking(plan, whole, "+".join(used) or "none", elements)
 
 
+def constraints_may_mislead(problem: Problem) -> bool:
+    """Under a dynamic order, breaking constraints can rule out the very solution that search would soon find."""
+    return problem.objective is None and any(phase.variable_choice != "input_order" for phase in problem.phases)
+
+
 def _divided(symmetries: list[Symmetry], taken: set[int], first: int) -> tuple[list[Symmetry], list[Symmetry]]:
     numbered = list(enumerate(symmetries, first))
     return [s for k, s in numbered if k not in taken], [s for k, s in numbered if k in taken]
@@ -77,7 +83,7 @@ def _static_part(gathered: Gathered, options: Options) -> set[int]:
         variables = set().union(*[changed[k] for k in numbers])
         is_large = things > MAX_DYNAMIC_THINGS or len(variables) > MAX_DYNAMIC_VARIABLES
         # A dynamic method prunes only what search has refuted, so it leaves the other variables' symmetry whole.
-        is_left_whole = searched and not searched >= variables
+        is_left_whole = searched and not searched >= variables and not constraints_may_mislead(problem)
         if (is_large or is_left_whole) and not _suits_labelling(own, searched):
             static.update(numbers)
     return static

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from fzn_symm._options import Options
-from fzn_symm._planning.auto_plan import plan_automatically
+from fzn_symm._planning.auto_plan import constraints_may_mislead, plan_automatically
 from fzn_symm._planning.breaking import Breaking, plan_breaking
 from fzn_symm._planning.gathering import Gathered
 from fzn_symm._planning.learning import with_learning
 from fzn_symm._planning.learning_plan import plan_learning
-from fzn_symm._problem.problem import Problem
 from fzn_symm._search.plan import Plan, Settings
 
 
@@ -26,11 +25,6 @@ def plan_symmetric(
     if not learns:
         return plain.plan, plain, None
     learning = plan_learning(gathered, options, settings) if plain.plan.breakers else plain
-    if learning is plain and options.symmetry == "auto" and _may_mislead(gathered.problem):
+    if learning is plain and options.symmetry == "auto" and constraints_may_mislead(gathered.problem):
         return with_learning(learning.plan, Plan(gathered.problem, settings), options), learning, None
     return with_learning(learning.plan, plain.plan, options), learning, plain
-
-
-def _may_mislead(problem: Problem) -> bool:
-    """Under a dynamic order, breaking constraints can rule out the very solution that search would soon find."""
-    return problem.objective is None and any(phase.variable_choice != "input_order" for phase in problem.phases)

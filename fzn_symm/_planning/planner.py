@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from fzn_symm._planning.gathering import Gathered
     from fzn_symm._symmetry.group import Symmetry
 
+MAX_DETECTED_VARIABLES = 500_000
 MAX_ORDER_BITS = 13_000  # Python refuses to write out longer integers
 
 
@@ -93,7 +94,7 @@ class Planner:
             return ""
         from fzn_symm._planning.idle_trust import idle_remark
 
-        return idle_remark(self.breaking, self.declared)
+        return idle_remark(self.rival_breaking or self.breaking, self.declared)
 
     def _gather(self, problem: Problem, listing: bool) -> Gathered | None:
         options = self.options
@@ -101,6 +102,8 @@ class Planner:
         if options.symmetry == "none" and not exact:
             return None
         detects = options.symmetry_detect == "on" or (options.symmetry_detect == "auto" and (exact or not listing))
+        if options.symmetry_detect == "auto" and not exact and len(problem.domains) > MAX_DETECTED_VARIABLES:
+            detects = False
         if problem.declarations:
             # A listing's classes, and the input of a named method, are just what was declared.
             return self._declared(problem, detects and not listing and options.symmetry == "auto")

@@ -272,18 +272,26 @@ def _as_elements(outer: list[Permutation], inner: list[Permutation]) -> Elements
 
 
 def _reachable(start: Sequence[int], symmetries: Sequence[Symmetry], known: set[int]) -> list[int]:
-    """The variables of `start` that are not known, and all their images under the proved symmetries."""
+    """The variables of `start` that are not known, and all their images under the proved symmetries.
+
+    Proofs on different graphs hide different variables. An orbit that meets a hidden one is left out whole.
+    """
     extensions = [m for symmetry in symmetries for mappings in symmetry.extensions or () for m in mappings]
-    known = known.union(*{id(symmetry.opaque): symmetry.opaque for symmetry in symmetries}.values())
-    found = [x for x in dict.fromkeys(start) if x not in known] if extensions else []
-    images = [{x: y for x, y, _ in mapping.links} for mapping in extensions] if found else []
-    seen = known.union(found)
-    for x in found:
-        for image in images:
-            if image.get(x, x) not in seen:
-                seen.add(image[x])
-                found.append(image[x])
-    return found
+    opaque = frozenset().union(*{id(symmetry.opaque): symmetry.opaque for symmetry in symmetries}.values())
+    waiting = [x for x in dict.fromkeys(start) if x not in known and x not in opaque] if extensions else []
+    images = [{x: y for x, y, _ in mapping.links} for mapping in extensions] if waiting else []
+    seen, found = set(known), []
+    for first in waiting:
+        orbit = [first] * (first not in seen)
+        seen.add(first)
+        for x in orbit:
+            for image in images:
+                if image.get(x, x) not in seen:
+                    seen.add(image[x])
+                    orbit.append(image[x])
+        found += orbit if opaque.isdisjoint(orbit) else []
+    leading = set(waiting).intersection(found)
+    return [x for x in waiting if x in leading] + [x for x in found if x not in leading]
 
 
 def _restricted(mapping: Mapping, variables: set[int]) -> Mapping:

@@ -295,6 +295,10 @@ def test_a_killed_solver_is_an_error():
 def test_importing_loads_next_to_nothing():
     code = "import sys; before = set(sys.modules); import fzn_symm; print(*set(sys.modules) - before)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert {name for name in loaded if name.startswith("fzn_symm.")} == {"fzn_symm._errors", "fzn_symm._version"}
+    assert {name for name in loaded if name.startswith("fzn_symm.")} == {
+        "fzn_symm._errors",
+        "fzn_symm._typing",
+        "fzn_symm._version",
+    }
     assert not {"numpy", "subprocess", "json"}.intersection(loaded)
     assert all(hasattr(fzn_symm, name) for name in fzn_symm.__all__)

@@ -27,8 +27,8 @@ def pigeons(goal):
 HARD_OPTIMUM = pigeons("solve :: int_search([spare],input_order,indomain_max,complete) minimize spare;")
 HARD_REFUTATION = pigeons("constraint int_eq(spare,0); solve satisfy;")
 # Bounds creep for years without leaving the root.
-CREEPING = """var 1..4000000000000000000: x; var 1..4000000000000000000: y; var 1..4000000000000000000: z;
-constraint int_max(x,x,y); constraint int_abs(y,z); constraint int_lt(z,x); solve satisfy;"""
+CREEPING = """var 1..4000000000000000000: x; var 1..4000000000000000000: y;
+constraint int_div(x,1,y); constraint int_lt(y,x); solve satisfy;"""
 
 
 @pytest.mark.parametrize(
@@ -128,4 +128,4 @@ except Interrupted:
 def test_a_plain_run_imports_nothing_heavy(tmp_path):
     result = run_file(written(tmp_path, X + "satisfy;"), env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
     imported = set(re.findall(r"(?m)\| +(\w+)$", result.stderr))
-    assert "argparse" in imported and not imported & {"lark", "numpy", "multiprocessing", "shutil"}
+    assert "fzn_symm" in imported and not imported & {"lark", "numpy", "multiprocessing", "shutil"}

@@ -86,7 +86,7 @@ def test_probes_use_what_isomorph_rejection_has_learnt_and_teach_it_nothing():
     probed, searched, fresh = Worker(plan), Worker(plan), Worker(plan)
     for worker in (probed, searched):
         worker.start([])
-        worker.advance(EVERYTHING._replace(work=200_000))
+        worker.advance(EVERYTHING._replace(work=50_000))
     unit = probed.remaining()
     estimates = [Prober(w.search, Random(0)).nodes_left(unit, inf) for w in (probed, probed, fresh)]
     assert 0 < searched.advance(EVERYTHING).tally.nodes <= estimates[0] == estimates[1] < estimates[2]

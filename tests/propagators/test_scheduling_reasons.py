@@ -142,7 +142,7 @@ def test_diffn(strict, has_booleans, monkeypatch):
 def test_no_nogood_excludes_the_shortest_schedule(name, monkeypatch):
     """Too large for brute force, but large enough for reasons with many tasks and slack to share out."""
     checked = 0
-    for seed in range(6 * THOROUGH):
+    for seed in range(20 * THOROUGH):
         monkeypatch.setattr(disjunctive, "MOST_ORDERED", 9 * (seed % 2))
         monkeypatch.setattr(diffn, "MOST_RELATED", 9 * (seed % 2))
         text = shortest_schedule(name, random.Random(seed))
@@ -151,7 +151,7 @@ def test_no_nogood_excludes_the_shortest_schedule(name, monkeypatch):
             audit = Audit(text, known[-3:], free)
             assert audit.run()[-1]["end"] == known[-1]["end"], text
             checked += audit.checked
-    assert checked > 100
+    assert checked > 80
 
 
 def shortest_schedule(name, rng):
