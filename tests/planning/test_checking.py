@@ -88,7 +88,9 @@ def test_sets_with_unequal_universes_are_refused_where_that_shows(annotation):
 def test_a_true_symmetry_that_is_no_automorphism_is_trusted_in_one_comment():
     text = integers("1..3", "constraint int_ne(a,b)")
     text += "constraint int_lin_le([1,2],[a,b],8); solve :: symm_flat_variables([a,b]) satisfy;"
-    assert solve(text).comments == ["symm could neither prove nor refute symm_variables, and goes on trusting it."]
+    trust, closing = solve(text).comments
+    assert trust == "symm could neither prove nor refute symm_variables, and goes on trusting it."
+    assert closing.startswith("symm_variables pruned nothing")
 
 
 @pytest.mark.parametrize("domain", ["int", "-1000000000000..1000000000000"])
