@@ -9,7 +9,7 @@ from fzn_symm._detection.generators import Family
 from fzn_symm._detection.reading import Reader
 from fzn_symm._detection.spelling import Spelling
 from fzn_symm._detection.stating import Stater
-from fzn_symm._symmetry.actions import Action
+from fzn_symm._symmetry.actions import Action, changed_by
 from fzn_symm._symmetry.group import Symmetry
 from fzn_symm._typing import NamedTuple
 
@@ -54,10 +54,11 @@ class Findings:
         variables |= reader.with_images(self.analysis.labels.variables if self._dominant else ())
         modelled = set(problem.modelled)
         for found in self._symmetric:
-            if variables.isdisjoint(found.cycle):
+            changed = changed_by(found.swap, found.cycle)
+            if variables.isdisjoint(changed):
                 # The compiler calls some free variables defined. Values that can be renamed alone give them away.
-                renamed = [x for x, (_, relabelling) in found.cycle.items() if relabelling]
-                variables |= reader.with_images(modelled.intersection(found.cycle).union(renamed))
+                renamed = [x for action in found[:2] for x, (_, relabelling) in action.items() if relabelling]
+                variables |= reader.with_images(modelled.intersection(changed).union(renamed))
         return self.on(variables - {problem.objective})
 
     def on(self, variables: Iterable[int]) -> list[Symmetry]:

@@ -14,7 +14,7 @@ from fzn_symm._explain.annotations import graph_key
 from fzn_symm._explain.shifts import Box, Grid, Shift
 from fzn_symm._problem.declarations import term_key
 from fzn_symm._problem.problem import Declaration, Problem
-from fzn_symm._symmetry.actions import Action, action_of, neighbour_swaps, product
+from fzn_symm._symmetry.actions import Action, action_of, changed_by, neighbour_swaps, product
 from fzn_symm._symmetry.group import Symmetry, declared_variables, symmetry_of
 from fzn_symm._symmetry.mappings import Ambiguous
 from fzn_symm._symmetry.naming import Names, Selection
@@ -34,6 +34,10 @@ class _Family(NamedTuple):
     degree: int  # if it is 2, both actions are one generator, of any order
     declaration: Declaration
     is_as_declared: bool = True  # whether that declares all of it
+
+    @property
+    def changed(self) -> set[int]:
+        return changed_by(self.swap, self.cycle)
 
 
 def restated(
@@ -74,8 +78,8 @@ class _Restater:
             grids, before = [grid for grid in allowed if not wanted.isdisjoint(grid.variables)], len(wanted)
             reached = _variables(grids)
             for family in self.families:
-                changed = reached.intersection(family.cycle)
-                wanted.update(family.cycle[x][0] for x in changed)
+                changed = reached & family.changed
+                wanted.update(action[x][0] for action in family[:2] for x in changed.intersection(action))
                 if not changed:
                     wanted |= _variables(_changed(allowed, family)[:1])
             if len(wanted) == before:
@@ -94,7 +98,7 @@ class _Restater:
         is_exchange = family.degree > 2 or _exchanges_two(first)
         parts = (interchange or permutations) if is_exchange else (permutations or interchange)
         is_whole = len(found) == len(grids) and all(shift.is_exact for pair in found for shift in pair)
-        is_whole &= self.variables.intersection(family.cycle) <= _variables(grids)
+        is_whole &= self.variables & family.changed <= _variables(grids)
         declarations = [_together(parts)] if parts and is_whole and self._is_clear(parts) else self._spelt_out(family)
         if is_exchange and interchange:
             # A larger array that follows may say more, as a graph's matrix does beside its degrees.
@@ -116,7 +120,7 @@ class _Restater:
             [
                 (axis, _things(one, all_, degree))
                 for axis, (one, all_) in enumerate(zip([*swap.indices, swap.values], [*cycle.indices, cycle.values]))
-                if all_
+                if one or all_
             ]
             for swap, cycle in found
         ]
@@ -172,7 +176,7 @@ class _Restater:
         """As detection states it, if that will do, and otherwise generator by generator."""
         own = {x for x in declared_variables([family.declaration]) if self.problem.domains[x].single is None}
         parts = family.declaration.parts or [family.declaration]
-        is_enough = family.is_as_declared and self.variables.intersection(family.cycle) <= own <= self.variables
+        is_enough = family.is_as_declared and self.variables & family.changed <= own <= self.variables
         if is_enough and all(self.names.can_write(part.cells) for part in parts):
             return [family.declaration]
         swaps = neighbour_swaps(family.swap, family.cycle, family.degree)
@@ -202,7 +206,8 @@ def _variables(grids: Iterable[Grid]) -> set[int]:
 
 
 def _changed(grids: list[Grid], family: _Family) -> list[Grid]:
-    return [grid for grid in grids if not family.cycle.keys().isdisjoint(grid.variables)]
+    changed = family.changed
+    return [grid for grid in grids if not changed.isdisjoint(grid.variables)]
 
 
 def _may_join(grid: Grid, declared: Sequence[Symmetry], known: set[int]) -> bool:
@@ -240,7 +245,7 @@ def _follows(swap: Action, earlier: list[Action]) -> bool:
 
 
 def _shifts(grid: Grid, family: _Family) -> tuple[Shift, Shift] | None:
-    for box in grid.boxes(family.cycle):
+    for box in grid.boxes(family.swap | family.cycle):
         swap = box.shift(family.swap)
         cycle = swap if family.degree == 2 or swap is None else box.shift(family.cycle)
         if swap and cycle and (swap.transposes or swap.values or any(swap.indices)):

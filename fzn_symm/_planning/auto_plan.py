@@ -77,6 +77,11 @@ def _static_part(gathered: Gathered, options: Options) -> set[int]:
     searched = {x for phase in problem.phases for x in phase.variables}
     compared, static = compared_variables(problem, everything), set()
     changed = [{x for pair in s.extensions or () for m in pair for x in action_of(m, compared)} for s in everything]
+    # One proof may hide a variable that another moves, and then the first may move it too.
+    hidden_sets = {id(s.opaque): s.opaque for s in everything}.values()
+    if len(hidden_sets) > 1:
+        moved = set().union(*changed)
+        changed = [own | (moved & s.opaque) for own, s in zip(changed, everything)]
     for numbers in overlapping_sets(changed):
         own = SymmetricProblem(problem, [everything[k] for k in numbers], options)
         things = sum([factor.degree for symmetry in own.symmetries for factor in symmetry.factors])

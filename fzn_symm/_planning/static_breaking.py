@@ -7,14 +7,14 @@ Problems"). So they all hold together, in the first solution of each class. The 
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from itertools import pairwise, takewhile
 
 from fzn_symm._breakers.ordering import direction_of
 from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._problem.kinds import Lex, Lookup, SeqPrecedeChain, ValuePrecede
 from fzn_symm._problem.problem import Problem
-from fzn_symm._symmetry.actions import Action, action_of, closed_under, in_order, neighbour_swaps, product
+from fzn_symm._symmetry.actions import Action, action_of, changed_by, closed_under, in_order, neighbour_swaps, product
 from fzn_symm._symmetry.group import Symmetry, declared_variables
 from fzn_symm._symmetry.mappings import Relabelling
 from fzn_symm._symmetry.partition import overlapping_sets
@@ -91,23 +91,25 @@ class _Leader:
         """How many of the things can be ordered, at this cost for each."""
         return min(things, max(3, self._room // max(cost, 1)))
 
-    def _in_order(self, action: Action) -> list[int]:
-        return sorted(action.keys() & self.ranks.keys(), key=self.ranks.__getitem__)
+    def _in_order(self, variables: Iterable[int]) -> list[int]:
+        return sorted(self.ranks.keys() & variables, key=self.ranks.__getitem__)
 
     def add_precedence(self, swap: Action, cycle: Action, degree: int, declared: set[int]) -> bool:
         """For interchangeable values, if the variables that hold them come before all else that moves with them."""
-        changed = self._in_order(cycle)
-        if not changed or changed[0] not in swap or len(swap[changed[0]][1]) != 2:
+        changed = self._in_order(changed_by(swap, cycle))
+        if not changed or changed[0] not in swap or changed[0] not in cycle:
             return False
         swapping, shifting = swap[changed[0]][1], cycle[changed[0]][1]
+        if len(shifting) != max(degree, 2) or not _generate_every_order(swapping, shifting):
+            return False
         descends = changed[0] in self.descending
 
         def is_alike(x: int) -> bool:
             same_direction = (x in self.descending) == descends
-            return same_direction and swap.get(x) == (x, swapping) and cycle[x] == (x, shifting)
+            return same_direction and swap.get(x) == (x, swapping) and cycle.get(x) == (x, shifting)
 
         xs = tuple(takewhile(is_alike, changed))
-        if not xs or len(shifting) != max(degree, 2) or not declared.isdisjoint(changed[len(xs) :]):
+        if not xs or not declared.isdisjoint(changed[len(xs) :]):
             return False
         values = sorted(shifting, reverse=descends)
         if values == list(range(1, len(values) + 1)) and all(self.problem.domains[x].hi <= values[-1] for x in xs):
@@ -167,6 +169,16 @@ class _Leader:
             result = self._lookups[x, options] = self.problem.new_variable(IntSet.of(options))
             self.problem.add(Lookup(x, result, options, domain.lo))
         return self._lookups[x, options]
+
+
+def _generate_every_order(swapping: Relabelling, shifting: Relabelling) -> bool:
+    """Whether they are one cycle and the swap of two neighbours in it. A proof may do anything to undeclared values."""
+    if len(swapping) != 2 or swapping.items().isdisjoint(shifting.items()):
+        return False
+    ring = [min(shifting)]
+    while shifting[ring[-1]] != ring[0]:
+        ring.append(shifting[ring[-1]])
+    return len(ring) == len(shifting)
 
 
 def _with_products(generators: list[Action]) -> list[Action]:

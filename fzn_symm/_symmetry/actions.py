@@ -19,6 +19,11 @@ def action_of(extension: Mapping, within: set[int] | None = None) -> Action:
     return {x: (y, relabelling) for x, y, relabelling in links if x != y or relabelling}
 
 
+def changed_by(swap: Action, cycle: Action) -> set[int]:
+    """All that a family changes. Neither generator tells alone: an odd cycle leaves a sign that each swap flips."""
+    return swap.keys() | cycle.keys()
+
+
 def proved_generators(symmetries: Iterable[Symmetry]) -> list[Action]:
     """Generators of all that is proved. Interchangeable things give the swaps of neighbours, which move little."""
     generators = []
