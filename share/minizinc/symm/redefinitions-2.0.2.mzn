@@ -1,10 +1,7 @@
 include "symm_natives.mzn";
 
-% symm.mzn overloads this for an integer argument, so the call below is true just when the model includes it.
-test symm_is_included(float: unused) = false;
-
-% This folder's symm.mzn drops hand-written breaking by itself. This serves a model that includes another copy.
-predicate symmetry_breaking_constraint(var bool: b) = if symm_is_included(0) then true else b endif;
+% These bodies must be just `b`. The compiler reifies the argument of any other, and then refuses a local variable.
+predicate symmetry_breaking_constraint(var bool: b) = b;
 
 predicate redundant_constraint(var bool: b) = b;
 
