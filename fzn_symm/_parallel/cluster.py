@@ -33,7 +33,7 @@ class ClusterPool:
         self.is_awaited = False
 
     def connect(self, seconds: float | None = None) -> bool:
-        """Wait until the scheduler has workers of the right version. False if the seconds run out first."""
+        """Wait until the scheduler has workers of the right build. False if the seconds run out first."""
         self.is_awaited = True
         while not self._slots and self._client.connection.poll(seconds):
             self._receive()

@@ -19,10 +19,10 @@ from typing import Any
 from distributed import Client, KilledWorker, wait
 
 from fzn_symm._errors import SymmError
+from fzn_symm._parallel.build import BUILD
 from fzn_symm._parallel.dask_workers import DaskWorkers, Member
 from fzn_symm._parallel.remote import Ticket, hurry, run_task
 from fzn_symm._parallel.tasks import batch_bytes
-from fzn_symm._version import VERSION
 
 CONNECT_SECONDS = 4
 # Longer than a worker lets one step of search take.
@@ -132,7 +132,7 @@ class Relay:
         room = batch_bytes(len(self._workers.usable))
 
         async def run(plan: Any) -> bytes | None:
-            arguments = VERSION, ticket, plan, task, room
+            arguments = BUILD, ticket, plan, task, room
             future = self._client.submit(run_task, *arguments, pure=False, workers=member.address)
             await wait(future)
             # Dask fetches results in shared batches, which giving up on one attempt must not cancel.

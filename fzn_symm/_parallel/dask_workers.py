@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from distributed import wait
 
 from fzn_symm._errors import SymmError
-from fzn_symm._version import VERSION
+from fzn_symm._parallel.build import BUILD
 
 SURVEY_SECONDS = 1
 ANSWER_SECONDS = 30  # for the scheduler
@@ -39,7 +39,7 @@ class Member:
 
 class DaskWorkers:
     def __init__(self, client: Any, address: str, group: asyncio.TaskGroup, changed: Callable[[], None]) -> None:
-        self.usable: list[Member] = []  # they have shown the right version, and are not benched
+        self.usable: list[Member] = []  # they have shown the right build, and are not benched
         self._client, self._address, self._group, self._changed = client, address, group, changed
         self._present: dict[str, Member] = {}
         self._benched: set[Member] = set()
@@ -95,11 +95,11 @@ class DaskWorkers:
             self._group.create_task(self._check(new))
 
     async def _check(self, members: list[Member]) -> None:
-        """Workers are asked their version together. A group that is slow is halved, so that one cannot hold up all."""
-        addresses, name = [member.address for member in members], "fzn_symm._version:VERSION"
+        """Workers are asked their build together. A group that is slow is halved, so that one cannot hold up all."""
+        addresses = [member.address for member in members]
         try:
             async with asyncio.timeout(GROUP_CHECK_SECONDS if len(members) > 1 else None):
-                versions = await self._client.run(pkgutil.resolve_name, name, workers=addresses, on_error="return")
+                builds = await self._ask(addresses, "fzn_symm._parallel.remote:BUILD")
         except TimeoutError:
             if len(members) == 1:
                 raise
@@ -107,16 +107,29 @@ class DaskWorkers:
                 self._group.create_task(self._check(half))
             return
         for member in members:
-            version = versions[member.address]
+            build = builds[member.address]
             if member.has_left.is_set():
                 continue
-            if isinstance(version, OSError):  # It cannot be reached. If it is still listed, it will count as new.
+            if isinstance(build, OSError):  # It cannot be reached. If it is still listed, it will count as new.
                 del self._present[member.address]
                 member.has_left.set()
-            elif version != VERSION:
-                found = f"version {version}" if isinstance(version, str) else "no working installation"
-                raise SymmError(f"the Dask worker {member.address} has {found} of fzn-symm; it needs version {VERSION}")
+            elif build != BUILD:
+                found = build if isinstance(build, str) else await self._unnamed_build(member.address, build)
+                advice = "Install the same code there, and restart the worker"
+                raise SymmError(f"the Dask worker {member.address} has {found} of fzn-symm; it needs {BUILD}. {advice}")
         self._enlist(members)
+
+    async def _ask(self, addresses: list[str], name: str) -> Any:
+        """Each worker's value of the name, or its error. Asking needs no code of ours there."""
+        return await self._client.run(pkgutil.resolve_name, name, workers=addresses, on_error="return")
+
+    async def _unnamed_build(self, address: str, error: object) -> str:
+        """An early release has the module that was asked for, but only a version number."""
+        version = None
+        if isinstance(error, AttributeError):
+            async with asyncio.timeout(ANSWER_SECONDS):
+                version = (await self._ask([address], "fzn_symm._version:VERSION"))[address]
+        return f"an older build of version {version}" if isinstance(version, str) else "no working installation"
 
     def _enlist(self, members: list[Member]) -> None:
         self._update(self.usable + [member for member in members if not member.has_left.is_set()])

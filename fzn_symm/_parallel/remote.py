@@ -16,10 +16,10 @@ from typing import NamedTuple
 
 from fzn_symm._cpu_alarm import cpu_alarm
 from fzn_symm._errors import SymmError
+from fzn_symm._parallel.build import BUILD
 from fzn_symm._parallel.runner import Runner
 from fzn_symm._parallel.tasks import Outcome, Task, stints
 from fzn_symm._search.plan import Plan
-from fzn_symm._version import VERSION
 
 # A solver that was killed cannot ask for its engines to be freed, so they expire.
 IDLE_SECONDS = 20
@@ -103,10 +103,10 @@ class _Job:
 _jobs: dict[str, _Job] = {}
 
 
-async def run_task(version: str, ticket: Ticket, plan: bytes | None, task: bytes, batch_bytes: int) -> bytes | None:
+async def run_task(build: str, ticket: Ticket, plan: bytes | None, task: bytes, batch_bytes: int) -> bytes | None:
     """The pickled outcome, or None to ask for the plan."""
-    if version != VERSION:
-        raise SymmError(f"a Dask worker has version {VERSION} of fzn-symm; it needs version {version}")
+    if build != BUILD:
+        raise SymmError(f"a Dask worker has {BUILD} of fzn-symm; it needs {build}")
     if ticket.job not in _jobs:
         if plan is None:
             return None

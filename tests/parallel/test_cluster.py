@@ -25,6 +25,7 @@ from solving import load
 
 from benchmarks.loopback_cluster import LoopbackCluster
 from fzn_symm._parallel import remote
+from fzn_symm._parallel.build import BUILD, digest_of
 from fzn_symm._parallel.cluster import ClusterPool
 from fzn_symm._parallel.tasks import Task
 from fzn_symm._search.plan import Plan, Request, Settings
@@ -56,6 +57,11 @@ def log_uploads():
         return submit(self, function, *arguments, **options)
     Client.submit = logged
 os.register_at_fork(after_in_child=log_uploads)
+"""
+OTHER_SOURCE = """
+from pathlib import Path
+read_bytes = Path.read_bytes
+Path.read_bytes = lambda path: read_bytes(path) + b"#" * (path.name == "tasks.py")
 """
 # Its output is more than all the tasks under way can hold, so it cannot finish unless that is read.
 WIDE = model(["1..2"] * 15 + ["1000000000..1000000000"] * 150, [])
@@ -107,13 +113,24 @@ class TestCluster(PoolChecks):
             pool.load(endless_plan())
             assert_can_be_hurried(pool)
 
-    def test_a_worker_of_another_version_is_named(self, cluster, tmp_path):
-        worker = cluster.add_worker("import fzn_symm._version as v; v.VERSION = '0.0.0'")
+    @pytest.mark.parametrize(
+        ("prelude", "found"),
+        [
+            ("import fzn_symm._version as v; v.VERSION = '0.0.0'", "version 0.0.0 (build"),
+            (OTHER_SOURCE, f"version {VERSION} (build"),
+            ("from fzn_symm._parallel import remote; del remote.BUILD", f"an older build of version {VERSION}"),
+            ("sys.modules['fzn_symm'] = None", "no working installation"),
+        ],
+        ids=["version", "source", "early release", "none"],
+    )
+    def test_a_worker_of_another_build_is_named(self, cluster, tmp_path, prelude, found):
+        worker = cluster.add_worker(prelude)
         try:
             answer = Launcher(tmp_path, "--cluster", cluster.address).solve(queens(8), "-a", status=1)
         finally:
             cluster.kill(worker)
-        assert_fails(answer, "has version 0.0.0 of fzn-symm")
+        assert_fails(answer, f"has {found}")
+        assert f"it needs {BUILD}" in answer.warnings[0]
         assert answer.text == ""
 
     def test_a_team_that_loses_a_worker_in_mid_run_still_proves_the_optimum(self, cluster, pool):
@@ -134,6 +151,18 @@ class TestCluster(PoolChecks):
             for worker in old:
                 cluster.kill(worker)
             assert_lists(solver.answer(), 2**15)
+
+
+def test_a_build_is_its_source_wherever_that_lies(tmp_path):
+    def digest(folder, files):
+        for name, text in files.items():
+            (tmp_path / folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / folder / name).write_bytes(text)
+        return digest_of(tmp_path / folder)
+
+    first = digest("first", {"a/b.py": b"x = 1\n"})
+    assert first == digest("compiled", {"a/b.py": b"x = 1\r\n", "a/b.so": b"1", "a/.#b.py": b""})
+    assert first != digest("edited", {"a/b.py": b"x = 2\n"}) and first != digest("renamed", {"a/c.py": b"x = 1\n"})
 
 
 def test_a_worker_that_comes_after_all_have_died_takes_over(tmp_path):
@@ -229,7 +258,7 @@ def test_an_idle_job_expires_and_is_asked_for_again(monkeypatch):
     task = pickle.dumps(Task([], Request(seconds=1000, solutions=1000)))
 
     async def solutions(plan):
-        outcome = await remote.run_task(VERSION, remote.Ticket("job", 1), plan, task, 1 << 20)
+        outcome = await remote.run_task(BUILD, remote.Ticket("job", 1), plan, task, 1 << 20)
         return outcome and sum(found.size for found in pickle.loads(outcome).batch.found)
 
     async def visits():
@@ -246,7 +275,7 @@ def test_a_call_to_hurry_may_overtake_its_task_and_spares_later_ones_and_other_j
     task = pickle.dumps(Task([], Request(seconds=1000, solutions=10**6)))
 
     async def is_finished(*ticket):
-        outcome = await remote.run_task(VERSION, remote.Ticket(*ticket), plan, task, 1 << 20)
+        outcome = await remote.run_task(BUILD, remote.Ticket(*ticket), plan, task, 1 << 20)
         return pickle.loads(outcome).remaining is None
 
     async def tasks():
