@@ -77,7 +77,7 @@ class Report:
         self.line("% " + " ".join(text.split()))
 
     def statistics(self, values: Mapping[str, int | float | str]) -> None:
-        lines = [f"%%%mzn-stat: {name}={_statistic(value)}" for name, value in values.items()]
+        lines = [f"%%%mzn-stat: {name}={_statistic(name, value)}" for name, value in values.items()]
         self.line("\n".join([*lines, "%%%mzn-stat-end"]))
 
     def warn(self, text: str) -> None:
@@ -93,5 +93,11 @@ def _to_stderr(text: str) -> None:
     print(f"fzn-symm: {text}\n", end="", file=sys.stderr, flush=True)
 
 
-def _statistic(value: int | float | str) -> str:
-    return f'"{value}"' if isinstance(value, str) else f"{value:.6f}" if isinstance(value, float) else str(value)
+def _statistic(name: str, value: int | float | str) -> str:
+    if not isinstance(value, float):
+        return f'"{value}"' if isinstance(value, str) else str(value)
+    if name.endswith("Time"):
+        return f"{value:.6f}"
+    # Every digit, and always a point, by which readers tell a float.
+    digits, mark, exponent = repr(value).partition("e")
+    return digits + ".0" * ("." not in digits) + mark + exponent

@@ -189,6 +189,12 @@ def test_improving_solutions(compiler):
 
 
 @under_both
+def test_a_small_objective_keeps_its_digits(compiler):
+    run = solve("var 1..3: x; solve minimize 1e-7 * x;")
+    assert list(run)[-1]["_objective"] == run.statistics["objective"] == run.statistics["objectiveBound"] == 1e-7
+
+
+@under_both
 def test_unsatisfiable(compiler):
     run = solve(PAIRS, data={"n": 1})
     assert (list(run), run.status) == ([], "unsatisfiable")

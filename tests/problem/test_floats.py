@@ -114,7 +114,7 @@ def test_random_models_against_brute_force():
             satisfiable += 1
             answer, best = solve(text + "solve maximize y;"), float(max(map(value, right)))
             assert (answer.status, answer.solutions[-1]["y"]) == ("complete", best), text
-            assert answer.statistics["objective"] == pytest.approx(best, abs=1e-6)
+            assert answer.statistics["objective"] == best
     assert satisfiable > 50
 
 
