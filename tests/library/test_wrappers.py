@@ -4,9 +4,10 @@ from functools import cache
 from itertools import permutations, product
 
 import pytest
-from compilers import INSTALLED, NEWEST
+from compilers import INSTALLED, NEWEST, VERSIONS
 from compiling import Batch, flatten
 from running import solve_promptly
+from solving import THOROUGH
 
 from fzn_symm import explain
 from fzn_symm._installation import include_folder
@@ -44,7 +45,7 @@ def compiled(compiler, *flags, include):
 @pytest.mark.parametrize("include", ["", 'include "symm.mzn";'])
 @pytest.mark.parametrize(
     ("compiler", "flag"),
-    [(INSTALLED, "-O1"), (INSTALLED, "-O2"), (NEWEST, "-O1"), (NEWEST, "-O2")],
+    [(INSTALLED, "-O1"), *product([INSTALLED, NEWEST] if THOROUGH == 1 else VERSIONS, ["-O2"])],
     indirect=["compiler"],
 )
 def test_only_breaking_is_dropped_and_only_with_the_include(compiler, flag, include):

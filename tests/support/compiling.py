@@ -17,6 +17,9 @@ class Batch:
 
     def __init__(self, flatzinc):
         self.items = [line for line in flatzinc.splitlines() if not line.startswith(("%", "predicate", "solve"))]
+        tables = [re.match(r"array \[[^]]*\] of (?!var)[^:]*: (\w+)", item) for item in self.items]
+        self.tables = {found[1]: found.string for found in tables if found}
+        self.items = [item for item, found in zip(self.items, tables) if not found]
         declared = [re.match(r"(?:var|array .* of var) [^:]*: (\w+)", item) for item in self.items]
         variables = {found[1] for found in declared if found}
         self.mentions = [variables.intersection(re.findall(r"\w+", item)) for item in self.items]
@@ -33,4 +36,6 @@ class Batch:
             new = set(self.users[reached]) - kept
             kept |= new
             names += {other for k in new for other in self.mentions[k]}
-        return "\n".join([*(self.items[k] for k in sorted(kept)), "solve satisfy;"])
+        text = "\n".join(self.items[k] for k in sorted(kept))
+        used = sorted(self.tables.keys() & set(re.findall(r"\w+", text)))
+        return "\n".join([*map(self.tables.get, used), text, "solve satisfy;"])
