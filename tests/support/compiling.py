@@ -28,9 +28,9 @@ class Batch:
             for name in names:
                 self.users[name].append(k)
 
-    def around(self, name):
-        """The FlatZinc of the model that has this variable or array."""
-        names, kept = [name], {k for k, names in enumerate(self.mentions) if not names}
+    def around(self, name, *others):
+        """The FlatZinc of the model that has these variables or arrays."""
+        names, kept = [name, *others], {k for k, names in enumerate(self.mentions) if not names}
         assert name in self.users
         for reached in names:
             new = set(self.users[reached]) - kept

@@ -6,19 +6,22 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
-from math import isfinite
+from math import inf, isfinite
 
 from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._flatzinc.model import Expression, ItemError, Model, Output, Variable, kind_of, require
 from fzn_symm._problem import kinds
 from fzn_symm._problem.floats.forms import MAX_ROUNDING, Form, Forms, weighted_sum
-from fzn_symm._problem.floats.literals import SLIGHT, computed_digits, fraction_of
+from fzn_symm._problem.floats.inferred_bounds import InferredBounds
+from fzn_symm._problem.floats.literals import SLIGHT, computed_digits, fraction_of, is_residue
 from fzn_symm._problem.problem import Shown
 from fzn_symm._problem.terms import Terms
 from fzn_symm._typing import Any
 
 Item = tuple[str, tuple[Expression, ...], str, int]
 
+# Of a term, as a share of the least weight beside it.
+NEGLIGIBLE = 1e-5
 _ADVICE = "or use a solver with floats (--solver gecode)"
 # Signatures as in `predicates.py`, where `f` is a float. `=` is the result, of the function beside it.
 _FUNCTIONS: dict[str, tuple[str, Callable[..., Form]]] = {
@@ -47,10 +50,14 @@ class Floats:
     def __init__(self, model: Model, terms: Terms) -> None:
         self.model, self.terms, self.forms = model, terms, Forms(terms.builder)
         self._known: dict[Variable, Form] = {}
+        self._inferred = InferredBounds()
 
     def lower(self, items: Sequence[Item]) -> None:
         """An item waits until its inputs have forms, or if it is an equation, all its variables but one."""
         inputs = [self._located(item, self._inputs) for item in items]
+        for name, arguments, *_ in items:
+            if name == "float_dom":
+                self._inferred.declare(*arguments)
         missing = [len(needed) - (item[0] in ("float_eq", "float_lin_eq")) for item, needed in zip(items, inputs)]
         waiting: dict[Variable, list[int]] = defaultdict(list)
         for k, needed in enumerate(inputs):
@@ -116,27 +123,46 @@ class Floats:
         """Returns the variable that this defines."""
         words = _signature(name)
         if name in _FUNCTIONS:
-            form = _FUNCTIONS[name][1](self.forms, *self._converted(words, arguments))
-            return self._equate(arguments[words.index("=")], form)
+            return self._post_function(name, arguments)
         result = self.terms.boolean(arguments[-1]) if words[-1] == "b" else None
         if name in _RANGES:
-            self._confine(self._form(arguments[0]), arguments[1] if name == "float_dom" else arguments[1:3], result)
+            self._confine(arguments[0], arguments[1] if name == "float_dom" else arguments[1:3], result)
             return None
         weights, xs, limit = arguments[:3] if "lin" in name else ((1, -1), arguments[:2], 0)
         if "lin" not in name and type(xs[1]) is not Variable:
             weights, xs, limit = (1,), xs[:1], xs[1]
         elif "lin" not in name and type(xs[0]) is not Variable:
             weights, xs, limit = (-1,), xs[1:], -xs[0]
-        terms = [(fraction_of(float(weight)), x) for weight, x in zip(weights, xs)]
         unknown = next((x for x in xs if type(x) is Variable and x not in self._known), None)
-        known = [(weight, self._form(x)) for weight, x in terms if x is not unknown]
-        form = weighted_sum([weight for weight, _ in known], [form for _, form in known])
-        own_weight = sum(weight for weight, x in terms if x is unknown)
-        if own_weight:
-            inverse = Fraction(1) / own_weight
-            return self._equate(unknown, weighted_sum((inverse, -inverse), (self._form(limit), form)))
-        self.forms.compare(form, _COMPARISONS[name][0], float(limit), result)
+        known = [(float(weight), x) for weight, x in zip(weights, xs) if x is not unknown]
+        own_weights = [float(weight) for weight, x in zip(weights, xs) if x is unknown]
+        if own_weight := sum(map(fraction_of, own_weights), Fraction(0)):
+            terms = [*known, (-float(limit), 1.0)]
+            divisor = -(sum(own_weights) or float(own_weight))
+            self._inferred.define_by_sum(unknown, [(weight / divisor, x) for weight, x in terms])
+            return self._equate(unknown, weighted_sum([-1 / own_weight], [self._sum(terms)]))
+        self.forms.compare(self._sum(known), _COMPARISONS[name][0], float(limit), result)
         return None
+
+    def _post_function(self, name: str, arguments: tuple[Expression, ...]) -> Variable | None:
+        words = _signature(name)
+        form = _FUNCTIONS[name][1](self.forms, *self._converted(words, arguments))
+        defined = self._equate(arguments[words.index("=")], form)
+        if defined is not None:
+            inputs = [x for word, x in zip(words, arguments) if "f" in word]
+            self._inferred.define_by_function(defined, name, inputs[0] if "[f]" in words else inputs)
+        return defined
+
+    def _sum(self, terms: Sequence[tuple[float, Expression]]) -> Form:
+        """Leaves out a term whose weight is the residue of a cancellation, if it is negligible beside the others."""
+        if any(is_residue(weight) for weight, _ in terms):
+            finest = min((abs(weight) for weight, _ in terms if weight and not is_residue(weight)), default=0.0)
+            terms = [(w, x) for w, x in terms if not is_residue(w) or abs(w) * self._size(x) > finest * NEGLIGIBLE]
+        return weighted_sum([fraction_of(weight) for weight, _ in terms], [self._form(x) for _, x in terms])
+
+    def _size(self, value: Expression) -> float:
+        ends = self.forms.extremes(self._form(value))
+        return float(max(map(abs, ends))) if ends else inf
 
     def _equate(self, value: Expression, form: Form) -> Variable | None:
         if type(value) is not Variable:
@@ -158,17 +184,18 @@ class Floats:
         self.terms.problem.modelled.append(index)
         return self._equate(variable, options[0] if len(options) == 1 else self.forms.element(index, options))
 
-    def _confine(self, form: Form, ends: Sequence[float], result: int | None) -> None:
-        """The form lies in one of the ranges, whose ends these are in turn."""
+    def _confine(self, value: Expression, ends: Sequence[float], result: int | None) -> None:
+        """The value lies in one of the ranges, whose ends these are in turn."""
         require(len(ends) % 2 == 0, "a range has no end")
-        b, opposite = self.terms.builder, weighted_sum([-1], [form])
+        b, form = self.terms.builder, self._form(value)
+        opposite = weighted_sum([-1], [form])
         is_outright = result is None and len(ends) == 2
         new_boolean = partial(b.constant, 1) if is_outright else b.problem.new_variable
         inside = []
         for lo, hi in zip(ends[::2], ends[1::2]):
             sides = []
-            for side, limit in ((opposite, -float(lo)), (form, float(hi))):
-                if not self._is_implied(side, limit):
+            for sign, side, limit in ((-1, opposite, -float(lo)), (1, form, float(hi))):
+                if not self._is_implied(side, limit) and not self._inferred.explain(value, sign, limit):
                     sides.append(new_boolean())
                     self.forms.compare(side, "le", limit, sides[-1])
             inside.append(new_boolean())
@@ -176,7 +203,6 @@ class Floats:
         b.disjunction(inside, (), result)
 
     def _is_implied(self, form: Form, limit: float) -> bool:
-        """Most limits are the compiler's own, worked out from the variables' bounds with some rounding."""
         ends = self.forms.extremes(form)
         if not isfinite(limit) or not ends:
             return limit > 1e300
