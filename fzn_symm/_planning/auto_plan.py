@@ -72,6 +72,20 @@ def _static_part(gathered: Gathered, options: Options) -> set[int]:
     # Constraints could rule out a solution that search is to start from.
     if problem.warm_start or any(symmetry.extensions is None for symmetry in everything):
         return set()
+    return _unsuited_to_dynamic(gathered, options, only_by_size=constraints_may_mislead(problem))
+
+
+def without_large_groups(gathered: Gathered, options: Options) -> Gathered:
+    """What a dynamic method can afford of these proved symmetries."""
+    large = _unsuited_to_dynamic(gathered, options, only_by_size=True)
+    return gathered._replace(
+        symmetries=_divided(gathered.symmetries, large, 0)[0],
+        dominances=_divided(list(gathered.dominances), large, len(gathered.symmetries))[0],
+    )
+
+
+def _unsuited_to_dynamic(gathered: Gathered, options: Options, only_by_size: bool) -> set[int]:
+    problem, everything = gathered.problem, [*gathered.symmetries, *gathered.dominances]
     if len(everything) > MAX_DYNAMIC_SYMMETRIES:
         return set(range(len(everything)))
     searched = {x for phase in problem.phases for x in phase.variables}
@@ -88,7 +102,7 @@ def _static_part(gathered: Gathered, options: Options) -> set[int]:
         variables = set().union(*[changed[k] for k in numbers])
         is_large = things > MAX_DYNAMIC_THINGS or len(variables) > MAX_DYNAMIC_VARIABLES
         # A dynamic method prunes only what search has refuted, so it leaves the other variables' symmetry whole.
-        is_left_whole = searched and not searched >= variables and not constraints_may_mislead(problem)
+        is_left_whole = searched and not searched >= variables and not only_by_size
         if (is_large or is_left_whole) and not _suits_labelling(own, searched):
             static.update(numbers)
     return static

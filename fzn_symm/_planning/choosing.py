@@ -8,13 +8,16 @@ from fzn_symm._planning.breaking import Breaking, plan_breaking
 from fzn_symm._planning.gathering import Gathered
 from fzn_symm._planning.learning import with_learning
 from fzn_symm._planning.learning_plan import plan_learning
+from fzn_symm._planning.unbiased import plan_unbiased
 from fzn_symm._search.plan import Plan, Settings
 
 
 def plan_symmetric(
-    gathered: Gathered, options: Options, settings: Settings, learns: bool
+    gathered: Gathered, options: Options, settings: Settings, learns: bool, unbiased: bool = False
 ) -> tuple[Plan, Breaking, Breaking | None]:
     """The plan, how it breaks symmetry, and how its rival does."""
+    if unbiased:
+        return plan_unbiased(gathered, options, settings, learns)
     if options.symmetry == "sel" or (options.symmetry == "auto" and options.learning == "on"):
         learning = plan_learning(gathered, options, settings)
         return with_learning(learning.plan, None, options), learning, None

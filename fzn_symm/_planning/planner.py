@@ -25,6 +25,11 @@ MAX_DETECTED_VARIABLES = 500_000
 MAX_ORDER_BITS = 13_000  # Python refuses to write out longer integers
 
 
+def _is_searched_at_random(problem: Problem) -> bool:
+    drawn = [x for phase in problem.phases if "random" in phase.value_choice for x in phase.variables]
+    return any(problem.domains[x].single is None for x in drawn)
+
+
 class Planner:
     def __init__(self, options: Options, report: Report) -> None:
         self.options, self.report = options, report
@@ -33,6 +38,7 @@ class Planner:
         self.gathered: Gathered | None = None
         self.breaking: Breaking | None = None
         self.rival_breaking: Breaking | None = None  # that of the plan's rival
+        self._as_declared: list[Symmetry] = []  # checked or not
         self._restarts: Iterator[Plan] | None = None
         self._restart_count = 0
 
@@ -48,11 +54,15 @@ class Planner:
         if problem.unsatisfiable:
             return plan
         gathered = self.gathered = self._gather(problem, listing)
+        unbiased = options.symmetry_detect == "auto" and not listing and _is_searched_at_random(problem)
+        if unbiased and problem.declarations and gathered:
+            # The user asked for these to be broken, and for no others.
+            gathered, unbiased = gathered._replace(symmetries=self._as_declared, dominances=()), False
         if gathered and (gathered.symmetries or gathered.dominances):
-            plan = self._start_breaking(gathered, plan.settings, learns)
+            plan = self._start_breaking(gathered, plan.settings, learns, unbiased)
         elif learns:
             plan = with_learning(plan, plan, options)
-        if options.model_restarts and self.breaking:
+        if options.model_restarts and self.breaking and not unbiased:
             from fzn_symm._planning.model_restarts import restarted_plans
 
             self._restarts = restarted_plans(self.breaking)
@@ -116,6 +126,7 @@ class Planner:
         analysis = analyse_beside(problem, symmetries) if detects else None
         if self.options.symmetry_check == "on":
             symmetries = self.declared = self._checked(problem, symmetries, analysis)
+        self._as_declared = symmetries
         if analysis is None:
             return Gathered(problem, symmetries)
         gathered = with_detected(analysis, analysis.families(), symmetries)
@@ -161,10 +172,12 @@ class Planner:
         if gathered.dominances:
             self.report.log("the objective is the greatest of some interchangeable labels")
 
-    def _start_breaking(self, gathered: Gathered, settings: Settings, learns: bool) -> Plan:
+    def _start_breaking(self, gathered: Gathered, settings: Settings, learns: bool, unbiased: bool) -> Plan:
         from fzn_symm._planning.choosing import plan_symmetric
 
-        plan, self.breaking, self.rival_breaking = plan_symmetric(gathered, self.options, settings, learns)
+        if unbiased:
+            self.report.log("the search is random, so only what has failed is pruned; see --symmetry-detect")
+        plan, self.breaking, self.rival_breaking = plan_symmetric(gathered, self.options, settings, learns, unbiased)
         self.report.log(f"breaking symmetry by {self.breaking.method}, with {self.breaking.generators} group elements")
         if self.rival_breaking and self.rival_breaking.method != self.breaking.method:
             self.report.log(f"in the turns without learning, by {self.rival_breaking.method}")
