@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 
 from fzn_symm._explain import sentences
 from fzn_symm._explain.annotations import annotation
@@ -24,15 +24,24 @@ def declared_entries(names: Names, declarations: Sequence[Declaration], proved: 
     return [Symmetry(group[0].meaning.name, _sentence(names, group), True, proved, None) for group in groups]
 
 
-def detected_entries(names: Names, found: Sequence[Restated]) -> list[Symmetry]:
+def detected_entries(names: Names, found: Sequence[Restated]) -> list[tuple[Symmetry, Iterator[str]]]:
+    """Each entry, as yet with no annotation, and the annotations that it might have, the best first."""
     entries = []
     for group in _gathered(names, found):
         declarations = [declaration for one in group for declaration in one.declarations]
         kind, text = (declarations or [group[0].meaning])[0].name, annotation(names, declarations)
         if group[0].shift and is_whole_square(group):
             kind, text = "symm_square", f"symm_square({group[0].shift.box.grid.array.name})"
-        entries.append(Symmetry(kind, _sentence(names, group), False, True, text))
+        entries.append((Symmetry(kind, _sentence(names, group), False, True, None), _choices(names, group, text)))
     return entries
+
+
+def _choices(names: Names, group: list[Restated], best: str | None) -> Iterator[str]:
+    if best:
+        yield best
+        plain = annotation(names, [generator for one in group for generator in one.generators()])
+        if plain and plain != best:
+            yield plain
 
 
 def _gathered(names: Names, found: Sequence[Restated]) -> list[list[Restated]]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 from fzn_symm._errors import SymmError
@@ -12,6 +12,7 @@ from fzn_symm._explain.constraints import breaking_model
 from fzn_symm._explain.entries import declared_entries, detected_entries
 from fzn_symm._explain.explanation import Explanation, commented
 from fzn_symm._explain.model_text import IGNORE_BREAKING, ModelText
+from fzn_symm._explain.pasting import proved_choices
 from fzn_symm._explain.restating import Restated, restated
 from fzn_symm._options import Options
 from fzn_symm._planning.gathering import Gathered, new_among
@@ -63,15 +64,23 @@ class Explainer:
     def explanation(self) -> Explanation:
         names, gathered, declared = self._plan()
         if not names.problem.unsatisfiable:
-            self._describe(names, gathered, declared)
+            choices = self._describe(names, gathered, declared)
+            if choices and not self._keeps_breaking:
+                self.announce("checking the annotations to suggest")
+                self._suggest(choices, declared)
             self.announce("working out the order of the group")
             self._count(gathered, declared)
         self._known = replace(self._known, _is_finished=True)
         if self.text.wraps_breaking and self.text.includes_annotations:
             self._note(_DROPPED)
-        elif self.text.wraps_breaking and not self.text.sets_the_switch:
+        elif self._keeps_breaking:
             self._look_behind_the_breaking()
         return self.so_far()
+
+    @property
+    def _keeps_breaking(self) -> bool:
+        """Pasting would then bring in symm.mzn, which drops the constraints on which the symmetries were found."""
+        return self.text.wraps_breaking and not self.text.includes_annotations and not self.text.sets_the_switch
 
     def constraints(self) -> str:
         if self.source.flatzinc_file():
@@ -116,7 +125,8 @@ class Explainer:
                 self._note(f"It will prune little: {cause}.")
         return names, planner.gathered or Gathered(names.problem, []), planner.declared
 
-    def _describe(self, names: Names, gathered: Gathered, declared: list[Symmetry]) -> None:
+    def _describe(self, names: Names, gathered: Gathered, declared: list[Symmetry]) -> list[Iterator[str]]:
+        """Returns the annotations that each detected entry might have."""
         self.announce("putting the symmetries into words")
         entries = [
             entry
@@ -131,8 +141,9 @@ class Explainer:
         self._note(*(sentences.of_greatest_label(names, symmetry.declaration) for symmetry in gathered.dominances))
         detected = [symmetry for symmetry in gathered.symmetries if not any(symmetry is own for own in declared)]
         found = restated(names, gathered.problem, detected, declared)
-        entries += detected_entries(names, _undeclared(found, declared, names.problem) if declared else found)
-        self._known = replace(self._known, symmetries=tuple(entries))
+        new = detected_entries(names, _undeclared(found, declared, names.problem) if declared else found)
+        self._known = replace(self._known, symmetries=(*entries, *(entry for entry, _ in new)))
+        return [choices for _, choices in new]
 
     def _count(self, gathered: Gathered, declared: list[Symmetry]) -> None:
         total = Group(gathered.problem, gathered.symmetries).order() if gathered.symmetries else 1
@@ -144,13 +155,16 @@ class Explainer:
             if entry.declared or not declared or total is None or total != order
         )
         self._known = replace(self._known, symmetries=kept, group_order=order, total_group_order=total)
-        if any(not entry.declared and entry.annotation is None for entry in kept):
+        if not self._keeps_breaking and any(not entry.declared and entry.annotation is None for entry in kept):
             self._note("Some detected symmetries cannot be written as annotations here. A run uses them all the same.")
 
+    def _suggest(self, choices: list[Iterator[str]], declared: list[Symmetry]) -> None:
+        texts = proved_choices(self.source, choices, sum(symmetry.extensions is None for symmetry in declared))
+        entries = list(self._known.symmetries)
+        entries[-len(texts) :] = [replace(entry, annotation=text) for entry, text in zip(entries[-len(texts) :], texts)]
+        self._known = replace(self._known, symmetries=tuple(entries))
+
     def _look_behind_the_breaking(self) -> None:
-        # Pasting would bring in symm.mzn, which drops the constraints on which these were found.
-        kept = tuple(replace(symmetry, annotation=None) for symmetry in self._known.symmetries)
-        self._known = replace(self._known, symmetries=kept)
         self._note(_KEPT)
         bare = self.source._replace(assignments=[*self.source.assignments, f"{IGNORE_BREAKING}=true"])
         self._bare = Explainer(bare, lambda stage: self.announce(f"{stage}, without its own breaking"))

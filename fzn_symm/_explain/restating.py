@@ -6,15 +6,18 @@ indices can be read off again.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import suppress
+from functools import partial
+from itertools import combinations
 from typing import Any, NamedTuple
 
 from fzn_symm._explain.annotations import graph_key
+from fzn_symm._explain.families import Family, joined_swaps, widened
 from fzn_symm._explain.shifts import Box, Grid, Shift
 from fzn_symm._problem.declarations import term_key
 from fzn_symm._problem.problem import Declaration, Problem
-from fzn_symm._symmetry.actions import Action, action_of, changed_by, neighbour_swaps, product
+from fzn_symm._symmetry.actions import Action, action_of, neighbour_swaps
 from fzn_symm._symmetry.group import Symmetry, declared_variables, symmetry_of
 from fzn_symm._symmetry.mappings import Ambiguous
 from fzn_symm._symmetry.naming import Names, Selection
@@ -26,18 +29,7 @@ class Restated(NamedTuple):
     meaning: Declaration  # to put into words; it may be loose about fixed cells, or leave out arrays that follow
     declarations: list[Declaration]  # to paste; none if that cannot be done
     shift: Shift | None = None  # if it is a single generator: what it does to the first array that it changes
-
-
-class _Family(NamedTuple):
-    swap: Action
-    cycle: Action
-    degree: int  # if it is 2, both actions are one generator, of any order
-    declaration: Declaration
-    is_as_declared: bool = True  # whether that declares all of it
-
-    @property
-    def changed(self) -> set[int]:
-        return changed_by(self.swap, self.cycle)
+    generators: Callable[[], list[Declaration]] = list  # the same one by one, should those fail as written
 
 
 def restated(
@@ -45,7 +37,10 @@ def restated(
 ) -> list[Restated]:
     """`problem` has the domains on which the detected symmetries were proved."""
     restater = _Restater(names, problem, detected, declared)
-    return [restater.restated(family) for family in _joined_swaps(restater.families)]
+    return [
+        restater.restated(family)._replace(generators=partial(restater.generators, family))
+        for family in widened(list(joined_swaps(restater.families)), problem)
+    ]
 
 
 class _Restater:
@@ -64,7 +59,7 @@ class _Restater:
         known = {x for x in declared_variables([s.declaration for s in declared]) if problem.domains[x].single is None}
         named = known.union(*(grid.variables for grid in self.candidates))
         self.families = [
-            _Family(action_of(pair[0], named), action_of(pair[-1], named), max(factor.degree, 2), s.declaration)
+            Family(action_of(pair[0], named), action_of(pair[-1], named), max(factor.degree, 2), s.declaration)
             for s in detected
             for factor, pair in zip(s.factors, s.extensions or ())
         ]
@@ -85,7 +80,7 @@ class _Restater:
             if len(wanted) == before:
                 return grids
 
-    def restated(self, family: _Family) -> Restated:
+    def restated(self, family: Family) -> Restated:
         grids = _changed(self.grids, family)
         found = [pair for grid in grids or _changed(self.candidates, family)[:1] if (pair := _shifts(grid, family))]
         if not found:
@@ -109,7 +104,7 @@ class _Restater:
             return Restated(_together(fuller or interchange), declarations)
         return Restated(self._loosely(family, declarations), declarations, first if family.degree == 2 else None)
 
-    def _loosely(self, family: _Family, declarations: list[Declaration]) -> Declaration:
+    def _loosely(self, family: Family, declarations: list[Declaration]) -> Declaration:
         if family.degree == 2 and family.declaration.kind != "variables":
             return self._generator(family.swap, self.variables) or family.declaration
         return declarations[0] if len(declarations) == 1 else family.declaration
@@ -166,19 +161,25 @@ class _Restater:
 
     def _is_clear(self, parts: list[list[Declaration]]) -> bool:
         """Whether the solver will be able to tell where the parts overlap."""
+        # In a symmetric matrix, blocks of rows and blocks of columns have the same cells, and would get one name.
+        if any(a == b for own in parts for a, b in combinations(own, 2)):
+            return False
         if all(part.cells == own[0].cells for own in parts for part in own) or graph_key(self.names, _together(parts)):
             return True
         with suppress(Ambiguous):
             return bool(symmetry_of(_together(parts), self.problem))
         return False
 
-    def _spelt_out(self, family: _Family) -> list[Declaration]:
+    def _spelt_out(self, family: Family) -> list[Declaration]:
         """As detection states it, if that will do, and otherwise generator by generator."""
         own = {x for x in declared_variables([family.declaration]) if self.problem.domains[x].single is None}
         parts = family.declaration.parts or [family.declaration]
         is_enough = family.is_as_declared and self.variables & family.changed <= own <= self.variables
         if is_enough and all(self.names.can_write(part.cells) for part in parts):
             return [family.declaration]
+        return self.generators(family)
+
+    def generators(self, family: Family) -> list[Declaration]:
         swaps = neighbour_swaps(family.swap, family.cycle, family.degree)
         generators = [self._generator(swap, self.variables) for swap in swaps]
         return [generator for generator in generators if generator] if all(generators) else []
@@ -205,7 +206,7 @@ def _variables(grids: Iterable[Grid]) -> set[int]:
     return {x for grid in grids for x in grid.variables}
 
 
-def _changed(grids: list[Grid], family: _Family) -> list[Grid]:
+def _changed(grids: list[Grid], family: Family) -> list[Grid]:
     changed = family.changed
     return [grid for grid in grids if not changed.isdisjoint(grid.variables)]
 
@@ -220,31 +221,7 @@ def _may_join(grid: Grid, declared: Sequence[Symmetry], known: set[int]) -> bool
     return is_known and not any(action_of(mapping, new) for mapping in extensions)
 
 
-def _joined_swaps(families: list[_Family]) -> Iterator[_Family]:
-    """A run of generators that are the swaps of neighbours in a list becomes one family."""
-    runs: list[list[_Family]] = []
-    for family in families:
-        if runs and family.degree == 2 == runs[-1][-1].degree and _follows(family.swap, [f.swap for f in runs[-1]]):
-            runs[-1].append(family)
-        else:
-            runs.append([family])
-    for run in runs:
-        # Two reflections of a triangle are such swaps too, but a modeller would not think of them so.
-        if len(run) > 2 or (len(run) == 2 and len(run[0].swap) < len(run[0].swap.keys() | run[1].swap)):
-            yield _Family(run[0].swap, product(f.swap for f in run), len(run) + 1, run[0].declaration, False)
-        else:
-            yield from run
-
-
-def _follows(swap: Action, earlier: list[Action]) -> bool:
-    """By the relations that define the symmetric group."""
-    last = earlier[-1]
-    if swap.keys().isdisjoint(last) or product([swap, swap]) or product([last, last]) or product([swap, last] * 3):
-        return False
-    return not any(product([swap, other] * 2) for other in earlier[:-1] if not swap.keys().isdisjoint(other))
-
-
-def _shifts(grid: Grid, family: _Family) -> tuple[Shift, Shift] | None:
+def _shifts(grid: Grid, family: Family) -> tuple[Shift, Shift] | None:
     for box in grid.boxes(family.swap | family.cycle):
         swap = box.shift(family.swap)
         cycle = swap if family.degree == 2 or swap is None else box.shift(family.cycle)

@@ -52,20 +52,25 @@ def check_declarations(
     problem: Problem, symmetries: list[Symmetry], analysis: Analysis | None = None
 ) -> tuple[list[Symmetry], Callable[[list[int]], None] | None]:
     """The symmetries with their proofs, and a test for solutions if some have none. Raises if one is refuted."""
+    checked = with_all_proofs(problem, symmetries, analysis)
+    doubted = [symmetry for symmetry in checked if symmetry.extensions is None]
+    if not doubted:
+        return checked, None
+    from fzn_symm._planning.refutation import Refuter
+
+    refuter = Refuter(problem, doubted, involved_variables(symmetries))
+    refuter.probe()
+    return checked, refuter.check
+
+
+def with_all_proofs(problem: Problem, symmetries: list[Symmetry], analysis: Analysis | None) -> list[Symmetry]:
     declared = involved_variables(symmetries)
     checked = _with_proofs(analysis or Analysis(problem, None, declared), symmetries, set(declared))
     if any(symmetry.extensions is None for symmetry in checked):
         # Propagation can reveal a symmetry, and it can hide one.
         other = Analysis(problem, None, declared) if analysis else analyse(problem, declared)
         checked = _with_proofs(other, checked, set(declared))
-    doubted = [symmetry for symmetry in checked if symmetry.extensions is None]
-    if not doubted:
-        return checked, None
-    from fzn_symm._planning.refutation import Refuter
-
-    refuter = Refuter(problem, doubted, declared)
-    refuter.probe()
-    return checked, refuter.check
+    return checked
 
 
 def _with_proofs(analysis: Analysis, symmetries: list[Symmetry], declared: set[int]) -> list[Symmetry]:

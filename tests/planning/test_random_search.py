@@ -12,7 +12,7 @@ from fzn_symm._planning.planner import Planner
 from fzn_symm._report import Report
 
 SEEDS = 60
-# Every solution is as likely as any other. `spare` moves with the values and is not searched, which invites constraints.
+# `spare` moves with the values and is not searched, which invites constraints.
 PAIR = """array[1..2] of var 1..4: x; var 1..4: spare; constraint x[1] != x[2] /\\ spare != x[1] /\\ spare != x[2];"""
 ONLY_PAIR = "array[1..2] of var 1..4: x; constraint x[1] != x[2];"
 DRAW = "int_search(x, input_order, indomain_random)"
