@@ -20,6 +20,7 @@ REIFIED = [f"holds <-> {case}" for case in REIFIABLE]
 WITHOUT_CONSTRAINTS = {
     "redefinitions.mzn",
     "redefinitions-2.0.mzn",
+    "redefinitions-2.1.mzn",
     "symm_natives.mzn",
     "symm.mzn",
     "symm_annotations.mzn",

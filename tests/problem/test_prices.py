@@ -9,7 +9,7 @@ from fractions import Fraction
 from itertools import product
 from operator import eq, ge, gt, le, lt, ne
 
-from compilers import under_both
+from compilers import INSTALLED, under_both
 from compiling import Batch, flatten
 from solving import THOROUGH, solve
 
@@ -25,7 +25,8 @@ def written(number):
 class Prices:
     """An expression is its text, with a function from the three quantities to its value."""
 
-    def __init__(self, seed):
+    def __init__(self, seed, has_holes=True):
+        self.has_holes = has_holes
         self.random, self.name = random.Random(seed), f"q{seed}"
         self.items, self.conditions = [f"array [1..3] of var 0..3: {self.name} :: add_to_output;"], []
         self.shown = self.expression(self.random.randint(0, 2))
@@ -97,7 +98,7 @@ class Prices:
             ends = f"{written(limit)}..{written(values[-1] + 1)}"
             self.items.append(f"var {ends}: {self.name}_{len(self.items)} = {text};")
             self.conditions.append(lambda p: value(p) >= limit)
-        elif form == "reified":
+        elif form == "reified" or (symbol == "!=" and not self.has_holes):
             self.items.append(f"constraint ({comparison}) <-> {self.name}[1] != {self.name}[2];")
             self.conditions.append(lambda p: RELATIONS[symbol](value(p), limit) == (p[0] != p[1]))
         else:
@@ -115,7 +116,9 @@ class Prices:
 @under_both
 def test_random_prices_against_brute_force(compiler):
     for start in range(0, 60 * THOROUGH, 60):
-        cases = [case for case in map(Prices, range(start, start + 60)) if case.solutions()]
+        # In a large model, MiniZinc 2.10 can garble a float's domain that has a hole.
+        cases = [Prices(seed, has_holes=compiler == INSTALLED) for seed in range(start, start + 60)]
+        cases = [case for case in cases if case.solutions()]
         batch = Batch(flatten("\n".join(item for case in cases for item in case.items)))
         for case in cases:
             assert case.found(batch) == case.solutions(), "\n".join(case.items)
@@ -141,6 +144,9 @@ CONSTRAINTS = {
     "abs(0.31 * @ - 0.1) != 0.52": [0, 1, 3],
     "max(0.6 * @, 0.1) != 1.2": [0, 1, 3],
     "max(0.6 * @ - 0.6, -0.3) != 0.0": [0, 2, 3],
+    "max(0.6 * @, 0.1) != 1.2 /\\ max(0.6 * @, 0.1) != 0.6": [0, 3],
+    "let {var {0.5, 1.25, 3.0}: f} in f = 0.5 * @ \\/ f = 1.0 * @": [1, 3],
+    "let {var 0.0..0.5 union 1.0..1.2: f = abs(0.4 * @)} in f >= 0.0": [0, 1, 3],
     "max(0.6 * @, 0.6) > 0.6": [2, 3],
     "abs(688.48 * @ - 2064.82) + 2064.82 > 2065.44": [0, 1, 2],
 }

@@ -118,6 +118,11 @@ def is_beside_zero(value: float) -> bool:
     return 0 < abs(value) < 1e-300
 
 
+def are_neighbours(below: float, above: float) -> bool:
+    """Whether they may be the doubles on either side of one, as printed."""
+    return abs(above - below) <= 2 * SLIGHT * abs(above) + 1e-300 and isfinite(above)
+
+
 def limit_of(value: float, denominator: int) -> Fraction:
     """As `fraction_of`, for what is compared with a multiple of `1 / denominator`. A near miss of one is a hit."""
     if is_beside_zero(value):

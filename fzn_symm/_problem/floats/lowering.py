@@ -13,7 +13,7 @@ from fzn_symm._flatzinc.model import Expression, ItemError, Model, Output, Varia
 from fzn_symm._problem import kinds
 from fzn_symm._problem.floats.forms import MAX_ROUNDING, Form, Forms, weighted_sum
 from fzn_symm._problem.floats.inferred_bounds import InferredBounds
-from fzn_symm._problem.floats.literals import SLIGHT, computed_digits, fraction_of, is_residue
+from fzn_symm._problem.floats.literals import SLIGHT, are_neighbours, computed_digits, fraction_of, is_residue
 from fzn_symm._problem.problem import Shown
 from fzn_symm._problem.terms import Terms
 from fzn_symm._typing import Any
@@ -189,6 +189,8 @@ class Floats:
         require(len(ends) % 2 == 0, "a range has no end")
         b, form = self.terms.builder, self._form(value)
         opposite = weighted_sum([-1], [form])
+        if result is None:
+            ends = self._exclude_holes(form, ends)
         is_outright = result is None and len(ends) == 2
         new_boolean = partial(b.constant, 1) if is_outright else b.problem.new_variable
         inside = []
@@ -201,6 +203,17 @@ class Floats:
             inside.append(new_boolean())
             b.conjunction(sides, (), inside[-1])
         b.disjunction(inside, (), result)
+
+    def _exclude_holes(self, form: Form, ends: Sequence[float]) -> list[float]:
+        """A gap of one double in a domain was a `!=`. Posts each, and returns the ends without them."""
+        joined = list(ends[:2])
+        for lo, hi in zip(ends[2::2], ends[3::2]):
+            if (joined[-2] < joined[-1] or lo < hi) and are_neighbours(joined[-1], lo):
+                self.forms.compare(form, "ne", (joined[-1] + lo) / 2)
+                joined[-1] = hi
+            else:
+                joined += [lo, hi]
+        return joined
 
     def _is_implied(self, form: Form, limit: float) -> bool:
         ends = self.forms.extremes(form)
