@@ -136,7 +136,8 @@ class Floats:
         unknown = next((x for x in xs if type(x) is Variable and x not in self._known), None)
         known = [(float(weight), x) for weight, x in zip(weights, xs) if x is not unknown]
         own_weights = [float(weight) for weight, x in zip(weights, xs) if x is unknown]
-        if own_weight := sum(map(fraction_of, own_weights), Fraction(0)):
+        own_weight = sum(map(fraction_of, own_weights), Fraction(0))
+        if unknown is not None and own_weight:
             terms = [*known, (-float(limit), 1.0)]
             divisor = -(sum(own_weights) or float(own_weight))
             self._inferred.define_by_sum(unknown, [(weight / divisor, x) for weight, x in terms])
