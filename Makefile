@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # The folders are listed too: deleting a file changes only them.
 SOURCES := $(shell find fzn_symm -name __pycache__ -prune -o \( -type d -o -name '*.py' -o -name '*.pxd' \) -print) setup.py
 
-.PHONY: demo test lint build minizinc other-minizincs sanitize clean
+.PHONY: demo test fuzz lint build minizinc other-minizincs sanitize clean
 
 demo: minizinc build
 	$(BIN)/symm register
@@ -15,6 +15,10 @@ demo: minizinc build
 
 test: minizinc other-minizincs build
 	$(BIN)/pytest -q -n 2 --dist worksteal
+
+# Random models against Gecode, with the MiniZinc on PATH: make fuzz MINUTES=20 SEED=1
+fuzz: minizinc build
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m tests.fuzz $(if $(MINUTES),--minutes $(MINUTES)) $(if $(SEED),--seed $(SEED))
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .
