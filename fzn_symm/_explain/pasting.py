@@ -14,9 +14,11 @@ from tempfile import TemporaryDirectory
 from fzn_symm._errors import SymmError
 from fzn_symm._flatzinc.reader import read_bytes
 from fzn_symm._planning.gathering import analyse_beside, declared_symmetries, with_all_proofs
+from fzn_symm._problem.declarations import degree
 from fzn_symm._problem.lowering import lower
 from fzn_symm._problem.problem import Problem
 from fzn_symm._source import Source, minizinc_output
+from fzn_symm._symmetry.group import Symmetry
 
 # The solve item may be in any file, so the annotations pass through the compiler as this predicate's arguments.
 _CARRIER = "symm_explain_pasted"
@@ -48,17 +50,22 @@ def _verdicts(source: Source, annotations: list[str], trusted: int) -> list[bool
         return [False] * len(annotations)
     symmetries = declared_symmetries(problem, lambda _: None)
     symmetries = with_all_proofs(problem, symmetries, analyse_beside(problem, symmetries))
-    runs: list[list[bool]] = [[]]
+    runs: list[list[Symmetry]] = [[]]
     for symmetry in symmetries:
         declaration = symmetry.declaration
         if declaration.name == "symm_variables" and not declaration.cells and len(runs) < len(annotations) + 2:
             runs.append([])
         else:
-            runs[-1].append(symmetry.extensions is not None)
+            runs[-1].append(symmetry)
     before, *pasted, after = runs
-    verdicts = list(map(all, pasted))
-    spoils_own = all(verdicts) and (before + after).count(False) > trusted
+    verdicts = [all(map(_is_used_and_proved, run)) for run in pasted]
+    spoils_own = all(verdicts) and sum(symmetry.extensions is None for symmetry in before + after) > trusted
     return [False] * len(annotations) if spoils_own else verdicts
+
+
+def _is_used_and_proved(symmetry: Symmetry) -> bool:
+    """A run ignores a declaration whose parts overlap ambiguously. A key leaves some that have only one thing."""
+    return symmetry.extensions is not None and (bool(symmetry.factors) or degree(symmetry.declaration) == 1)
 
 
 def _with_annotations(source: Source, annotations: list[str]) -> Problem:
