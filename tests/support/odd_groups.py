@@ -141,7 +141,9 @@ class OddModel:
         """Each is some cells and a value selector."""
         rng, common = self.random, self.random.choice(list(DIRECTIONS))
         blocks = [self.cells_of([b]) for b in shuffled(rng, range(len(self.blocks)))]
-        if rng.random() < 0.4:
+        if rng.random() < 0.5:
+            blocks.sort(key=lambda cells: self.cells[cells[0]][0] in self.declared)
+        elif rng.random() < 0.6:
             cells, cut = shuffled(rng, range(len(self.cells))), rng.randint(1, len(self.cells))
             blocks = [cells[:cut], cells[cut:]]
         blocks = blocks[: rng.choice([1, 2, 4, 4])]
