@@ -7,6 +7,7 @@ from time import monotonic
 
 from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._options import Options
+from fzn_symm._outbox import Outbox
 from fzn_symm._problem.problem import Problem
 from fzn_symm._report import COMPLETE, UNKNOWN, UNSATISFIABLE, Report
 from fzn_symm._search.plan import Batch, Found, Request, Tally
@@ -32,7 +33,7 @@ class Collector:
         self._search_started: float | None = None
         self._limit = self._variables = self._peak_depth = self._propagators = 0
         self._maximize = self._range_exceeded = False
-        self._unprinted = b""
+        self.outbox = Outbox(report, started)
         self._keys: set[bytes] = set()
         self.objective_value: Callable[[int], int | float] = int
 
@@ -41,7 +42,7 @@ class Collector:
         endless = problem.objective is not None or options.wants_many
         self._limit = options.solution_limit or (UNLIMITED if endless else 1)
         self._maximize, self._variables = problem.maximize, len(problem.domains)
-        self.objective_value = problem.objective_value
+        self.objective_value = self.outbox.objective_value = problem.objective_value
 
     @property
     def bound(self) -> int | None:
@@ -69,7 +70,7 @@ class Collector:
 
     def request(self, seconds: float, work: int = UNLIMITED // 2) -> Request:
         self._search_started = self._search_started or monotonic()
-        witnesses = max(WITNESSES - self.solutions if self.check_solution else 0, self.wants_values)
+        witnesses = max(WITNESSES - self.solutions if self.check_solution else not self.solutions, self.wants_values)
         return Request(seconds, min(self._limit - self.solutions, UNLIMITED), work, self.best, witnesses)
 
     def take(self, batch: Batch) -> None:
@@ -86,12 +87,12 @@ class Collector:
             if batch.found or batch.exhausted or not self.solutions:
                 self.rival_leads = batch.is_rival
             self._range_exceeded |= batch.range_exceeded
-            self.report.write(b"".join([self._admit(found) for found in batch.found if not self.satisfied]))
+            news = [new for found in batch.found if not self.satisfied and (new := self._admit(found))]
+            self.outbox.post(news, only_last=self.best is not None and not self.options.prints_improvements)
 
     def print_best(self) -> None:
-        """Without -i, the best solution is held back until the end."""
-        self.report.write(self._unprinted)
-        self._unprinted = b""
+        """Without -i, the best solution is held back until the end. So is a last one that is yet to be checked."""
+        self.outbox.flush()
 
     def finish(self, symmetry_statistics: Callable[[], dict[str, int | str]], remark: str) -> None:
         report = self.report
@@ -111,26 +112,25 @@ class Collector:
         elif self.options.count_only:
             report.statistics({"solutions": self.solutions})
 
-    def _admit(self, found: Found) -> bytes:
-        """Count what is new, and return the text to print now."""
+    def _admit(self, found: Found) -> Found | None:
+        """Count what is new, and return it."""
         if found.key is not None:
             if found.key in self._keys:
-                return b""
+                return None
             self._keys.add(found.key)
         if found.objective is not None:
             if self.best is not None and (
                 found.objective <= self.best if self._maximize else found.objective >= self.best
             ):
-                return b""
+                return None
             self.best, self.best_values = found.objective, found.values
         size = min(found.size, self._limit - self.solutions)
         self.solutions += size
-        if found.objective is not None and not self.options.prints_improvements:
-            self._unprinted = found.text
-            return b""
         if size < found.size and found.text:
-            return SEPARATOR.join([*found.text.split(SEPARATOR, size)[:size], b""])
-        return found.text
+            # The last is kept, since it is the one whose values came along.
+            texts = found.text.split(SEPARATOR)
+            return found._replace(text=SEPARATOR.join(texts[: size - 1] + texts[-2:]), size=size)
+        return found
 
     def _statistics(self) -> dict[str, int | float]:
         now, tally = monotonic(), self.tally

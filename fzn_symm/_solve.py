@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 from fzn_symm._collector import Collector
 from fzn_symm._errors import Interrupted, SymmError
+from fzn_symm._flatzinc.model import Model
 from fzn_symm._flatzinc.reader import read_file
 from fzn_symm._options import Options
 from fzn_symm._planning.planner import Planner
@@ -15,6 +16,7 @@ from fzn_symm._problem.problem import Problem
 from fzn_symm._report import Report
 from fzn_symm._search.plan import Plan
 from fzn_symm._typing import TYPE_CHECKING
+from fzn_symm._verification.verifier import Verifier
 from fzn_symm._worker.alone import Alone, begin_loading
 
 if TYPE_CHECKING:
@@ -35,7 +37,7 @@ class Run:
             with self._other_processes():
                 self._announce("reading the model")
                 begin_loading()
-                self._solve(lower(read_file(path)))
+                self._solve(self.load(read_file(path)))
             self.report.ignore_signals()
         except (SymmError, MemoryError):
             self.report.ignore_signals()
@@ -47,6 +49,11 @@ class Run:
                 self._together.stop()
             self._alone.stop()
         self.finish()
+
+    def load(self, model: Model) -> Problem:
+        """Solutions will be checked against this model."""
+        verifier = self.collector.outbox.verifier = Verifier(model)
+        return lower(model, verifier.locate)
 
     def solve(self, problem: Problem) -> None:
         with self._other_processes():

@@ -26,7 +26,7 @@ class HeadStart:
             self._held.append(batch)
             if batch.found:
                 request = request._replace(best=batch.found[-1].objective)
-            room -= sum(len(found.text) + 100 for found in batch.found)
+            room -= sum(len(found.text) + len(found.snapshot) + 100 for found in batch.found)
             wanted = 0 if batch.exhausted else wanted - sum(found.size for found in batch.found)
         cluster.connect()
         is_exhausted = any(batch.exhausted for batch in self._held)

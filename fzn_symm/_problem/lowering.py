@@ -3,6 +3,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 
@@ -15,8 +17,11 @@ from fzn_symm._problem.terms import Terms
 from fzn_symm._typing import Any
 
 
-def lower(model: Model) -> Problem:
-    """Takes the constraints out of the model one by one, so that memory never holds both forms of them."""
+def lower(model: Model, tell_terms: Callable[[list[Any], dict[int, Any]], None] | None = None) -> Problem:
+    """Takes the constraints out of the model one by one, so that memory never holds both forms of them.
+
+    `tell_terms` hears what each variable has become: its term or, by number for the floats, its form.
+    """
     problem = Problem()
     terms = Terms(model, problem)
     on_floats = []
@@ -52,6 +57,8 @@ def lower(model: Model) -> Problem:
         terms.builder.finish()
     except ItemError as error:
         raise model.error(model.solve_offset, error) from None
+    if tell_terms:
+        tell_terms(terms.lowered, floats.forms_by_number() if floats else {})
     return problem
 
 

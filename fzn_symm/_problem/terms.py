@@ -31,7 +31,7 @@ class Terms:
     problem: Any = cython.declare(object, visibility="readonly")
     builder: Any = cython.declare(object, visibility="readonly")
     converters: Any = cython.declare(object, visibility="readonly")
-    lowered: list[Any]
+    lowered: list[Any] = cython.declare(list, visibility="readonly")
     _constant_arrays: dict[int, Any]
 
     def __init__(self, model: Model, problem: Problem) -> None:

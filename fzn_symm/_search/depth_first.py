@@ -14,6 +14,7 @@ from cython.cimports.fzn_symm._engine.variable import EQ, INFINITE, NE, Literal,
 from cython.cimports.fzn_symm._search.branching import Brancher
 from cython.cimports.fzn_symm._search.path import ASSUMED, COMPLETING, OPEN, PRUNED, REFUTED, Breaker, Path
 from cython.cimports.fzn_symm._search.printer import Printer
+from cython.cimports.fzn_symm._search.snapshot import Snapshot
 from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._search.plan import Step, Steps
@@ -34,6 +35,8 @@ class Search:
     brancher: Brancher
     printer: Printer | None
     path = cython.declare(Path, visibility="readonly")
+    snapshot = cython.declare(Snapshot, visibility="readonly")
+    is_at_solution: cython.bint
     breakers: list[Breaker]
     open_steps: vector[i64]  # for each level of the store above the first, its decision's place in the path
     must_backtrack: cython.bint
@@ -58,6 +61,7 @@ class Search:
 
     def __init__(self, s: Store, path: Path, brancher: Brancher, printer: Printer | None) -> None:
         self.s, self.path, self.brancher, self.printer = s, path, brancher, printer
+        self.snapshot = Snapshot(s)
         self.breakers = []
         self.sizes.resize(MEASURED_DEPTH)
         self.bound = self.fail_limit = INFINITE
@@ -89,6 +93,11 @@ class Search:
         """Whether the path branched on a hidden variable early, so that its solution can come again."""
         return self.hidden_branching != 0
 
+    def packed_solution(self) -> bytes:
+        """The values of the solution at which `run` stopped. They replace those of the last one that went in bulk."""
+        self._take_snapshot()
+        return self.snapshot.packed()
+
     def reach_open_node(self) -> bool:
         """Backtrack from a solution or a failure. False if nothing is left to search."""
         return self._backtrack()
@@ -118,6 +127,7 @@ class Search:
         while not self.s.levels.empty():
             self.s.pop()
         self.open_steps.clear()
+        self.is_at_solution = False
 
     def start(self, steps: Steps) -> bool:
         """False if the path leads to a failure."""
@@ -216,7 +226,15 @@ class Search:
         if self.bulk == 0 or self.hidden_branching:
             return False
         self.bulk -= 1
+        self._take_snapshot()
         return self.printer is None or self.printer.write()
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def _take_snapshot(self) -> cython.void:
+        self.snapshot.take()
+        self.is_at_solution = True
 
     @cython.cfunc
     @cython.exceptval(-1)
@@ -240,6 +258,9 @@ class Search:
             step = self.path.steps[self.open_steps.back()]
             self.open_steps.pop_back()
             self.s.pop()
+            if self.is_at_solution:
+                self.is_at_solution = False
+                self.snapshot.narrow(self.s)
             if step.kind != ASSUMED:
                 self._branch(step.literal, REFUTED)
         return True

@@ -64,6 +64,7 @@ class Found(NamedTuple):
     key: bytes | None = None  # solutions with equal keys are reported once
     objective: int | None = None
     values: list[int] | None = None
+    snapshot: bytes = b""  # if it has no `values`: those of its last solution, as 64-bit integers
 
 
 class Tally(NamedTuple):

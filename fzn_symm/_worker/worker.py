@@ -97,7 +97,7 @@ class Worker:
                 witnesses -= 1
             for found in self._found[before:]:
                 wanted -= found.size
-                room -= len(found.text) + 100
+                room -= len(found.text) + len(found.snapshot) // 16 + 100
             improved = outcome == SOLUTION and searcher.problem.objective is not None
             if outcome in (EXHAUSTED, FAIL_LIMIT) or improved or wanted <= 0 or room <= 0:
                 return
@@ -133,7 +133,7 @@ class Worker:
     def _collect_bulk(self) -> None:
         size, self._bulk_granted = self._bulk_granted - self.search.bulk, self.search.bulk
         if size:
-            self._found.append(Found(self.searcher.printer.take(), size))
+            self._found.append(Found(self.searcher.printer.take(), size, snapshot=self.search.snapshot.packed()))
 
     def _solution(self, with_values: bool) -> Found:
         objective = self.searcher.problem.objective
@@ -147,4 +147,5 @@ class Worker:
             key=key,
             objective=None if objective is None else self.store.bounds(objective)[0],
             values=self.store.values() if with_values else None,
+            snapshot=b"" if with_values else self.search.packed_solution(),
         )

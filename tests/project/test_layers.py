@@ -13,8 +13,9 @@ LAYERS = [
     "_errors _cpu_alarm _version _options _engine",
     "_flatzinc _report _installation _usage",
     "_problem _source",
-    "_propagators",
+    "_propagators _verification",
     "_search _symmetry",
+    "_outbox",
     "_breakers _collector _detection _learning",
     "_worker",
     "_planning _parallel",
@@ -35,6 +36,7 @@ DOORS = {
     "_symm_command.py": ["fzn_symm._explain", "fzn_symm._source"],
     "_flatzinc/reader.py": ["fzn_symm._flatzinc.parser"],  # Lark
     "_problem/lowering.py": ["fzn_symm._problem.floats"],  # fractions
+    "_verification/verifier.py": ["fzn_symm._verification.floats"],
     "_solve.py": ["fzn_symm._parallel"],
     "_parallel/cluster.py": ["fzn_symm._parallel.dask_client", "yaml"],  # only the client's process loads Dask
     "_planning/planner.py": ["fzn_symm._detection", "fzn_symm._planning"],  # graphs, groups and breakers

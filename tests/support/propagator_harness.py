@@ -5,6 +5,7 @@ from itertools import combinations, product
 
 from reason_harness import check_reasons
 from solving import THOROUGH, literal, load, solve
+from verifying import acceptor
 
 from fzn_symm._problem.problem import variables_of
 from fzn_symm._problem.search_annotations import VALUE_CHOICES, VARIABLE_CHOICES
@@ -110,10 +111,21 @@ def check_constraint(name, arguments, truth, consistency=None, annotation="", ca
         assert len(found) == len(expected), f"repeated solutions for\n{text}"
         assert answer.status == ("complete" if expected else "unsatisfiable"), text
         satisfiable += bool(expected)
+        if seed % 4 == 0:
+            _check_verifier(case, text, expected)
         _check_learning(case, text, expected)
         if consistency and not case.has_repeats:
             _check_consistency(case, model + "solve satisfy;\n", holds, consistency)
     assert satisfiable >= cases // 20, "too few of the cases have a solution to test much"
+
+
+def _check_verifier(case, text, expected):
+    """On some solutions, on their neighbours, and on random assignments."""
+    accepts, rng, domains = acceptor(text), random.Random(text), list(case.domains.values())
+    for solution in rng.sample(sorted(expected), min(len(expected), 3)) or [[d[0] for d in domains]]:
+        for share in (0, 0.2, 0.4, 1):
+            values = tuple(rng.choice(d) if rng.random() < share else v for v, d in zip(solution, domains))
+            assert accepts(values) == (values in expected), f"the verifier is wrong about {values} in\n{text}"
 
 
 def _check_learning(case, text, expected):

@@ -70,7 +70,7 @@ def solve(text, **options):
     """`options` are the fields of Options. Statistics are always on."""
     report = CapturingReport()
     run = Run(Options(statistics=True, **options), report, monotonic())
-    run.solve(load(text))
+    run.solve(run.load(read_bytes(text.encode(), "test.fzn")))
     run.finish()
     return Answer(b"".join(report.chunks).decode(), report.warnings)
 

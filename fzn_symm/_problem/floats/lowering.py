@@ -73,6 +73,10 @@ class Floats:
                     ready.append(k)
         self._refuse_undefined()
 
+    def forms_by_number(self) -> dict[int, Form]:
+        """In order of definition."""
+        return {variable.number: form for variable, form in self._known.items()}
+
     def shown(self, output: Output) -> Shown:
         numerators, denominator, _ = self.forms.reported([self._form(value) for value in output.values])
         return Shown(*output[:3], numerators, denominator)
