@@ -25,6 +25,9 @@ SOLUTION, PAUSED, FAIL_LIMIT, EXHAUSTED = range(4)
 WORK_PER_NODE = cython.declare(i64, 24)
 WORK_PER_CLOCK_READING = cython.declare(i64, 20_000)
 MEASURED_DEPTH = cython.declare(i64, 256)
+# Copying so few values into the snapshot costs less than finding out which of them are fixed.
+FEW = cython.declare(i64, 32)
+NARROWINGS_PER_SOLUTION = cython.declare(cython.int, 8)
 BUFFER_SIZE = cython.declare(cython.size_t, 1 << 18)
 
 
@@ -36,7 +39,8 @@ class Search:
     printer: Printer | None
     path = cython.declare(Path, visibility="readonly")
     snapshot = cython.declare(Snapshot, visibility="readonly")
-    is_at_solution: cython.bint
+    solution_depth: cython.size_t  # how many open steps the path shares with the snapshot's
+    narrowings_left: cython.int
     breakers: list[Breaker]
     open_steps: vector[i64]  # for each level of the store above the first, its decision's place in the path
     must_backtrack: cython.bint
@@ -127,7 +131,6 @@ class Search:
         while not self.s.levels.empty():
             self.s.pop()
         self.open_steps.clear()
-        self.is_at_solution = False
 
     def start(self, steps: Steps) -> bool:
         """False if the path leads to a failure."""
@@ -234,7 +237,7 @@ class Search:
     @cython.exceptval(check=False)
     def _take_snapshot(self) -> cython.void:
         self.snapshot.take()
-        self.is_at_solution = True
+        self.solution_depth, self.narrowings_left = self.open_steps.size(), NARROWINGS_PER_SOLUTION
 
     @cython.cfunc
     @cython.exceptval(-1)
@@ -258,11 +261,12 @@ class Search:
             step = self.path.steps[self.open_steps.back()]
             self.open_steps.pop_back()
             self.s.pop()
-            if self.is_at_solution:
-                self.is_at_solution = False
-                self.snapshot.narrow(self.s)
             if step.kind != ASSUMED:
                 self._branch(step.literal, REFUTED)
+        if self.narrowings_left and self.open_steps.size() < self.solution_depth and self.snapshot.unfixed > FEW:
+            self.solution_depth = self.open_steps.size()
+            self.narrowings_left -= 1
+            self.snapshot.narrow(self.s)
         return True
 
     @cython.cfunc

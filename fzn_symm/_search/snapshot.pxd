@@ -6,6 +6,14 @@ from fzn_symm._engine.store cimport *
 cdef class Snapshot:
     cdef vector[i64] values
     cdef vector[VarPtr] xs
-    cdef i64 changeable  # trailed: only `xs[:changeable]` can differ from `values` in a solution
-    cdef void take(self) noexcept
+    cdef i64 unfixed  # trailed: all of `xs` past this many are fixed
+    cdef i64 outdated  # past this many and `unfixed`, they have their `values`
     cdef bint narrow(self, Store s) except -1
+
+    cdef inline void take(self) noexcept:
+        cdef VarPtr* xs = self.xs.data()
+        cdef i64* values = self.values.data()
+        cdef i64 k
+        for k in range(max(self.unfixed, self.outdated)):
+            values[xs[k].id] = xs[k].lo
+        self.outdated = 0

@@ -8,34 +8,29 @@ from cython import address, cast
 from cython.cimports.fzn_symm._engine.store import Store
 from cython.cimports.fzn_symm._engine.variable import i64
 
-# Copying so few costs less than finding out which of them are fixed.
-FEW = cython.declare(i64, 24)
-
 
 class Snapshot:
     def __init__(self, s: Store) -> None:
-        self.changeable = s.variables.size()
-        self.xs = s.vars(range(self.changeable))
-        self.values.resize(self.changeable)
+        for x in s.vars(range(s.variables.size())):
+            self.values.push_back(x.lo)
+            if x.lo != x.hi:
+                self.xs.push_back(x)
+        self.unfixed = self.xs.size()
 
     def packed(self) -> bytes:
         """As 64-bit integers."""
         return cast(cython.p_char, self.values.data())[: 8 * self.values.size()]
 
-    def take(self) -> None:
-        xs, values = self.xs.data(), self.values.data()
-        for k in range(self.changeable):
-            values[xs[k].id] = xs[k].lo
-
     def narrow(self, s: Store) -> cython.bint:
-        """At an ancestor of the solution: what is fixed here keeps its value, until search leaves this node."""
-        if self.changeable > FEW:
-            xs = self.xs.data()
-            unfixed: i64 = 0
-            for k in range(self.changeable):
-                x = xs[k]
+        """What is fixed at this node is copied once more, and then not until search leaves the node."""
+        xs = self.xs.data()
+        unfixed: i64 = 0
+        for k in range(self.unfixed):
+            x = xs[k]
+            if x.lo != x.hi:
                 xs[k] = xs[unfixed]
                 xs[unfixed] = x
-                unfixed += x.lo != x.hi
-            s.assign(address(self.changeable), unfixed)
+                unfixed += 1
+        self.outdated = max(self.outdated, self.unfixed)
+        s.assign(address(self.unfixed), unfixed)
         return True

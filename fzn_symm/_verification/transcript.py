@@ -39,7 +39,21 @@ _LEAST, _GREATEST = -(2**63), 2**63 - 1
 # Doubles show that a sum of this size cannot overflow.
 _SAFE = cython.declare(cython.double, 4e18)
 
-Predicate = cython.struct(code=cython.int, arity=cython.int, is_reified=cython.bint, is_implied=cython.bint)
+
+@cython.final
+@cython.cclass
+class Predicate:
+    name: str
+    arity: cython.int
+    is_reified: cython.bint
+    is_implied: cython.bint
+    code: cython.int  # if it is compiled
+    truth: Any  # if not
+
+    def __init__(self, name: str, arity: int) -> None:
+        self.name, self.arity = name, arity
+        relation, self.is_reified, self.is_implied = relation_of(name, arity)
+        self.code, self.truth = CODES.get(relation, 0), TRUTHS.get(relation)
 
 
 @cython.final
@@ -55,9 +69,7 @@ class Transcript:
     bounds: vector[longlong]  # two for each variable
     cells: vector[cython.int]  # each array's length, then its slots
     words: vector[cython.int]  # each constraint's predicate, then its arguments
-    predicates: vector[Predicate]
-    names: list[str]  # beside `predicates`
-    truths: list[Any]  # beside `predicates`
+    predicates: list[Predicate]
     sources: vector[cython.int]  # by variable: its place in a solution, or -1
     on_floats = cython.declare(list, visibility="readonly")  # these constraints are left as they are
     _known: dict[Any, Any]  # while recording: predicates, integers and long arrays
@@ -66,7 +78,7 @@ class Transcript:
         self.objects = [None] * len(model.variables)
         self.numbers.resize(len(model.variables))
         self.cells.push_back(0)
-        self.names, self.truths, self.on_floats, self._known = [], [], [], {}
+        self.predicates, self.on_floats, self._known = [], [], {}
         variable: Variable
         for variable in model.variables:
             self._add_domain(variable)
@@ -107,18 +119,17 @@ class Transcript:
         at: cython.size_t = 0
         holds: cython.bint
         while at < self.words.size():
-            number = self.words[at]
-            predicate = self.predicates[number]
+            predicate: Predicate = self.predicates[self.words[at]]
             arguments = self.words.data() + at + 1
             if predicate.code:
                 holds = self._holds(predicate.code, arguments)
             else:
-                holds = self.truths[number](*self._read_all(arguments, predicate.arity - predicate.is_reified))
+                holds = predicate.truth(*self._read_all(arguments, predicate.arity - predicate.is_reified))
             if predicate.is_reified:
                 claim = self.numbers[arguments[predicate.arity - 1]]
                 holds = holds >= claim if predicate.is_implied else holds == claim
             if not holds:
-                return self.names[number], self._read_all(arguments, predicate.arity)
+                return predicate.name, self._read_all(arguments, predicate.arity)
             at += 1 + predicate.arity
         return None
 
@@ -143,11 +154,8 @@ class Transcript:
         key = name, len(arguments)
         number = self._known.get(key)
         if number is None:
-            number = self._known[key] = len(self.names)
-            relation, is_reified, is_implied = relation_of(name, len(arguments))
-            self.predicates.push_back(Predicate(CODES.get(relation, 0), len(arguments), is_reified, is_implied))
-            self.names.append(name)
-            self.truths.append(TRUTHS.get(relation))
+            number = self._known[key] = len(self.predicates)
+            self.predicates.append(Predicate(*key))
         self.words.push_back(number)
         for argument in arguments:
             self.words.push_back(self._array(argument) if type(argument) is list else self._slot(argument))
@@ -189,12 +197,12 @@ class Transcript:
         return value
 
     @cython.cfunc
-    def _read_all(self, arguments: cython.p_int, count: cython.int) -> list[Any]:
+    def _read_all(self, arguments: cython.pointer[cython.int], count: cython.int) -> list[Any]:
         return [self._read(arguments[k]) for k in range(count)]
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def _holds(self, code: cython.int, a: cython.p_int) -> cython.bint:
+    def _holds(self, code: cython.int, a: cython.pointer[cython.int]) -> cython.bint:
         v = self.numbers.data()
         if code == ord("="):
             return v[a[0]] == v[a[1]]

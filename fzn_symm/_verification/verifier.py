@@ -63,7 +63,7 @@ class Verifier:
 
     def _recorded(self, output: Output) -> Output:
         """But for floats, `values` is then just the array's place in the transcript."""
-        return output if output.kind == "float" else output._replace(values=[self._transcript.record(output.values)])
+        return output if output.kind == "float" else Output(*output[:3], [self._transcript.record(output.values)])
 
     def _shows(self, output: Output, cells: str) -> bool:
         if output.kind == "float":
