@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from math import inf
 
 from fzn_symm._flatzinc.model import Expression, Variable
@@ -10,8 +11,9 @@ from fzn_symm._typing import Any, NamedTuple
 from fzn_symm._verification.truths import relation_of
 
 TOLERANCE = 1e-9
-# A small literal may be all that is left of a difference that the compiler worked out.
-LEAST_MAGNITUDE = 1e-3
+# A literal with more digits was worked out by the compiler, from terms that may have cancelled and are not in the
+# FlatZinc. It is given this magnitude at least, which covers the simple numbers that the lowering may read it as.
+TYPED_DIGITS, COMPUTED_MAGNITUDE = 12, 1e3
 
 
 class Float(NamedTuple):
@@ -24,6 +26,12 @@ class Float(NamedTuple):
 
 # Whether a relation may be taken as true, and whether as false.
 Verdict = tuple[bool, bool]
+
+
+@lru_cache(4096)
+def _literal(value: float) -> Float:
+    digits = repr(abs(value)).partition("e")[0].replace(".", "").strip("0")
+    return Float(value, max(abs(value), COMPUTED_MAGNITUDE if len(digits) > TYPED_DIGITS else 0.0))
 
 
 def _sum(*terms: Float) -> Float:
@@ -138,7 +146,7 @@ class FloatChecker:
         if type(expression) is list:
             return [self._value(cell) for cell in expression]
         if type(expression) is not Variable:
-            return Float(float(expression), max(abs(float(expression)), LEAST_MAGNITUDE))
+            return _literal(float(expression))
         if expression.kind == "float":
             return self._floats[expression.number]
         integer = self._read(expression.number)
