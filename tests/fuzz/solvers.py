@@ -61,11 +61,12 @@ def register(folder):
 
 def compile_model(text, path, configuration):
     path.write_text(text)
-    done = execute(["minizinc", "-c", "--solver", configuration, path], COMPILER_SECONDS)
+    fzn, ozn = path.with_suffix(".fzn"), path.with_suffix(".ozn")
+    done = execute(["minizinc", "-c", "--solver", configuration, path, "--fzn", fzn, "--ozn", ozn], COMPILER_SECONDS)
     if done.status:
         raise CompileError(done.errors.strip()[-400:] or f"exit status {done.status}")
-    declarations = [line for line in path.with_suffix(".ozn").read_text().splitlines() if line.startswith("array")]
-    return Compiled(path.with_suffix(".fzn"), _arrays("\n".join(declarations)))
+    declarations = [line for line in ozn.read_text().splitlines() if line.startswith("array")]
+    return Compiled(fzn, _arrays("\n".join(declarations)))
 
 
 def solve(command, compiled, seconds):
