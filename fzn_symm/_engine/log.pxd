@@ -1,4 +1,5 @@
 cimport cython
+from libcpp.map cimport map
 from libcpp.vector cimport vector
 from fzn_symm._engine.variable cimport *
 from fzn_symm._engine.domain cimport *
@@ -25,6 +26,8 @@ cdef enum:
     AT_ROOT = -1        # the place of what was true before the log began
     NOW = 0x7FFFFFFF
     SPAN = 4            # an operator: the variable is outside a range. In a citation, `value` is the change's place
+    UNINDEXED = -2      # in `skip`
+    SHORT_WALK = 8      # steps along a chain of changes; beyond them, an index is worth making
 
 cdef struct Reason:
     int kind
@@ -40,13 +43,16 @@ cdef struct Change:
     Reason reason
     int previous  # the place of the variable's change before this one with the same operator
     int level
-    int op        # GE or LE for a Boolean
-    int asked     # the operator that the reason was given for
+    int skip      # once indexed, for a bound: the place 2 ** (rank + 1) - 1 changes down its chain
+    char rank
+    char op       # GE or LE for a Boolean
+    char asked    # the operator that the reason was given for
 
 cdef struct History:
     int last[4]       # by operator
     int* removed_at   # by value, for narrow domains: the place plus one
     u64 root_word
+    int hole_index    # for wide domains: its number in `hole_indexes`, or -1
 
 cdef struct LogMark:
     int changes
@@ -59,6 +65,7 @@ cdef class ChangeLog(VariableTable):
     cdef void* running        # the propagator
     cdef vector[Change] changes
     cdef vector[History] histories
+    cdef vector[map[i64, int]] hole_indexes  # the place of each removal, by its last value
     cdef vector[LogMark] log_marks
     cdef vector[Literal] cited
     cdef int cited_in_use
@@ -81,7 +88,9 @@ cdef class ChangeLog(VariableTable):
     cdef inline bint _record_bound(self, VarPtr x, int op, i64 value, i64 old, Reason* reason) except -1
     cdef bint _record_hole(self, VarPtr x, i64 first, i64 last, Reason* reason) except -1
 
+    cdef int earliest_in_chain(self, int at, int place, i64 value) noexcept
     cdef int place_of_absence(self, VarPtr x, i64 value) noexcept
+    cdef bint cite_decisions(self, int place) except -1
     cdef bint cite_holes(self, VarPtr x, i64 lo, i64 hi) except -1
     cdef bint cite_domain(self, VarPtr x) except -1
     cdef u64 window_then(self, VarPtr x, i64 start) noexcept
@@ -96,6 +105,7 @@ cdef class ChangeLog(VariableTable):
         change.reason = reason[0]
         change.previous = history.last[op]
         change.level = self.log_marks.size()
+        change.skip = UNINDEXED
         change.op = change.asked = op
         if reason.kind == BY_LIST:
             change.reason.value = self.cited_in_use = self.cited.size()
@@ -155,7 +165,11 @@ cdef class ChangeLog(VariableTable):
     cdef inline i64 bound_before(self, VarPtr x, int op, int place) noexcept:
         cdef i64 bound = x.lo if op == GE else x.hi
         cdef int at = self.histories[x.id].last[op]
+        cdef int steps = 0
         while at >= place:
+            steps += 1
+            if steps == SHORT_WALK:
+                at = self.earliest_in_chain(at, place, -INFINITE if op == GE else INFINITE)
             bound = self.changes[at].old
             at = self.changes[at].previous
         return bound
@@ -179,7 +193,11 @@ cdef class ChangeLog(VariableTable):
     @cython.final
     cdef inline int place_of_bound(self, VarPtr x, int op, i64 value) noexcept:
         cdef int at = self.histories[x.id].last[op]
+        cdef int steps = 0
         while at >= 0 and (self.changes[at].old >= value if op == GE else self.changes[at].old <= value):
+            steps += 1
+            if steps == SHORT_WALK:
+                at = self.earliest_in_chain(at, 0, value)
             at = self.changes[at].previous
         return at
 

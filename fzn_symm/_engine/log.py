@@ -3,6 +3,7 @@
 
 A change is one literal. What follows from it within the domain, such as a bound that moves on past holes, is a change
 of its own. A variable's changes are chained, which tells when a literal became true and what the domain was then.
+Bounds that creep make chains as long as the log, so a long chain is indexed when it is first read.
 """
 
 from __future__ import annotations
@@ -12,7 +13,9 @@ from cython import NULL, address, cast
 from cython.cimports.fzn_symm._engine.domain import gap_index, window
 from cython.cimports.fzn_symm._engine.variable import EQ, GE, LE, NE, Gap, Literal, VarPtr, bit, i64, lowest_bit, u64
 from cython.cimports.fzn_symm._engine.variable_table import VariableTable
+from cython.cimports.libcpp.map import map
 from cython.cimports.libcpp.vector import vector
+from cython.operator import dereference, preincrement
 
 from fzn_symm._typing import TYPE_CHECKING
 
@@ -28,7 +31,9 @@ if TYPE_CHECKING:
         BY_VALUE,
         GIVEN,
         NOW,
+        SHORT_WALK,
         SPAN,
+        UNINDEXED,
         Change,
         History,
         LogMark,
@@ -39,7 +44,8 @@ if TYPE_CHECKING:
 TABLED_WIDTH = cython.declare(i64, 4096)
 # A longer run of removed values in a wide domain is one change, which no learnt clause can name.
 SINGLE_HOLES = cython.declare(i64, 4)
-LONG_WALK = cython.declare(cython.int, 8)
+# A reason that would pass over this many more later holes than it cites names the decisions instead.
+MOST_LATER_HOLES = cython.declare(cython.size_t, 256)
 
 
 class ChangeLog(VariableTable):
@@ -48,6 +54,7 @@ class ChangeLog(VariableTable):
         blank = cython.declare(History)
         blank.removed_at = NULL
         blank.root_word = 0
+        blank.hole_index = -1
         for op in range(4):
             blank.last[op] = AT_ROOT
         self.histories.assign(self.variables.size(), blank)
@@ -78,6 +85,8 @@ class ChangeLog(VariableTable):
             elif change.op == NE and history.removed_at:
                 for offset in range(change.value - change.var.base, change.old - change.var.base + 1):
                     history.removed_at[offset] = 0
+            elif change.op == NE and change.skip != UNINDEXED:
+                self.hole_indexes[history.hole_index].erase(change.old)
         self.changes.resize(first)
         self.unread = min(self.unread, first)
         self.cited_in_use, self.has_failure = 0, False
@@ -159,6 +168,9 @@ class ChangeLog(VariableTable):
         return True
 
     def _record_hole(self, x: VarPtr, first: i64, last: i64, reason: cython.pointer[Reason]) -> cython.bint:
+        is_passed: cython.bint = x.width > TABLED_WIDTH and (last < x.lo or first > x.hi)
+        if is_passed and self.changes.size() >= self.log_room and reason.kind > GIVEN:
+            return True  # in a full log, the bound speaks for it
         self.append_change(x, NE, first, last, reason)
         if x.width <= TABLED_WIDTH:
             table = _table_of(self, x)
@@ -167,6 +179,23 @@ class ChangeLog(VariableTable):
         return True
 
     # Reading
+
+    def earliest_in_chain(self, at: cython.int, place: cython.int, value: i64) -> cython.int:
+        """Of the changes to a bound up to `at`: the first from `place` on that found it at `value` or past it.
+
+        The change at `at` must be one. The skips are those of Myers, "An Applicative Random-Access Stack".
+        """
+        changes = self.changes.data()
+        _index_bounds(changes, at)
+        sign: i64 = 1 if changes[at].op == GE else -1
+        while True:
+            skip, previous = changes[at].skip, changes[at].previous
+            if skip >= place and sign * changes[skip].old >= sign * value:
+                at = skip
+            elif previous >= place and sign * changes[previous].old >= sign * value:
+                at = previous
+            else:
+                return at
 
     def place_of_absence(self, x: VarPtr, value: i64) -> cython.int:
         """When a value that is not in the domain left it."""
@@ -178,6 +207,11 @@ class ChangeLog(VariableTable):
         if history.removed_at:
             if history.removed_at[value - x.base] > 0:
                 return history.removed_at[value - x.base] - 1
+        elif _has_many_holes(self, x):
+            index = _index_holes(self, x)
+            entry = index.lower_bound(value)
+            if entry != index.end() and self.changes[dereference(entry).second].value <= value:
+                return dereference(entry).second
         else:
             at = history.last[cast(cython.int, NE)]
             while at >= 0:
@@ -210,15 +244,21 @@ class ChangeLog(VariableTable):
                 if 0 < history.removed_at[offset] <= self.place:
                     self.cite(x, NE, x.base + offset)
             return True
+        if not history.removed_at and _has_many_holes(self, x):
+            return _cite_indexed_holes(self, x, lo, hi)
         at = history.last[cast(cython.int, NE)]
         while at >= 0:
             change = address(self.changes[at])
             if at < self.place and change.value <= hi and change.old >= lo:
-                if change.value == change.old:
-                    self.cite(x, NE, change.value)
-                else:
-                    self.cite(x, SPAN, at)
+                _cite_hole(self, at)
             at = change.previous
+        return True
+
+    def cite_decisions(self, place: cython.int) -> cython.bint:
+        """Those up to a change. They imply all that was true then."""
+        for level in range(self.changes[place].level):
+            decision = address(self.changes[self.log_marks[level].changes])
+            self.cite(decision.var, decision.op, decision.value)
         return True
 
     def cite_domain(self, x: VarPtr) -> cython.bint:
@@ -226,6 +266,83 @@ class ChangeLog(VariableTable):
             return self.cite_value(x)
         lo, hi = self.min_then(x), self.max_then(x)
         return self.cite(x, GE, lo) and self.cite(x, LE, hi) and self.cite_holes(x, lo, hi)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _index_bounds(changes: cython.pointer[Change], at: cython.int) -> cython.void:
+    """Give skips to the chain up to `at`, oldest first. Meanwhile `skip` leads back up the chain."""
+    later: cython.int = AT_ROOT
+    while at >= 0 and changes[at].skip == UNINDEXED:
+        changes[at].skip, later, at = later, at, changes[at].previous
+    while later >= 0:
+        change = changes + later
+        previous, later = change.previous, change.skip
+        middle: cython.int = changes[previous].skip if previous >= 0 else AT_ROOT
+        if middle >= 0 and changes[previous].rank == changes[middle].rank:
+            change.skip, change.rank = changes[middle].skip, changes[middle].rank + 1
+        else:
+            change.skip, change.rank = previous, 0
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _has_many_holes(log: ChangeLog, x: VarPtr) -> cython.bint:
+    at = log.histories[x.id].last[cast(cython.int, NE)]
+    for _ in range(4 * SHORT_WALK):
+        if at < 0 or log.changes[at].skip != UNINDEXED:
+            return at >= 0
+        at = log.changes[at].previous
+    return True
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _index_holes(log: ChangeLog, x: VarPtr) -> cython.pointer[map[i64, cython.int]]:
+    """The `skip` of an indexed hole leads to the variable's first."""
+    history = address(log.histories[x.id])
+    if history.hole_index < 0:
+        history.hole_index = log.hole_indexes.size()
+        log.hole_indexes.resize(history.hole_index + 1)
+    at = first = history.last[cast(cython.int, NE)]
+    while log.changes[first].skip == UNINDEXED and log.changes[first].previous >= 0:
+        first = log.changes[first].previous
+    first = first if log.changes[first].skip == UNINDEXED else log.changes[first].skip
+    while at >= 0 and log.changes[at].skip == UNINDEXED:
+        log.hole_indexes[history.hole_index][log.changes[at].old] = at
+        log.changes[at].skip = first
+        at = log.changes[at].previous
+    return address(log.hole_indexes[history.hole_index])
+
+
+@cython.cfunc
+@cython.exceptval(-1)
+def _cite_indexed_holes(log: ChangeLog, x: VarPtr, lo: i64, hi: i64) -> cython.bint:
+    index = _index_holes(log, x)
+    if log.changes[log.histories[x.id].last[cast(cython.int, NE)]].skip >= log.place:
+        return True
+    entry = index.lower_bound(lo)
+    first: cython.size_t = log.cited.size()
+    later: cython.size_t = 0
+    while entry != index.end() and log.changes[dereference(entry).second].value <= hi:
+        if dereference(entry).second < log.place:
+            _cite_hole(log, dereference(entry).second)
+        else:
+            later += 1
+            if later > MOST_LATER_HOLES + log.cited.size() - first:
+                log.cited.resize(first)
+                return log.cite_decisions(log.place)
+        preincrement(entry)
+    return True
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(-1)
+def _cite_hole(log: ChangeLog, at: cython.int) -> cython.bint:
+    change = address(log.changes[at])
+    return log.cite(change.var, NE, change.value) if change.value == change.old else log.cite(change.var, SPAN, at)
 
 
 @cython.cfunc
@@ -254,7 +371,7 @@ def _place_of_passing(log: ChangeLog, x: VarPtr, value: i64) -> cython.int:
         if first <= value <= last:
             break
         steps += 1
-        if steps > LONG_WALK:
+        if steps > SHORT_WALK:
             table = _table_of(log, x)
             for offset in range(first - x.base, last - x.base + 1):
                 table[offset] = ~at if table[offset] <= 0 else table[offset]

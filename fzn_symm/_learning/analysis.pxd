@@ -26,6 +26,7 @@ cdef class Analysis:
     cdef vector[Need] needs   # by place
     cdef vector[int] touched
     cdef vector[int] lower    # the needed places below the conflict's level
+    cdef vector[int] strongest  # by variable and side: the last needed bound that minimisation has kept, or -1
     cdef vector[i64] level_stamps
     cdef i64 stamp
     cdef int open_count
@@ -45,6 +46,8 @@ cdef class Analysis:
     cdef bint _minimise(self) except -1
     cdef bint _is_implied(self, Fact fact, int limit, int depth) except -1
     cdef inline bint _is_covered(self, Fact fact, int first, int limit) noexcept
+    cdef inline int* _strongest(self, int place) noexcept
+    cdef inline void _keep(self, int place) noexcept
     cdef bint _finish(self, int pivot) except -1
 
     @cython.final

@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 MAX_DEPTH = cython.declare(cython.int, 24)
 # A wider variable gets atoms only for the literals that reach a clause.
 BUMPED_WIDTH = cython.declare(i64, 1024)
+# Bounds that crept can leave as many literals as the log has changes, of which minimisation keeps few.
+MOST_BUMPED = cython.declare(cython.size_t, 2000)
 
 
 class Analysis:
@@ -61,7 +63,8 @@ class Analysis:
         if self.bumps:
             self._bump(self._needed(place))
             for below in self.lower:
-                self._bump(self._needed(below))
+                if self.lower.size() <= MOST_BUMPED or self.s.changes[below].var.width <= BUMPED_WIDTH:
+                    self._bump(self._needed(below))
         return self._minimise() and self._finish(place)
 
     def find_decisions(self, a: Literal) -> cython.bint:
@@ -89,6 +92,7 @@ class Analysis:
         self.open_count = 0
         if self.needs.size() < self.s.changes.size():
             self.needs.resize(self.s.changes.size(), Need(0, 0, UNSEEN))
+        self.strongest.resize(2 * self.s.variables.size(), -1)
         return True
 
     def _take_facts(self) -> cython.bint:
@@ -125,6 +129,8 @@ class Analysis:
             # The first literal of a level needs that level's decision, but for a propagation that came late.
             if self.level_stamps[level] == self.stamp and self._is_implied(self._needed(place), place, 0):
                 self.needs[place].state = REDUNDANT
+            else:
+                self._keep(place)
             self.level_stamps[level] = self.stamp
         return True
 
@@ -175,14 +181,18 @@ class Analysis:
         at = history.last[cast(cython.int, EQ)]
         if 0 <= at < limit and self.needs[at].state == NEEDED:
             return True
-        at = history.last[change.op] if change.op > NE else -1
-        while at > fact.place:
-            if at < limit and self.needs[at].state == NEEDED and self.needs[at].op > NE:
-                return True
-            at = self.s.changes[at].previous
-        return False
+        return change.op > NE and self._strongest(fact.place)[0] > fact.place
+
+    def _strongest(self, place: cython.int) -> cython.pointer[cython.int]:
+        change = address(self.s.changes[place])
+        return address(self.strongest[2 * change.var.id + (change.op == GE)])
+
+    def _keep(self, place: cython.int) -> cython.void:
+        if self.needs[place].op > NE:
+            self._strongest(place)[0] = place
 
     def _finish(self, pivot: cython.int) -> cython.bint:
+        self._keep(pivot)
         self.nogood.push_back(self._needed(pivot))
         self.levels, self.jump_level = 1, 0
         level: cython.int = 0
@@ -193,6 +203,9 @@ class Analysis:
                 self.levels += self.s.changes[place].level != level
                 level = self.s.changes[place].level
                 self.jump_level = max(self.jump_level, level)
+        for place in self.lower:
+            self._strongest(place)[0] = -1
+        self._strongest(pivot)[0] = -1
         return True
 
 

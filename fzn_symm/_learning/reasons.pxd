@@ -19,10 +19,11 @@ cdef class Reasons:
     cdef Atoms atoms
     cdef vector[Fact] facts  # a stack: each explanation is pushed on it
     cdef vector[int] spans
+    cdef vector[char] is_listed  # by place: whether it is among the spans
     cdef vector[Fact] kept
     cdef vector[Stretch] kept_at  # by place, up to those that have been undone; `end` is -1 if there is nothing
+    cdef i64 next_poll  # for signals, in the store's effort
     cdef bint is_strict  # for tests: whether to check that what is cited is true
-    cdef public dict census  # if not None: for each class of propagator, how many reasons it gave, and their literals
 
     cdef bint explain(self, Fact fact) except -1
     cdef bint recall(self, Fact fact) except -1

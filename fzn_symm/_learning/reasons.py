@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from cython.cimports.fzn_symm._learning.reasons import Fact, Stretch
 
 MOST_KEPT = cython.declare(cython.size_t, 1 << 18)
+EFFORT_PER_POLL = cython.declare(i64, 1000)
 
 
 class Reasons:
@@ -114,7 +115,11 @@ class Reasons:
         if change.var.boolean:
             self.facts.push_back(Fact(change.value, change.op, place))
         elif change.op == NE and change.value != change.old:
-            self.spans.push_back(place)
+            if place >= cast(cython.int, self.is_listed.size()):
+                self.is_listed.resize(self.s.changes.size())
+            if not self.is_listed[place]:
+                self.is_listed[place] = True
+                self.spans.push_back(place)
         else:
             self.facts.push_back(Fact(value, op, place))
         return True
@@ -124,20 +129,19 @@ class Reasons:
         at: cython.size_t = 0
         while at < self.spans.size():
             place = self.spans[at]
-            for k in range(at):
-                if self.spans[k] == place:
-                    self.spans[at] = self.spans.back()
-                    self.spans.pop_back()
-                    break
-            else:
-                change = address(self.s.changes[place])
-                self._unfold(address(change.reason), literal(change.var, SPAN, 0), place)
-                at += 1
+            change = address(self.s.changes[place])
+            self._unfold(address(change.reason), literal(change.var, SPAN, 0), place)
+            at += 1
+        for place in self.spans:
+            self.is_listed[place] = False
         self.spans.clear()
         return True
 
     def _unfold(self, reason: cython.pointer[Reason], a: Literal, place: cython.int) -> cython.bint:
         kind = reason.kind
+        if self.s.effort >= self.next_poll:
+            self.next_poll = self.s.effort + EFFORT_PER_POLL
+            PyErr_CheckSignals()
         if kind in (BY_VALUE, BY_TWO_VALUES):
             x = cast(VarPtr, reason.target)
             self._push(self.s.histories[x.id].last[cast(cython.int, EQ)], EQ, x.lo)
@@ -182,21 +186,12 @@ class Reasons:
             self.s.cite(x, a.op, old)
             self.s.cite_holes(x, old if a.op == GE else a.value + 1, a.value - 1 if a.op == GE else old)
         elif kind == BY_DECISIONS:
-            for level in range(self.s.changes[place].level):
-                decision = address(self.s.changes[self.s.log_marks[level].changes])
-                self.s.cite(decision.var, decision.op, decision.value)
+            self.s.cite_decisions(place)
         elif kind in (BY_PROPAGATOR, BY_SCOPE):
-            before: cython.int = self.s.cited.size()
             size = cast(Propagator, reason.target).scope.size()
             self.s.effort += size
-            if size > 32:
-                PyErr_CheckSignals()
             if kind == BY_SCOPE:
                 Propagator.explain(cast(Propagator, reason.target), self.s, a, 0)
             else:
                 cast(Propagator, reason.target).explain(self.s, a, reason.value)
-            if self.census is not None:
-                tally = self.census.setdefault(type(cast(object, reason.target)).__name__, [0, 0])
-                tally[0] += 1
-                tally[1] += cast(cython.int, self.s.cited.size()) - before
         return True
