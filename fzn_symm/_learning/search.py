@@ -119,11 +119,6 @@ class LearningSearch:
             self.best[number] = self.brancher.guide[number] = values[number]
         self.brancher.has_solution = True
 
-    def take_census(self) -> dict[str, list[int]]:
-        """From now on, count each class of propagator's reasons and their literals in the result."""
-        self.analysis.reasons.census = {}
-        return self.analysis.reasons.census
-
     @property
     def work(self) -> int:
         return self._work()
@@ -138,6 +133,7 @@ class LearningSearch:
 
     def assume(self, literals: Iterable[Triple], is_lenient: bool = False) -> None:
         """After `restart`. They are decided first. One that is false ends the run, or if lenient is passed over."""
+        assert self.s.log_marks.empty()
         for number, op, value in literals:
             self.assumptions.push_back(literal(self.s.var(number), op, value))
         self.is_lenient = is_lenient
@@ -154,9 +150,11 @@ class LearningSearch:
 
     def new_variable(self, lo: i64, hi: i64) -> int:
         """After `restart`. Constraints must define it from the others, since search will not decide it."""
+        assert self.s.log_marks.empty()
         number = self.s.new_var(lo, hi)
         self.s.histories.push_back(self.s.histories[0])
         self.s.histories[number].removed_at = cython.NULL
+        self.s.histories[number].hole_index = -1
         self.atoms.tables.push_back(Table(0, 0, -1))
         self.brancher.guide.push_back(lo)
         if not self.best.empty():
@@ -180,7 +178,8 @@ class LearningSearch:
         return [*found, _triple(self.assumptions[at])]
 
     def forbid(self, nogoods: Iterable[Sequence[Triple]]) -> bool:
-        """After `restart`: add nogoods that were found elsewhere."""
+        """Restart, and add nogoods that were found elsewhere. False if nothing is left to search."""
+        self.restart()
         clause = cython.declare(vector[Literal])
         for nogood in nogoods:
             if self.is_refuted:

@@ -4,11 +4,13 @@ from collections import Counter
 
 import pytest
 from audited_runs import check_run
-from solving import THOROUGH
+from solving import THOROUGH, load
 from structured_models import structured
 
+from fzn_symm._engine.constants import EQ, LE
 from fzn_symm._learning import cores
 from fzn_symm._learning.strategies import ByActivity
+from fzn_symm._search.plan import Plan, Settings
 from fzn_symm._worker import learning_worker
 
 
@@ -52,3 +54,12 @@ def test_the_check_catches_a_constant_that_is_one_too_great(sums, monkeypatch):
     )
     with pytest.raises(AssertionError, match=r"optimum|excludes"):
         check_sums("none")
+
+
+def test_a_nogood_that_is_given_below_the_root_does_not_rest_on_the_decisions():
+    text = "var 0..3: x; var 0..3: y; solve satisfy;"
+    learner = learning_worker.LearningWorker(Plan(load(text), Settings(learns=True)))
+    nogood = [(0, LE, 0), (1, EQ, 2)]
+    assert not learner.search.refutes(nogood)
+    assert learner.search.forbid([nogood])
+    assert learner.search.refutes(nogood) and not learner.search.refutes(nogood[1:])
