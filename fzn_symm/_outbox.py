@@ -39,6 +39,8 @@ class Outbox:
             texts.append(self._latest.text)
             self._latest = None
         self._report.write(b"".join(texts))
+        if self._has_checked and (self._is_checked or not only_last):
+            self._report.print_if_stalled(self._latest.text if only_last and self._latest else b"")
 
     def flush(self) -> None:
         self._check()

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from types import FrameType
 
+from fzn_symm import _watchdog
 from fzn_symm._errors import Interrupted
 
 COMPLETE = "=========="
@@ -29,9 +30,15 @@ class Report:
         """From now on a signal, or the end of these seconds, raises Interrupted once."""
         for number in STOP_SIGNALS:
             signal.signal(number, self._on_signal)
+        self.print_if_stalled(f"{UNKNOWN}\n".encode())
+        _watchdog.enforce_stops(STOP_SIGNALS)
         sys.unraisablehook = self._on_unraisable
         if seconds is not None:
             signal.setitimer(signal.ITIMER_REAL, min(max(seconds, 1e-6), 1e9))
+
+    def print_if_stalled(self, text: bytes) -> None:
+        """What the run still owes, should some step fail to answer a signal."""
+        _watchdog.set_last_output(text)
 
     def ignore_signals(self) -> None:
         self._shielded = True
@@ -48,6 +55,7 @@ class Report:
             raise Interrupted
 
     def _on_signal(self, number: int, _: FrameType | None) -> None:
+        _watchdog.acknowledge_stop()
         if number != signal.SIGALRM and not self._stopping:
             # After a signal the driver waits for a line on stderr, and reads no output until it comes.
             os.write(sys.stderr.fileno(), b"fzn-symm: interrupted\n")

@@ -12,8 +12,7 @@ from typing import Any, NoReturn
 
 from fzn_symm._errors import SymmError
 from fzn_symm._report import STOP_SIGNALS
-
-PARENT_CHECK_SECONDS = 0.1
+from fzn_symm._watchdog import exit_with_parent
 
 
 class Child:
@@ -55,21 +54,16 @@ class Child:
 
 
 def _live(serve: Callable[[Connection[Any, Any]], object], connection: Connection[Any, Any], parent: int) -> NoReturn:
-    def leave_if_orphaned(*_: object) -> None:
-        if os.getppid() != parent:
-            os._exit(1)
-
     try:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
-        signal.signal(signal.SIGALRM, leave_if_orphaned)
-        signal.setitimer(signal.ITIMER_REAL, PARENT_CHECK_SECONDS, PARENT_CHECK_SECONDS)
+        exit_with_parent(parent)
         signal.pthread_sigmask(signal.SIG_UNBLOCK, STOP_SIGNALS)
         serve(connection)
     except (MemoryError, SymmError) as error:
         connection.send(error)
     except Exception:
-        leave_if_orphaned()
-        traceback.print_exc()
+        if os.getppid() == parent:
+            traceback.print_exc()
     finally:
         os._exit(1)

@@ -5,7 +5,9 @@ import re
 import signal
 import subprocess
 import sys
+import time
 
+import psutil
 import pytest
 from running import run_file, written
 from solving import Answer
@@ -129,3 +131,39 @@ def test_a_plain_run_imports_nothing_heavy(tmp_path):
     result = run_file(written(tmp_path, X + "satisfy;"), env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
     imported = set(re.findall(r"(?m)\| +(\w+)$", result.stderr))
     assert "fzn_symm" in imported and not imported & {"lark", "numpy", "multiprocessing", "shutil"}
+
+
+# A lock that is taken twice stands for any compiled loop that never looks for a signal.
+STALL = """
+import ctypes, sys
+from fzn_symm._collector import Collector
+from fzn_symm._fzn_command import main
+def stall(*_):
+    print("stalled", file=sys.stderr, flush=True)
+    while True:
+        ctypes.PyDLL(None).pthread_mutex_lock(mutex)
+mutex, take = ctypes.create_string_buffer(256), Collector.take
+Collector.take = lambda self, batch: (take(self, batch), self.solutions == {solutions} and stall())
+main()
+"""
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGALRM], ids=["INT", "TERM", "time limit"])
+@pytest.mark.parametrize(
+    ("text", "solutions", "output"),
+    [(HARD_OPTIMUM, 1, "spare = 1;\n" + END), (HARD_REFUTATION, 0, "=====UNKNOWN=====\n")],
+    ids=["a solution", "none"],
+)
+def test_a_step_that_hears_no_signal_is_stopped_all_the_same(tmp_path, text, solutions, output, number):
+    command = [sys.executable, "-c", STALL.format(solutions=solutions), "--symmetry", "none", written(tmp_path, text)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            assert process.stderr.readline() == "stalled\n"
+            while psutil.Process(process.pid).status() != psutil.STATUS_SLEEPING:
+                time.sleep(0.01)
+            process.send_signal(number)
+            printed, errors = process.communicate(timeout=60)
+        finally:
+            process.kill()
+    assert (printed, process.returncode) == (output, 0)
+    assert "in the middle of a long step" in errors

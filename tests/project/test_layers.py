@@ -10,7 +10,7 @@ PACKAGE = Path(fzn_symm.__file__).parent
 # Each may import only from earlier lines.
 LAYERS = [
     "_typing",
-    "_errors _cpu_alarm _version _options _engine",
+    "_errors _watchdog _cpu_alarm _version _options _engine",
     "_flatzinc _report _installation _usage",
     "_problem _source",
     "_propagators _verification",
