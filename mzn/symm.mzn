@@ -179,8 +179,9 @@ annotation symm_together(array[int] of ann: parts) = symm_only(symm_flat_togethe
 
 % The rest is private: the forms in which the annotations reach the solver.
 
-% symm's library overloads this for an integer argument.
+% symm's library overloads the first test for an integer argument, and calls the second.
 test symm_is_the_solver(float: unused) = false;
+test symm_is_included(int: unused) = true;
 
 % For `symm explain --constraints`. symm's own symm.mzn overloads it, so unlike the above it holds in every pass.
 test symm_breaks_symmetry(float: unused) = false;

@@ -78,8 +78,9 @@ def test_both_libraries_refute(compiler, case):
         assert solve_promptly(flatten(GLOBALS + part(0, case, case), *flags)).status == "unsatisfiable", flags
 
 
-def test_every_file_has_a_case():
+def test_every_file_has_a_case(tmp_path, monkeypatch):
     """The paths that the compiler keeps name each file that a variable or a constraint came through."""
+    monkeypatch.chdir(tmp_path)  # the compiler writes them to a file too
     paths = flatten(our_model(), "--keep-paths", "-O0")
     reached = set(re.findall(rf"{re.escape(str(LIBRARY))}/([-.\w]+\.mzn)", paths))
     assert {path.name for path in LIBRARY.iterdir()} - reached == WITHOUT_CONSTRAINTS

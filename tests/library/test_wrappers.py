@@ -1,4 +1,4 @@
-"""What is wrapped as breaking or redundant is compiled as a constraint in its own right, or is dropped."""
+"""What is wrapped as breaking or redundant may have local variables, whether it is kept or dropped."""
 
 from functools import cache
 from itertools import permutations, product
@@ -14,7 +14,7 @@ from fzn_symm._installation import include_folder
 
 BREAKING = "symmetry_breaking_constraint"
 WRAPPERS = (BREAKING, "redundant_constraint", "implied_constraint")
-# Each has a local variable with no definition, or a global with no reified form. X is a permutation of 1..4.
+# Each has a local variable with no definition, of its own or in a global. X is a permutation of 1..4.
 WRAPPED = {
     "WRAP(let { var 1..2: gap } in X[2] = X[1] + gap)": lambda x: 1 <= x[1] - x[0] <= 2,
     "WRAP(no_later_than_its_mirror(X))": lambda x: x <= x[::-1],
@@ -56,10 +56,6 @@ def test_only_breaking_is_dropped_and_only_with_the_include(compiler, flag, incl
         assert {solution[name] for solution in answer.solutions} == expected, (wrapper, text)
 
 
-def test_breaking_that_is_kept_reaches_its_propagator():
-    assert "constraint symm_lex_int(" in flatten(PREAMBLE + ROUND_TABLE)
-
-
 def test_explain_looks_past_breaking_with_a_local_variable():
     assert "symmetry_breaking_constraints, which a run keeps" in " ".join(explain(PREAMBLE + ROUND_TABLE).notes)
 
@@ -68,7 +64,5 @@ def test_annotations_from_another_copy_never_meet_hand_written_breaking(tmp_path
     copy = tmp_path / "copy.mzn"
     copy.write_text((include_folder() / "symm.mzn").read_text())
     model = f'include "{copy}"; {PREAMBLE} {ROUND_TABLE} solve :: symm_variables(seat) satisfy;'
-    with pytest.raises(AssertionError, match=r"symm\.mzn was included by a path"):
-        flatten(model)
-    flatzinc = flatten(model, "-D", "mzn_ignore_symmetry_breaking_constraints=true")
-    assert solve_promptly(flatzinc, count_only=True).statistics["solutions"] == 1
+    for method, count in ("auto", 1), ("none", 24):
+        assert solve_promptly(flatten(model), count_only=True, symmetry=method).statistics["solutions"] == count

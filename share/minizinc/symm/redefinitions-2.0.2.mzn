@@ -1,7 +1,11 @@
 include "symm_natives.mzn";
 
-% These bodies must be just `b`. The compiler reifies the argument of any other, and then refuses a local variable.
-predicate symmetry_breaking_constraint(var bool: b) = b;
+% symm.mzn overloads this for an integer argument, so the call below is true just when the model includes it.
+test symm_is_included(float: unused) = false;
+
+% This folder's symm.mzn drops hand-written breaking by itself. This serves a model that includes another copy.
+% The compiler reifies the argument, and without the promise would refuse a local variable in it.
+predicate symmetry_breaking_constraint(var bool: b :: promise_ctx_monotone) = if symm_is_included(0) then true else b endif;
 
 predicate redundant_constraint(var bool: b) = b;
 

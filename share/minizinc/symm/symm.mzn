@@ -5,5 +5,4 @@ include "symm_annotations.mzn";
 % because the first pass of -O2 does not read those, and the domains that it narrows reach the solver.
 predicate mzn_symmetry_breaking_constraint(var bool: b :: promise_ctx_monotone) = true;
 
-test symm_drops_breaking(int: unused) = true;
 test symm_breaks_symmetry(int: unused) = true;
