@@ -12,6 +12,9 @@ Var = int
 Vars = tuple[int, ...]
 Ints = tuple[int, ...]
 Strength = str | bool  # how hard to propagate, which is no part of the meaning
+# Strengths that only the encoding for learning gives.
+EXPLAINED = "+explained"  # a suffix: prefer the rules with short reasons, and run those with none only at the root
+IMPLIED = "implied"  # a decomposition stands beside this constraint, which adds only what that does not prune
 
 
 class Indexed(NamedTuple):

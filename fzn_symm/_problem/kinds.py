@@ -287,9 +287,10 @@ class NValue(Constraint):
 
     xs: Vars
     result: Var
+    strength: Strength
 
     posted_by = "counting.nvalue:post_nvalue"
-    predicates = {"symm_nvalue": "[i] i"}
+    predicates = {"symm_nvalue": "[i] i !"}
     unordered = (("xs",),)
     labels = (("xs",),)
     defines, defines_totally = "result", True
@@ -322,9 +323,10 @@ class Inverse(Constraint):
     g: Vars
     f_first: int
     g_first: int
+    strength: Strength
 
     posted_by = "routing.inverse:post_inverse"
-    predicates = {"symm_inverse": "[i] [i] I I"}
+    predicates = {"symm_inverse": "[i] [i] I I !"}
     mirrored = (("f", "g"), ("f_first", "g_first"))
     labels = (("f",), ("g",))
     indexed = (Indexed("f", "g", "f_first"), Indexed("g", "f", "g_first"))
@@ -388,9 +390,10 @@ class Diffn(Constraint):
     widths: Vars
     heights: Vars
     strict: bool
+    strength: Strength
 
     posted_by = "scheduling.diffn:post_diffn"
-    predicates = {"symm_diffn": "[i] [i] [i] [i] B"}
+    predicates = {"symm_diffn": "[i] [i] [i] [i] B !"}
     unordered = (("xs", "ys", "widths", "heights"),)
     mirrored = (("xs", "ys"), ("widths", "heights"))
 
@@ -434,6 +437,49 @@ class SeqPrecedeChain(Constraint):
 
     posted_by = "ordering.precedence:post_seq_precede_chain"
     predicates = {"symm_seq_precede_chain": "[i]"}
+
+
+# Only the encoding for learning makes the kinds below.
+
+
+class TaskOrders(Constraint):
+    """As `Disjunctive`, with a Boolean for each two of the `ordered` tasks, which are positions in ascending order.
+
+    If it is true, the first of the two ends before the second starts. If not, the second ends before the first starts.
+    The pairs come as (0, 1), (0, 2), (1, 2), (0, 3) and so on. Unless `strict`, an ordered task must take time.
+    """
+
+    starts: Vars
+    durations: Vars
+    orders: Vars
+    ordered: Ints
+    strict: bool
+
+    posted_by = "scheduling.disjunctive:post_task_orders"
+
+
+class SeenStep(Constraint):
+    """One position of `ValuePrecede`. `after` is `before or x == earlier`, and `x` is `later` only if `before`."""
+
+    before: Var
+    x: Var
+    after: Var
+    earlier: int
+    later: int
+
+    posted_by = "ordering.precedence:SeenStep"
+    defines = "after"
+
+
+class PeakStep(Constraint):
+    """One position of `SeqPrecedeChain`. `after` is the greater of `before` and `x`, and at most `before + 1`."""
+
+    before: Var
+    x: Var
+    after: Var
+
+    posted_by = "ordering.precedence:PeakStep"
+    defines = "after"
 
 
 KINDS: list[type[Constraint]] = Constraint.__subclasses__()

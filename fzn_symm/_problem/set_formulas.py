@@ -217,7 +217,7 @@ def _define_size(b: Builder, s: Formula, size: int) -> None:
     elif s.operator == "single":
         b.member(size, IntSet.between(1, 1))
     elif s.operator == "union" and all(map(_is_one_element, s.operands)):
-        b.problem.add(NValue((*s.singles, *map(b.constant, s.background)), size))
+        b.problem.add(NValue((*s.singles, *map(b.constant, s.background)), size, ""))
     else:
         terms = [(hi - lo + 1, _test(b, s, b.constant(lo), in_background=True)) for lo, hi in s.runs()]
         for k, x in enumerate(s.singles):

@@ -29,14 +29,14 @@ def _poster(address: str) -> Callable[..., None]:
 def shared_store(problem: Problem) -> Store:
     """A root store that is only to be read. It is kept for the next `build_store`, unless the problem grows first."""
     store = build_store(problem)
-    problem.spare_store = (len(problem.domains), len(problem.constraints), False), store
+    problem.spare_store = (len(problem.domains), len(problem.constraints)), store
     return store
 
 
-def build_store(problem: Problem, learns: bool = False) -> Store:
-    """A store at its root fixpoint, or with `failed` set. One that learns may have variables of its own at the end."""
+def build_store(problem: Problem) -> Store:
+    """A store at its root fixpoint, or with `failed` set."""
     domains, spare, problem.spare_store = problem.domains, problem.spare_store, None
-    if spare and spare[0] == (len(domains), len(problem.constraints), learns):
+    if spare and spare[0] == (len(domains), len(problem.constraints)):
         store: Store = spare[1]
         return store
     del spare
@@ -48,12 +48,12 @@ def build_store(problem: Problem, learns: bool = False) -> Store:
             domains = list(domains)
             for variable in unbounded:
                 domains[variable] &= IntSet.between(*trial.bounds(variable))
-    return _post(domains, problem.constraints, problem.unsatisfiable, learns)
+    return _post(domains, problem.constraints, problem.unsatisfiable)
 
 
-def _post(domains: list[IntSet], constraints: list[Constraint], failed: bool, learns: bool = False) -> Store:
+def _post(domains: list[IntSet], constraints: list[Constraint], failed: bool) -> Store:
     store = Store()
-    store.failed, store.learns = failed, learns
+    store.failed = failed
     wide = set()
     for domain in domains:
         ranges = domain.ranges

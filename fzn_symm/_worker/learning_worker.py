@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from math import inf
 from time import monotonic
 
+from fzn_symm._encoding import encode_for_learning
 from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._learning.choice import followed_strategies, free_strategies
 from fzn_symm._learning.images import Images
@@ -23,7 +24,7 @@ from fzn_symm._worker.searcher import restart_schedule
 class LearningWorker:
     def __init__(self, plan: Plan) -> None:
         self.plan, problem, settings = plan, plan.problem, plan.settings
-        self.store = store = build_store(problem, learns=True)
+        self.store = store = build_store(encode_for_learning(problem))
         # Strategies may add others, which no other search has.
         self.common_variables = len(store.values())
         self.printer = Printer(store, problem.shown)

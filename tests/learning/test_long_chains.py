@@ -7,6 +7,7 @@ from reason_harness import check_inference
 from running import solve_promptly
 from solving import THOROUGH, load
 
+from fzn_symm._encoding import encode_for_learning
 from fzn_symm._engine.constants import GE, LE, NE
 from fzn_symm._learning.inspection import Inspector
 from fzn_symm._propagators.posting import build_store
@@ -22,7 +23,7 @@ def test_reasons_beyond_a_short_walk(top):
     constraint int_pow(x,e,w); solve satisfy;"""
     ends = [*range(2 * REACH), *range(top - 2 * REACH, top - 2)]
     solutions = [(x, x + 3, x + 3, 2 * x + 3, x**e, e) for x in ends for e in (0, 1)]
-    store, rng, longest = build_store(load(text), learns=True), random.Random(top), 0
+    store, rng, longest = build_store(encode_for_learning(load(text))), random.Random(top), 0
     inspector = Inspector(store)
     for _ in range(THOROUGH):
         depth = 0

@@ -13,7 +13,7 @@ LAYERS = [
     "_errors _watchdog _cpu_alarm _version _options _engine",
     "_flatzinc _report _installation _usage",
     "_problem _source",
-    "_propagators _verification",
+    "_encoding _propagators _verification",
     "_search _symmetry",
     "_outbox",
     "_breakers _collector _detection _learning",

@@ -28,7 +28,7 @@ SYMMETRIC = PAIR + "constraint int_ne(x,y);\nsolve satisfy;\n"
 @pytest.mark.parametrize(
     ("text", "flags", "needed", "spared"),
     [
-        (SYMMETRIC, "-a", "_solve", "_detection _breakers _learning"),
+        (SYMMETRIC, "-a", "_solve", "_detection _breakers _encoding _learning"),
         (RIGID, "-t 60000 -r 1", "_detection", "_symmetry _breakers _learning"),
         (RIGID, "-f -s", "_detection", "_symmetry _breakers"),
         (SYMMETRIC, "-s", "_planning.choosing", FOR_OTHER_RUNS),

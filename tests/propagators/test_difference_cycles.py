@@ -8,6 +8,7 @@ from reason_harness import check_inference
 from running import solve_promptly
 from solving import THOROUGH, load
 
+from fzn_symm._encoding import encode_for_learning
 from fzn_symm._engine.constants import EQ
 from fzn_symm._learning.inspection import Inspector
 from fzn_symm._propagators import posting
@@ -117,7 +118,7 @@ def test_the_reasons_for_jumps(cycle, monkeypatch):
         store.pop()
     shortened = 0
     for w, k, p in product((0, 5, 490), (1, 2, 3), (0, 1)):
-        store = posting.build_store(problem, learns=True)
+        store = posting.build_store(encode_for_learning(problem))
         inspector = Inspector(store)
         wanted = [(2, w), (3, k), (4, p)]
         consistent = all(inspector.decide(x, EQ, v) for x, v in wanted if store.unfixed([x]) and store.contains(x, v))

@@ -7,6 +7,7 @@ import pytest
 from reason_harness import check_reasons
 from solving import THOROUGH, literal, load
 
+from fzn_symm._encoding import encode_for_learning
 from fzn_symm._propagators.posting import build_store
 
 
@@ -159,4 +160,4 @@ def test_while_learning_a_value_goes_to_the_only_variable_that_is_left_with_it()
     domains = [{1, 3, 4}, {1, 2, 3, 4}, {1, 3, 4}, {1, 3, 4}]
     declared = "".join(f"var {literal(domain)}: v{k} :: output_var;\n" for k, domain in enumerate(domains))
     problem = load(f"{declared}constraint symm_all_different({names(0, 4)});\nsolve satisfy;\n")
-    assert build_store(problem, learns=True).bounds(problem.shown[1].terms[0]) == (2, 2)
+    assert build_store(encode_for_learning(problem)).bounds(problem.shown[1].terms[0]) == (2, 2)

@@ -9,8 +9,8 @@ from planted_models import are_apart, fits_capacity, is_disjunctive
 from reason_harness import check_reasons
 from solving import THOROUGH, literal, load, solve
 
+from fzn_symm import _encoding
 from fzn_symm._problem.problem import variables_of
-from fzn_symm._propagators.scheduling import diffn, disjunctive
 
 MOST_SOLUTIONS = 1200
 
@@ -111,7 +111,7 @@ def test_a_short_task_passes_long_ones():
 @pytest.mark.parametrize("has_booleans", [False, True])
 @pytest.mark.parametrize("strict", [False, True])
 def test_disjunctive(strict, has_booleans, monkeypatch):
-    monkeypatch.setattr(disjunctive, "MOST_ORDERED", 9 * has_booleans)
+    monkeypatch.setattr(_encoding, "MOST_ORDERED", 9 * has_booleans)
     checked = 0
     for seed in range(10 * THOROUGH):
         tasks = Tasks(seed)
@@ -125,7 +125,7 @@ def test_disjunctive(strict, has_booleans, monkeypatch):
 @pytest.mark.parametrize("has_booleans", [False, True])
 @pytest.mark.parametrize("strict", [False, True])
 def test_diffn(strict, has_booleans, monkeypatch):
-    monkeypatch.setattr(diffn, "MOST_RELATED", 9 * has_booleans)
+    monkeypatch.setattr(_encoding, "MOST_RELATED", 9 * has_booleans)
     checked = 0
     for seed in range(6 * THOROUGH):
         tasks = Tasks(seed)
@@ -143,8 +143,8 @@ def test_no_nogood_excludes_the_shortest_schedule(name, monkeypatch):
     """Too large for brute force, but large enough for reasons with many tasks and slack to share out."""
     checked = 0
     for seed in range(20 * THOROUGH):
-        monkeypatch.setattr(disjunctive, "MOST_ORDERED", 9 * (seed % 2))
-        monkeypatch.setattr(diffn, "MOST_RELATED", 9 * (seed % 2))
+        monkeypatch.setattr(_encoding, "MOST_ORDERED", 9 * (seed % 2))
+        monkeypatch.setattr(_encoding, "MOST_RELATED", 9 * (seed % 2))
         text = shortest_schedule(name, random.Random(seed))
         known = solve(text, learning="off", symmetry="none", intermediate=True).solutions
         for free in (False, True):

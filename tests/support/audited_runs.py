@@ -10,6 +10,7 @@ from learning_audit import ExcludedSolutionError, first_completion
 from reason_harness import holds, shown
 from solving import solve
 
+from fzn_symm._encoding import encode_for_learning
 from fzn_symm._propagators.posting import build_store
 from fzn_symm._worker import referees, turns
 from fzn_symm._worker.learning_worker import LearningWorker
@@ -30,7 +31,7 @@ class _AuditedWorker(LearningWorker):
         if audit.is_cramped:
             self.store.log_room = 60
         self._sign = -1 if plan.problem.maximize else 1
-        store = build_store(plan.problem, learns=True)
+        store = build_store(encode_for_learning(plan.problem))
         self._known = [
             (values, cost)
             for cells, cost in audit.costs.items()

@@ -5,6 +5,7 @@ from math import inf
 from reason_harness import holds, shown
 from solving import Answer, load
 
+from fzn_symm._encoding import encode_for_learning
 from fzn_symm._propagators.posting import build_store
 from fzn_symm._search.depth_first import EXHAUSTED, SOLUTION
 from fzn_symm._search.plan import Plan, Settings
@@ -54,7 +55,7 @@ class Audit:
 
     def _values_of(self, solution):
         """Of all the store's variables, with those that constraints make for themselves."""
-        store = build_store(self.problem, learns=True)
+        store = build_store(encode_for_learning(self.problem))
         for output, value in zip(self.problem.shown, solution.values()):
             term = output.terms[0]
             pairs = [(x, element in value) for element, x in term.items()] if output.kind == "set" else [(term, value)]

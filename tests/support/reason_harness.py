@@ -2,6 +2,7 @@
 
 import operator
 
+from fzn_symm._encoding import encode_for_learning
 from fzn_symm._engine.constants import EQ, GE, LE, NE
 from fzn_symm._learning.inspection import Inspector
 from fzn_symm._propagators.posting import build_store
@@ -21,7 +22,7 @@ def shown(literal):
 
 def completed(problem, numbers, solutions):
     """Each solution with the values of all other variables, which propagation must fix."""
-    store, full = build_store(problem, learns=True), []
+    store, full = build_store(encode_for_learning(problem)), []
     for solution in solutions:
         store.push()
         assert all(store.restrict(x, value, value) for x, value in zip(numbers, solution)), f"{solution} is lost"
@@ -56,7 +57,7 @@ def check_inference(place, literal, reason, solutions):
 
 def check_reasons(problem, numbers, solutions, random, dives=4):
     """`solutions` are all those of the problem, as values of the variables `numbers`. Returns how many it checked."""
-    store = build_store(problem, learns=True)
+    store = build_store(encode_for_learning(problem))
     if store.failed:
         assert not solutions
         return 0

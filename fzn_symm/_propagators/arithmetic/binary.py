@@ -44,7 +44,7 @@ class Binary(Propagator):
 
 @cython.final
 @cython.cclass
-class Equality(Binary):
+class OffsetEquality(Binary):
     """`result`, if there is one, has the value `when_equal` exactly when the two sides are equal."""
 
     when_equal: i64
@@ -142,6 +142,6 @@ def post_binary(
         _differ(s, x, y, offset)
         _differ(s, y, x, -offset)
     else:
-        equality = Equality()
+        equality = OffsetEquality()
         equality.when_equal = relation == "eq"
         equality.subscribe(s, x, y, offset, result, ON_DOMAIN)

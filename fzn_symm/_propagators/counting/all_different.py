@@ -37,6 +37,7 @@ from cython.cimports.fzn_symm._propagators.counting.reasons import cite_within, 
 from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._flatzinc.intset import EMPTY, IntSet
+from fzn_symm._problem.constraint import EXPLAINED
 from fzn_symm._propagators.counting.every_value import post_every_value
 from fzn_symm._propagators.counting.hall_intervals import HallIntervals
 
@@ -211,19 +212,20 @@ class WordMatching(Propagator):
 @cython.final
 @cython.cclass
 class WideMatching(Propagator):
-    """It gives no reasons, so a search that learns runs it only at the root."""
+    """Domain consistency over any values. It gives no reasons."""
 
     matching: Matching
     backoff: Backoff
+    root_only: cython.bint
 
-    def __init__(self, s: Store, xs: tuple[int, ...], backs_off: bool) -> None:
-        self.matching = Matching(s, xs)
+    def __init__(self, s: Store, xs: tuple[int, ...], backs_off: bool, root_only: bool) -> None:
+        self.matching, self.root_only = Matching(s, xs), root_only
         self.backoff.enabled = backs_off
 
     @cython.cfunc
     @cython.exceptval(-1)
     def propagate(self, s: Store) -> cython.bint:
-        if (s.logs and not s.levels.empty()) or skips_run(address(self.backoff)):
+        if (self.root_only and not s.levels.empty()) or skips_run(address(self.backoff)):
             return True
         consistent: cython.bint = self.matching.count_unmatched(False) == 0 and self.matching.prune(s)
         edges: i64 = self.matching.flow.edges.size()
@@ -232,16 +234,18 @@ class WideMatching(Propagator):
         return consistent
 
 
-def post_matching(s: Store, xs: tuple[int, ...], backs_off: bool) -> None:
+def post_matching(s: Store, xs: tuple[int, ...], backs_off: bool, explained: bool) -> None:
     """Domain consistency on distinct variables, given that something cheaper removes the values of fixed ones."""
     lo, hi = INFINITE, -INFINITE
     for x in s.vars(xs):
         if not is_fixed(x):
             lo, hi = min(lo, x.lo), max(hi, x.hi)
     if lo < hi:
-        if s.learns and hi - lo >= 64:
+        if explained and hi - lo >= 64:
             HallIntervals(s, xs, backs_off)
-        p: Propagator = WordMatching(s, xs, lo, backs_off) if hi - lo < 64 else WideMatching(s, xs, backs_off)
+        p: Propagator = (
+            WordMatching(s, xs, lo, backs_off) if hi - lo < 64 else WideMatching(s, xs, backs_off, explained)
+        )
         p.idempotent = True
         s.add(p, COSTLY)
         s.watch_all(s.vars(xs), ON_DOMAIN, p)
@@ -252,12 +256,13 @@ def post_all_different(s: Store, xs: tuple[int, ...], strength: str) -> None:
         s.failed = True
         return
     DistinctValues(s, xs, EMPTY)
+    explained, strength = strength.endswith(EXPLAINED), strength.removesuffix(EXPLAINED)
     if len(xs) <= 2 or strength == "value":
         return
-    if s.learns:
+    if explained:
         post_every_value(s, xs)
     if strength == "domain":
-        post_matching(s, xs, False)
+        post_matching(s, xs, False, explained)
     else:
         HallIntervals(s, xs, strength != "bounds")
 

@@ -24,6 +24,7 @@ from cython.cimports.fzn_symm._propagators.counting.cardinality_flow import keep
 from cython.cimports.fzn_symm._propagators.counting.reasons import explain_counted, explain_total
 from cython.cimports.libcpp.vector import vector
 
+from fzn_symm._problem.constraint import EXPLAINED
 from fzn_symm._propagators.arithmetic.binary import post_binary
 from fzn_symm._propagators.counting.cardinality_flow import post_cardinality_flow
 from fzn_symm._typing import Any
@@ -42,8 +43,8 @@ Window: Any = cython.struct(start=i64, live=u64, first=cython.int)
 # `possible` variables were last seen with the value, and `certain` of them with no other.
 Tally: Any = cython.struct(count=VarPtr, possible=i64, certain=i64, window=cython.int)
 # The values of one window that one variable was last seen with. None are left once it is counted as fixed.
-Sighting: Any = cython.struct(values=u64, window=cython.int)
-# A variable's sightings are `first..end - 1`. It `straddles` while it has values both in and out of the cover.
+Snapshot: Any = cython.struct(values=u64, window=cython.int)
+# A variable's snapshots are `first..end - 1`. It `straddles` while it has values both in and out of the cover.
 Counted: Any = cython.struct(x=VarPtr, first=i64, end=i64, straddles=i64)
 
 
@@ -62,7 +63,7 @@ class Tallies(Propagator):
     tallies: vector[Tally]
     windows: vector[Window]
     tally_numbers: vector[cython.int]
-    sightings: vector[Sighting]
+    snapshots: vector[Snapshot]
     least_sum: i64  # the variables that lie within the cover
     most_sum: i64  # those that meet it
     has_run: cython.bint
@@ -91,12 +92,12 @@ class Tallies(Propagator):
     @cython.cfunc
     @cython.exceptval(-1)
     def _add_variable(self, s: Store, x: VarPtr) -> cython.bint:
-        first: i64 = self.sightings.size()
+        first: i64 = self.snapshots.size()
         covered: i64 = 0
         for k in range(self.windows.size()):
             values: u64 = window(x, self.windows[k].start) & self.windows[k].live
             if values and not is_fixed(x):
-                self.sightings.push_back(Sighting(values, k))
+                self.snapshots.push_back(Snapshot(values, k))
             while values:
                 tally = address(self.tallies[self.tally_numbers[self.windows[k].first + lowest_bit(values)]])
                 values &= values - 1
@@ -108,7 +109,7 @@ class Tallies(Propagator):
         self.least_sum += covered == x.size
         self.most_sum += 1
         self.xs.push_back(x)
-        self.counted.push_back(Counted(x, first, self.sightings.size(), covered < x.size))
+        self.counted.push_back(Counted(x, first, self.snapshots.size(), covered < x.size))
         return s.advise(x, ON_DOMAIN, self, self.counted.size() - 1)
 
     @cython.cfunc
@@ -121,14 +122,14 @@ class Tallies(Propagator):
         if counted.straddles and not s.logs:
             self._check_straddling(s, counted)
         for k in range(counted.first, counted.end):
-            sighting = address(self.sightings[k])
-            if not sighting.values:
+            snapshot = address(self.snapshots[k])
+            if not snapshot.values:
                 continue
-            part = address(self.windows[sighting.window])
-            kept: u64 = sighting.values & window(counted.x, part.start)
-            changed: u64 = sighting.values if is_fixed(counted.x) else sighting.values ^ kept
+            part = address(self.windows[snapshot.window])
+            kept: u64 = snapshot.values & window(counted.x, part.start)
+            changed: u64 = snapshot.values if is_fixed(counted.x) else snapshot.values ^ kept
             if changed:
-                s.assign_word(address(sighting.values), sighting.values ^ changed)
+                s.assign_word(address(snapshot.values), snapshot.values ^ changed)
             changed &= part.live
             while changed:
                 offset = lowest_bit(changed)
@@ -148,9 +149,9 @@ class Tallies(Propagator):
     def _check_straddling(self, s: Store, counted: cython.pointer[Counted]) -> cython.bint:
         covered: i64 = 0
         for k in range(counted.first, counted.end):
-            sighting = address(self.sightings[k])
-            if sighting.values:
-                covered += count_bits(sighting.values & window(counted.x, self.windows[sighting.window].start))
+            snapshot = address(self.snapshots[k])
+            if snapshot.values:
+                covered += count_bits(snapshot.values & window(counted.x, self.windows[snapshot.window].start))
         if 0 < covered < counted.x.size:
             return True
         s.assign(address(counted.straddles), False)
@@ -191,7 +192,7 @@ class Tallies(Propagator):
                     return False
         s.hint(4 * number + BY_TALLY)
         count = self.tallies[number].count
-        return s.set_bounds(count, total, total) if s.logs else s.fix(count, total)
+        return s.set_bounds(count, total, total)
 
     @cython.cfunc
     @cython.exceptval(-1)
@@ -239,8 +240,8 @@ class Tallies(Propagator):
             if are_inside and not keep_listed(s, counted.x, address(self.cover)):
                 return False
             for k in range(counted.first, counted.first if are_inside else counted.end):
-                sighting = self.sightings[k]
-                if not s.remove_window(counted.x, self.windows[sighting.window].start, sighting.values):
+                snapshot = self.snapshots[k]
+                if not s.remove_window(counted.x, self.windows[snapshot.window].start, snapshot.values):
                     return False
         return True
 
@@ -273,5 +274,6 @@ def post_cardinality(
         if count_of.setdefault(value, number) != number:
             post_binary(s, count_of[value], number, "eq", 0, ())
     Tallies(s, xs, count_of)
+    explained, strength = strength.endswith(EXPLAINED), strength.removesuffix(EXPLAINED)
     if strength != "value" and (strength or len(xs) * len(count_of) <= MOST_DEFAULT_EDGES):
-        post_cardinality_flow(s, xs, count_of, not strength)
+        post_cardinality_flow(s, xs, count_of, not strength, explained)

@@ -147,24 +147,22 @@ class WordCardinalityFlow(CardinalityFlow):
 @cython.final
 @cython.cclass
 class WideCardinalityFlow(CardinalityFlow):
-    """The flow's values are the cover's, and then the one for all others.
-
-    It gives no reasons, so a search that learns runs it only at the root.
-    """
+    """The flow's values are the cover's, and then the one for all others. It gives no reasons."""
 
     flow: Flow
     hints: vector[cython.int]
     pruned: cython.bint
+    root_only: cython.bint
 
-    def __init__(self, s: Store, xs: tuple[int, ...], counts: dict[int, int], backs_off: bool) -> None:
+    def __init__(self, s: Store, xs: tuple[int, ...], counts: dict[int, int], backs_off: bool, root_only: bool) -> None:
         CardinalityFlow.__init__(self, s, xs, counts, backs_off)
-        self.flow = Flow()
+        self.flow, self.root_only = Flow(), root_only
         self.hints.assign(len(xs), -1)
 
     @cython.cfunc
     @cython.exceptval(-1)
     def propagate(self, s: Store) -> cython.bint:
-        if (s.logs and not s.levels.empty()) or skips_run(address(self.backoff)):
+        if (self.root_only and not s.levels.empty()) or skips_run(address(self.backoff)):
             return True
         self._build()
         consistent = self._match() and self._prune(s)
@@ -224,6 +222,11 @@ class WideCardinalityFlow(CardinalityFlow):
         return True
 
 
-def post_cardinality_flow(s: Store, xs: tuple[int, ...], counts: dict[int, int], backs_off: bool) -> None:
+def post_cardinality_flow(
+    s: Store, xs: tuple[int, ...], counts: dict[int, int], backs_off: bool, explained: bool
+) -> None:
     """`counts` has the count of each value, in ascending order of values. Each lies within `0..len(xs)`."""
-    (WordCardinalityFlow if max(counts) - min(counts) < OUTSIDE else WideCardinalityFlow)(s, xs, counts, backs_off)
+    if max(counts) - min(counts) < OUTSIDE:
+        WordCardinalityFlow(s, xs, counts, backs_off)
+    else:
+        WideCardinalityFlow(s, xs, counts, backs_off, explained)

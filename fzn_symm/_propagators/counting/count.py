@@ -21,9 +21,6 @@ from cython.cimports.fzn_symm._engine.variable import (
 from cython.cimports.fzn_symm._propagators.counting.reasons import explain_counted, explain_total
 from cython.cimports.libcpp.vector import vector
 
-from fzn_symm._propagators.arithmetic.binary import post_binary
-from fzn_symm._propagators.arithmetic.linear import post_linear
-
 # An open `value` with more candidates than this has only its bounds filtered.
 MOST_CANDIDATES = cython.declare(i64, 256)
 TOTAL_TAG = cython.declare(cython.int, -1)
@@ -166,14 +163,4 @@ class Count(Propagator):
 
 
 def post_count(s: Store, xs: tuple[int, ...], value: int, total: int) -> None:
-    if not s.learns or is_fixed(s.var(value)):
-        Count(s, xs, value, total)
-        return
-    # Clauses can then say that a variable equals `value`, whatever that is.
-    matches = [s.new_var(x == value, 1) for x in xs]
-    for x, match in zip(xs, matches):
-        if x != value:
-            post_binary(s, x, value, "eq", 0, (match,))
-    s.failed |= not s.set_bounds(s.var(total), 0, len(xs))
-    if not s.failed:
-        post_linear(s, (*matches, total), (), (1,) * len(xs) + (-1,), "eq", 0, False)
+    Count(s, xs, value, total)

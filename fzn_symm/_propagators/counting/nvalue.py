@@ -11,22 +11,17 @@ from __future__ import annotations
 
 import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
-from cython.cimports.fzn_symm._engine.domain import after, has, is_bounded, is_fixed, overlap, window
+from cython.cimports.fzn_symm._engine.domain import after, has, is_fixed, overlap, window
 from cython.cimports.fzn_symm._engine.store import COSTLY, Propagator, Store
 from cython.cimports.fzn_symm._engine.variable import INFINITE, ON_BOUNDS, ON_DOMAIN, Gap, VarPtr, bit, i64, u64
 from cython.cimports.fzn_symm._propagators.algorithms.matching import Matching
 from cython.cimports.libcpp.algorithm import lower_bound, sort
 from cython.cimports.libcpp.vector import vector
 
-from fzn_symm._flatzinc.intset import IntSet
-from fzn_symm._propagators.arithmetic.linear import post_linear
-from fzn_symm._propagators.counting.cardinality import post_cardinality
-from fzn_symm._propagators.logic.membership import post_members
+from fzn_symm._problem.constraint import IMPLIED
 
 # Larger domains lose only whole ranges.
 MOST_FILTERED_VALUES = cython.declare(i64, 1024)
-# With more values than this in all, a search that learns does not count each of them.
-MOST_COUNTED_VALUES = 4096
 
 
 @cython.cfunc
@@ -61,13 +56,13 @@ class NValue(Propagator):
     total: VarPtr
     matching: Matching
     used: vector[i64]  # the values of the fixed variables, ascending
-    needy: vector[VarPtr]  # the variables that have none of them, by their minima
+    uncovered: vector[VarPtr]  # the variables that have none of them, by their minima
     allowed: vector[Gap]
-    disjoint: vector[VarPtr]  # needy variables, no two of which share a value
-    is_redundant: cython.bint  # then a search that learns runs it only at the root, since it gives no reasons
+    disjoint: vector[VarPtr]  # uncovered variables, no two of which share a value
+    root_only: cython.bint  # where a decomposition decides the constraint, since this gives no reasons
 
-    def __init__(self, s: Store, xs: tuple[int, ...], total: cython.int, is_redundant: bool) -> None:
-        self.is_redundant = is_redundant
+    def __init__(self, s: Store, xs: tuple[int, ...], total: cython.int, root_only: bool) -> None:
+        self.root_only = root_only
         self.xs, self.total, self.matching = s.vars(xs), s.var(total), Matching(s, xs)
         s.add(self, COSTLY)
         s.watch_all(self.xs, ON_DOMAIN, self)
@@ -76,7 +71,7 @@ class NValue(Propagator):
     @cython.cfunc
     @cython.exceptval(-1)
     def propagate(self, s: Store) -> cython.bint:
-        if self.is_redundant and s.logs and not s.levels.empty():
+        if self.root_only and not s.levels.empty():
             return True
         total = self.total
         open_count = self._classify()
@@ -86,7 +81,7 @@ class NValue(Propagator):
             return False
         if open_count and total.hi == least and not self._allow_no_more(s):
             return False
-        if not self.needy.empty() and used_count + cython.cast(i64, self.needy.size()) >= total.hi:
+        if not self.uncovered.empty() and used_count + cython.cast(i64, self.uncovered.size()) >= total.hi:
             size = self._choose_disjoint()
             least = max(least, used_count + size)
             if not s.set_min(total, least) or (used_count + size == total.hi and not self._follow_disjoint(s)):
@@ -101,7 +96,7 @@ class NValue(Propagator):
     @cython.cfunc
     @cython.exceptval(-1)
     def _classify(self) -> i64:
-        """Find `used` and `needy`. Returns the number of open variables."""
+        """Find `used` and `uncovered`. Returns the number of open variables."""
         self.used.clear()
         for x in self.xs:
             if is_fixed(x):
@@ -115,23 +110,23 @@ class NValue(Propagator):
                 used[size] = used[k]
                 size += 1
         self.used.resize(size)
-        self.needy.clear()
+        self.uncovered.clear()
         for x in self.xs:
             if not is_fixed(x):
                 at: i64 = lower_bound(used, used + size, x.lo) - used
                 while at < size and used[at] < x.hi and not has(x, used[at]):
                     at += 1
                 if at == size or used[at] > x.hi:
-                    self.needy.push_back(x)
-        sort(self.needy.begin(), self.needy.end(), _starts_lower)
+                    self.uncovered.push_back(x)
+        sort(self.uncovered.begin(), self.uncovered.end(), _starts_lower)
         return open_count
 
     @cython.cfunc
     @cython.exceptval(-1)
     def _pierce(self) -> i64:
-        """The fewest new values that meet every needy range. With so few, each lies in its own `allowed` range."""
+        """The fewest new values that meet every uncovered range. With so few, each lies in its own `allowed` range."""
         self.allowed.clear()
-        for x in self.needy:
+        for x in self.uncovered:
             if self.allowed.empty() or x.lo > self.allowed.back().hi:
                 self.allowed.push_back(Gap(x.lo, x.hi))
             else:
@@ -139,9 +134,9 @@ class NValue(Propagator):
         # Piercing from above, as low as possible, takes as many values and gives the lower ends.
         at: i64 = self.allowed.size()
         point = INFINITE + 1
-        for k in range(cython.cast(i64, self.needy.size()) - 1, -1, -1):
-            if self.needy[k].hi < point:
-                at, point = at - 1, self.needy[k].lo
+        for k in range(cython.cast(i64, self.uncovered.size()) - 1, -1, -1):
+            if self.uncovered[k].hi < point:
+                at, point = at - 1, self.uncovered[k].lo
                 self.allowed[at].lo = point
         return self.allowed.size()
 
@@ -161,9 +156,9 @@ class NValue(Propagator):
     @cython.cfunc
     @cython.exceptval(-1)
     def _choose_disjoint(self) -> i64:
-        sort(self.needy.begin(), self.needy.end(), _is_smaller)
+        sort(self.uncovered.begin(), self.uncovered.end(), _is_smaller)
         self.disjoint.clear()
-        for x in self.needy:
+        for x in self.uncovered:
             for y in self.disjoint:
                 if _meet(x, y):
                     break
@@ -176,7 +171,7 @@ class NValue(Propagator):
     @cython.exceptval(-1)
     def _follow_disjoint(self, s: Store) -> cython.bint:
         """The only new values are those that the disjoint variables take."""
-        for x in self.needy:
+        for x in self.uncovered:
             met = 0
             partner = x
             for y in self.disjoint:
@@ -210,34 +205,5 @@ class NValue(Propagator):
         return True
 
 
-def _few_values(s: Store, xs: tuple[int, ...]) -> tuple[int, ...]:
-    """All the values of the variables, or none if they are too many."""
-    values: set[int] = set()
-    for x in s.vars(xs):
-        if max(x.size, len(values)) > MOST_COUNTED_VALUES or not is_bounded(x):
-            return ()
-        value = x.lo
-        while value <= x.hi:
-            values.add(value)
-            value = after(x, value)
-    return tuple(values)
-
-
-def _post_by_counts(s: Store, xs: tuple[int, ...], total: int, values: tuple[int, ...]) -> None:
-    """A Boolean tells whether each value is used, and `total` is their sum."""
-    counts = tuple([s.new_var(0, len(xs)) for _ in values])
-    used = tuple([s.new_var(0, 1) for _ in values])
-    post_cardinality(s, xs, counts, values, "value")
-    for count, is_used in zip(counts, used):
-        post_members(s, count, [(is_used, IntSet.between(1, len(xs)))])
-    s.failed |= not s.set_bounds(s.var(total), 1, len(xs))
-    if not s.failed:
-        post_linear(s, (*used, total), (), (1,) * len(used) + (-1,), "eq", 0, False)
-
-
-def post_nvalue(s: Store, xs: tuple[int, ...], total: int) -> None:
-    xs = tuple(dict.fromkeys(xs))
-    values = _few_values(s, xs) if s.learns else ()
-    NValue(s, xs, total, bool(values))
-    if values:
-        _post_by_counts(s, xs, total, values)
+def post_nvalue(s: Store, xs: tuple[int, ...], total: int, strength: str) -> None:
+    NValue(s, tuple(dict.fromkeys(xs)), total, strength == IMPLIED)

@@ -36,7 +36,7 @@ MOST_KEPT_REASONS = cython.declare(i64, 4093)
 
 @cython.final
 @cython.cclass
-class Automaton:
+class TransitionTable:
     """States and symbols count from 0. Constraints with the same moves share this."""
 
     states: i64
@@ -60,7 +60,7 @@ class Automaton:
 
 @cython.cclass
 class Regular(Worklist):
-    automaton: Automaton
+    automaton: TransitionTable
     xs: vector[VarPtr]
     first_symbol: i64
     live: vector[u64]  # the states before each variable, and after the last
@@ -74,7 +74,13 @@ class Regular(Worklist):
     last_asked: vector[i64]
 
     def __init__(
-        self, s: Store, xs: tuple[int, ...], automaton: Automaton, first_symbol: i64, start: i64, accepting: list[int]
+        self,
+        s: Store,
+        xs: tuple[int, ...],
+        automaton: TransitionTable,
+        first_symbol: i64,
+        start: i64,
+        accepting: list[int],
     ) -> None:
         Worklist.__init__(self, s, len(xs), LINEAR)
         self.automaton, self.xs, self.first_symbol = automaton, s.vars(xs), first_symbol
@@ -291,7 +297,7 @@ class SmallRegular(Regular):
         return supported == values or s.remove_window(x, self.first_symbol, values ^ supported)
 
 
-_shared_automaton = lru_cache(maxsize=64)(Automaton)
+_shared_automaton = lru_cache(maxsize=64)(TransitionTable)
 
 
 def post_regular(

@@ -1,7 +1,7 @@
 # cython: language_level=3
 """Values make their first appearances in order. Domain consistent.
 
-A search that learns gets a variable for what each prefix has shown, so that its clauses can name that in one literal.
+The steps serve the encoding for learning, which has a variable for what each prefix has shown.
 """
 
 from __future__ import annotations
@@ -143,7 +143,7 @@ class PrecedeChain(Propagator):
 
 
 @cython.cclass
-class Step(Propagator):
+class PrefixStep(Propagator):
     """Links what the variables before `x` have shown to what they have shown with it."""
 
     before: VarPtr
@@ -183,14 +183,14 @@ class Step(Propagator):
 
 @cython.final
 @cython.cclass
-class SeenStep(Step):
+class SeenStep(PrefixStep):
     """`before` and `after` tell whether `earlier` has appeared."""
 
     earlier: i64
     later: i64
 
     def __init__(self, s: Store, before: int, x: int, after: int, earlier: i64, later: i64) -> None:
-        Step.__init__(self, s, before, x, after)
+        PrefixStep.__init__(self, s, before, x, after)
         self.earlier, self.later = earlier, later
         s.watch(self.before, ON_MAX, self)
         s.watch(self.after, ON_FIX, self)
@@ -217,11 +217,11 @@ class SeenStep(Step):
 
 @cython.final
 @cython.cclass
-class PeakStep(Step):
+class PeakStep(PrefixStep):
     """`before` and `after` are peaks."""
 
     def __init__(self, s: Store, before: int, x: int, after: int) -> None:
-        Step.__init__(self, s, before, x, after)
+        PrefixStep.__init__(self, s, before, x, after)
         post_binary(s, x, after, "le", 0, ())
         post_binary(s, after, before, "le", 1, ())
         s.watch(self.before, ON_MAX, self)
@@ -240,22 +240,8 @@ def _first_occurrences(xs: tuple[int, ...]) -> tuple[int, ...]:
 
 
 def post_value_precede(s: Store, xs: tuple[int, ...], earlier: int, later: int) -> None:
-    if not s.learns:
-        ValuePrecede(s, _first_occurrences(xs), earlier, later)
-        return
-    seen = s.new_var(0, 0)
-    for x in _first_occurrences(xs):
-        if s.contains(x, earlier) or s.contains(x, later):
-            before, seen = seen, s.new_var(0, 1)
-            SeenStep(s, before, x, seen, earlier, later)
+    ValuePrecede(s, _first_occurrences(xs), earlier, later)
 
 
 def post_seq_precede_chain(s: Store, xs: tuple[int, ...]) -> None:
-    if not s.learns:
-        PrecedeChain(s, _first_occurrences(xs))
-        return
-    peak, highest = s.new_var(0, 0), 0
-    for x in _first_occurrences(xs):
-        highest += s.contains(x, highest + 1)
-        before, peak = peak, s.new_var(0, highest)
-        PeakStep(s, before, x, peak)
+    PrecedeChain(s, _first_occurrences(xs))

@@ -11,6 +11,7 @@ from cython.cimports.fzn_symm._engine.store import CHEAP, Propagator, Store
 from cython.cimports.fzn_symm._engine.variable import ALL_BITS, EQ, NE, ON_DOMAIN, VarPtr, i64, lowest_bit, u64
 from cython.cimports.libcpp.vector import vector
 
+from fzn_symm._problem.constraint import EXPLAINED
 from fzn_symm._propagators.counting.all_different import post_matching
 
 
@@ -68,7 +69,7 @@ class Channel(Propagator):
         return not is_fixed(x) or s.fix(self.targets[x.lo - self.first_target], index)
 
 
-def post_inverse(s: Store, f: tuple[int, ...], g: tuple[int, ...], f_first: i64, g_first: i64) -> None:
+def post_inverse(s: Store, f: tuple[int, ...], g: tuple[int, ...], f_first: i64, g_first: i64, strength: str) -> None:
     size: i64 = len(f)
     s.failed |= not size == len(g) == len(set(f)) == len(set(g))
     for x in s.vars(f):
@@ -78,4 +79,4 @@ def post_inverse(s: Store, f: tuple[int, ...], g: tuple[int, ...], f_first: i64,
     if not s.failed:
         Channel(s, f, g, f_first, g_first)
         Channel(s, g, f, g_first, f_first)
-        post_matching(s, f, True)
+        post_matching(s, f, True, strength.endswith(EXPLAINED))

@@ -3,8 +3,6 @@
 
 from __future__ import annotations
 
-from itertools import combinations
-
 import cython
 from cython import address
 from cython.cimports.fzn_symm._engine.domain import has
@@ -15,18 +13,13 @@ from cython.cimports.fzn_symm._propagators.scheduling.denial import cite_overrun
 from cython.cimports.fzn_symm._propagators.scheduling.intervals import can_end_by, end_by
 from cython.cimports.libcpp.vector import vector
 
-from fzn_symm._propagators.arithmetic.linear import post_linear
-from fzn_symm._propagators.logic.clauses import post_clause
+from fzn_symm._problem.constraint import IMPLIED
 from fzn_symm._propagators.scheduling.energy import EdgeFinding
 from fzn_symm._propagators.scheduling.resource_profile import Profile
 from fzn_symm._propagators.scheduling.timetable import Timetable
 from fzn_symm._typing import Any
 
 Box: Any = cython.struct(x=VarPtr, y=VarPtr, dx=VarPtr, dy=VarPtr)
-
-# Up to this many boxes, a search that learns gets a Boolean for each way in which two can lie apart.
-# With more, they cost more than they save.
-MOST_RELATED = 16
 
 
 @cython.final
@@ -102,35 +95,17 @@ def _may_be_flat(box: cython.pointer[Box]) -> cython.bint:
     return has(box.dx, 0) or has(box.dy, 0)
 
 
-def _new_test(s: Store, numbers: tuple[int, ...], weights: tuple[int, ...], relation: str) -> int:
-    """A Boolean that compares a sum with 0."""
-    terms: dict[int, int] = {}
-    for number, weight in zip(numbers, weights):
-        terms[number] = terms.get(number, 0) + weight
-    terms = {number: weight for number, weight in terms.items() if weight}
-    result = s.new_var(0, 1)
-    post_linear(s, tuple(terms), (result,), tuple(terms.values()), relation, 0, False)
-    return result
-
-
-def _post_relations(s: Store, boxes: list[tuple[int, int, int, int]], strict: bool) -> None:
-    """Of each two boxes, one lies to the left of or below the other, or is exempt."""
-    exemptions = [
-        [_new_test(s, (side,), (1,), "eq") for side in box[2:] if not strict and s.contains(side, 0)] for box in boxes
-    ]
-    for (a, a_is_flat), (b, b_is_flat) in combinations(zip(boxes, exemptions), 2):
-        ways = [(p[axis], p[axis + 2], q[axis]) for axis in (0, 1) for p, q in ((a, b), (b, a))]
-        tests = [_new_test(s, way, (1, 1, -1), "le") for way in ways]
-        post_clause(s, (*tests, *a_is_flat, *b_is_flat), ())
-
-
 def post_diffn(
-    s: Store, x: tuple[int, ...], y: tuple[int, ...], dx: tuple[int, ...], dy: tuple[int, ...], strict: bool
+    s: Store,
+    x: tuple[int, ...],
+    y: tuple[int, ...],
+    dx: tuple[int, ...],
+    dy: tuple[int, ...],
+    strict: bool,
+    strength: str,
 ) -> None:
     boxes = list(zip(x, y, dx, dy))
-    if s.learns and len(boxes) <= MOST_RELATED:
-        _post_relations(s, boxes, strict)
-    else:
+    if strength != IMPLIED:
         BoxPairs(s, boxes, strict)
     solid = [box for box in boxes if s.var(box[2]).lo >= 0 and s.var(box[3]).lo >= 0]
     if len(solid) > 2:

@@ -14,9 +14,6 @@ from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._propagators.scheduling.sequencing import Sequencing
 
-# Up to this many tasks, a search that learns gets a Boolean for the order of each two.
-MOST_ORDERED = 100
-
 
 @cython.final
 @cython.cclass
@@ -29,53 +26,42 @@ class TaskPairs(Worklist):
     # Empty, or a square table. Where it has a Boolean, that is true if the task with the lower number comes first.
     orders: vector[VarPtr]
 
-    def __init__(self, s: Store, starts: tuple[int, ...], durations: tuple[int, ...], strict: bool) -> None:
-        Worklist.__init__(self, s, len(starts), CHEAP)
+    def __init__(
+        self,
+        s: Store,
+        starts: tuple[int, ...],
+        durations: tuple[int, ...],
+        orders: tuple[int, ...],
+        ordered: tuple[int, ...],
+        strict: bool,
+    ) -> None:
+        count: cython.int = len(starts)
+        Worklist.__init__(self, s, count, CHEAP)
         self.starts, self.durations, self.strict = s.vars(starts), s.vars(durations), strict
-        for k in range(len(starts)):
+        for k in range(count):
             s.advise(self.starts[k], ON_BOUNDS, self, k)
             s.advise(self.durations[k], ON_MIN, self, k)
-        if s.learns and len(starts) <= MOST_ORDERED:
-            self._add_orders(s)
-
-    @cython.cfunc
-    @cython.exceptval(-1)
-    def _add_orders(self, s: Store) -> cython.bint:
-        count: cython.int = self.starts.size()
-        self.orders.resize(count * count)
-        for second in range(count):
-            for first in range(second):
-                if self.strict or (self.durations[first].lo and self.durations[second].lo):
-                    order = s.var(s.new_var(0, 1))
-                    self.orders[first * count + second] = self.orders[second * count + first] = order
-                    s.advise(order, ON_MIN, self, first)
-                    s.advise(order, ON_MAX, self, second)
-        return True
+        if orders:
+            self.orders.resize(count * count)
+        numbers = iter(orders)
+        for k, second in enumerate(ordered):
+            for first in ordered[:k]:
+                order = s.var(next(numbers))
+                self.orders[first * count + second] = self.orders[second * count + first] = order
+                s.advise(order, ON_MIN, self, first)
+                s.advise(order, ON_MAX, self, second)
 
     @cython.cfunc
     @cython.exceptval(-1)
     def revise(self, s: Store, part: cython.int) -> cython.bint:
         starts, durations = self.starts.data(), self.durations.data()
         start, duration = starts[part], durations[part]
-        if s.logs or not self.orders.empty():
-            return self._revise_with_hints(s, part)
-        for k in range(cast(cython.int, self.starts.size())):
-            if k == part:
-                continue
-            if not _separate(s, start, duration, starts[k], durations[k], self.strict):
-                return False
-        return True
-
-    @cython.cfunc
-    @cython.exceptval(-1)
-    def _revise_with_hints(self, s: Store, part: cython.int) -> cython.bint:
-        starts, durations = self.starts.data(), self.durations.data()
-        start, duration = starts[part], durations[part]
         count: i64 = self.starts.size()
+        orders: cython.pointer[VarPtr] = self.orders.data() + part * count if self.orders.size() else NULL
         for k in range(count):
             if k == part:
                 continue
-            order: VarPtr = self.orders[part * count + k] if self.orders.size() else NULL
+            order: VarPtr = orders[k] if orders else NULL
             s.hint(cast(i64, part) << 32 | k)
             if not order:
                 if not _separate(s, start, duration, starts[k], durations[k], self.strict):
@@ -141,8 +127,19 @@ def _shorten(s: Store, start: VarPtr, duration: VarPtr, other_start: VarPtr, oth
 
 
 def post_disjunctive(s: Store, starts: tuple[int, ...], durations: tuple[int, ...], strict: bool) -> None:
+    post_task_orders(s, starts, durations, (), (), strict)
+
+
+def post_task_orders(
+    s: Store,
+    starts: tuple[int, ...],
+    durations: tuple[int, ...],
+    orders: tuple[int, ...],
+    ordered: tuple[int, ...],
+    strict: bool,
+) -> None:
     for duration in s.vars(durations):
         s.failed |= not s.set_min(duration, 0)
-    TaskPairs(s, starts, durations, strict)
+    TaskPairs(s, starts, durations, orders, ordered, strict)
     if len(starts) > 2:
         Sequencing(s, starts, durations, strict)

@@ -109,7 +109,7 @@ class EdgeFinding(ProfileRule):
     @cython.exceptval(-1)
     def _check_spans(self, s: Store, released: cython.int, end: i64, room: i64, mirror: cython.bint) -> cython.bint:
         """The spans from each release time to `end`, shortest first."""
-        greediest: cython.pointer[Window] = NULL  # the task that adds most work by starting first instead of last
+        critical: cython.pointer[Window] = NULL  # the task that adds most work by starting first instead of last
         most_added: i64 = 0
         for k in range(released - 1, -1, -1):
             w = address(self.ordered[k])
@@ -118,7 +118,7 @@ class EdgeFinding(ProfileRule):
             room -= w.use * (least_inside - max(0, earliest_end - latest))
             added = w.use * (earliest_end - w.release - least_inside)
             if added > most_added:
-                greediest, most_added = w, added
+                critical, most_added = w, added
             spare = room - w.room_by_release
             if spare < most_added:
                 first: i64 = -end if mirror else w.release
@@ -128,8 +128,8 @@ class EdgeFinding(ProfileRule):
                         s.because()
                         self.cite_overload(s, literal(NULL, EQ, 0), first, last)
                     return False
-                start = min(end, greediest.deadline - greediest.length) - spare // greediest.use
-                a = literal(greediest.start, LE if mirror else GE, -start - greediest.length if mirror else start)
+                start = min(end, critical.deadline - critical.length) - spare // critical.use
+                a = literal(critical.start, LE if mirror else GE, -start - critical.length if mirror else start)
                 if is_true(a):
                     continue
                 if s.logs:
