@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # The folders are listed too: deleting a file changes only them.
 SOURCES := $(shell find fzn_symm -name __pycache__ -prune -o \( -type d -o -name '*.py' -o -name '*.pxd' \) -print) setup.py
 
-.PHONY: demo test fuzz lint build minizinc other-minizincs sanitize clean
+.PHONY: demo test fuzz lint build wheel minizinc other-minizincs sanitize clean
 
 demo: minizinc build
 	$(BIN)/symm register
@@ -26,6 +26,10 @@ lint: $(VENV)/.tools
 	$(BIN)/python scripts/typecheck.py
 
 build: $(VENV)/.built
+
+# A manylinux wheel in dist/, which installs with no compiler: make wheel PYTHON=python3.12
+wheel:
+	sh scripts/make-wheel.sh "$(PYTHON)"
 
 minizinc:
 	@sh scripts/install-minizinc.sh

@@ -2,10 +2,12 @@
 
 import os
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.errors import CompileError, PlatformError
 
 SANITIZE = os.environ.get("SYMM_SANITIZE") == "1"
 JOBS = os.cpu_count() or 1
@@ -35,11 +37,28 @@ class CythonBuild(build_ext):
 
     def run(self) -> None:
         self.remove_stale_files()
+        super().run()
+
+    def build_extensions(self) -> None:
+        self.check_compiler()
         translated = cythonize(self.extensions, build_dir=str(GENERATED), nthreads=JOBS, compiler_directives=DIRECTIVES)
         sources = {module.name: module.sources for module in translated}
         for module in self.extensions:
             module.sources = sources[module.name]
-        super().run()
+        super().build_extensions()
+
+    def check_compiler(self) -> None:
+        """Fails at once, and not after minutes of Cython."""
+        with TemporaryDirectory() as folder:
+            probe = Path(folder, "needs_int128.cpp")
+            probe.write_text("__int128 product;\n")
+            try:
+                self.compiler.compile([str(probe)], output_dir=folder, extra_postargs=["-std=c++17"])
+            except (CompileError, PlatformError) as error:
+                raise PlatformError(
+                    "symm needs a C++17 compiler that has __int128: GCC or Clang for a 64-bit target. "
+                    f"Name one in CXX, or install a wheel, which needs no compiler. The check failed with: {error}"
+                ) from None
 
     def remove_stale_files(self) -> None:
         # Python would go on importing a compiled module whose source is gone, or is no longer hot.

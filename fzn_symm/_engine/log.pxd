@@ -119,7 +119,7 @@ cdef class ChangeLog(VariableTable):
         self.append_change(x, GE if x.lo else LE, x.lo, 1 - x.lo, &self.reason).asked = asked
         return True
 
-    # Reasons. A propagator's changes are put to its `explain` later, with the last hint that it gave.
+    # Reasons. A propagator's changes are explained lazily by its `explain`, with the last hint that it gave.
     @cython.final
     cdef inline void hint(self, i64 value) noexcept:
         self.reason.kind = BY_PROPAGATOR

@@ -1,9 +1,19 @@
 # cython: language_level=3
-"""The log: while the solver learns, each literal that becomes true, in order and with its reason.
+"""The log: the implication graph of lazy clause generation, which a SAT solver would call its trail.
 
-A change is one literal. What follows from it within the domain, such as a bound that moves on past holes, is a change
-of its own. A variable's changes are chained, which tells when a literal became true and what the domain was then.
-Bounds that creep make chains as long as the log, so a long chain is indexed when it is first read.
+While the solver learns, each literal that becomes true (x = v, x != v, x <= v, x >= v) is appended as a `Change`, with
+its decision level and its reason. Its index is its *place*. Conflict analysis, in `_learning`, walks back from the
+failure and replaces literals by their reasons. Literals have no Boolean variables, and most reasons are lazy: they name
+a propagator, whose `explain` later *cites* the literals that implied the change. `trail.py` only restores old values.
+
+- Levels: starting the log, opening a decision level, and dropping changes on backtracking.
+- Writing: the `record` methods, which domain updates call. What follows within a domain, such as a bound that moves
+  on past holes, is a change of its own. A full log merges a bound's changes and gives the decisions as their reason.
+- Reading: when a literal became true, and what a domain was at that place. For this, the changes of each variable and
+  operator are chained.
+- The functions at the end index a long chain when it is first read. Slowly converging bounds make such chains.
+
+`log.pxd` has the records, the kinds of reason, and the inline methods with which propagators give reasons.
 """
 
 from __future__ import annotations
@@ -49,6 +59,8 @@ MOST_LATER_HOLES = cython.declare(cython.size_t, 256)
 
 
 class ChangeLog(VariableTable):
+    # Levels
+
     def start_log(self) -> cython.bint:
         """At the root's fixpoint. No variable may be added afterwards."""
         blank = cython.declare(History)
@@ -130,7 +142,7 @@ class ChangeLog(VariableTable):
         return self._record_consequences(x, lo, hi)
 
     def record_failure(self, x: VarPtr, op: cython.int, value: i64) -> cython.bint:
-        """Always False. The first failure of a level stands."""
+        """Always False. Only the first failure of a level is kept."""
         if not self.has_failure:
             self.has_failure, self.failure_place = True, self.changes.size()
             self.failure.var, self.failure.op, self.failure.value, self.failure.reason = x, op, value, self.reason
@@ -170,7 +182,7 @@ class ChangeLog(VariableTable):
     def _record_hole(self, x: VarPtr, first: i64, last: i64, reason: cython.pointer[Reason]) -> cython.bint:
         is_passed: cython.bint = x.width > TABLED_WIDTH and (last < x.lo or first > x.hi)
         if is_passed and self.changes.size() >= self.log_room and reason.kind > GIVEN:
-            return True  # in a full log, the bound speaks for it
+            return True  # in a full log, the bound's change implies it
         self.append_change(x, NE, first, last, reason)
         if x.width <= TABLED_WIDTH:
             table = _table_of(self, x)
@@ -356,7 +368,7 @@ def _table_of(log: ChangeLog, x: VarPtr) -> cython.pointer[cython.int]:
 @cython.cfunc
 @cython.exceptval(check=False)
 def _place_of_passing(log: ChangeLog, x: VarPtr, value: i64) -> cython.int:
-    """When a bound passed the value. After a long walk, the table keeps guesses, as places counted down from -1."""
+    """When a bound passed the value. A long walk caches places in the table, as `~place`; they may go stale."""
     history = address(log.histories[x.id])
     at: cython.int = ~history.removed_at[value - x.base] if history.removed_at else AT_ROOT
     if 0 <= at < cast(cython.int, log.changes.size()):
@@ -405,7 +417,7 @@ def _keep_root_word(history: cython.pointer[History], word: u64) -> cython.void:
 @cython.inline
 @cython.exceptval(check=False)
 def _is_root_hole(x: VarPtr, history: cython.pointer[History], value: i64) -> cython.bint:
-    """For a value outside the bounds that no change removed. Only a domain in one word forgets its holes there."""
+    """For a value outside the bounds that no change removed. Only a domain in one word loses its holes there."""
     offset = value - x.base
     if x.width <= 64:
         return not (history.root_word >> offset) & 1

@@ -14,6 +14,9 @@ cdef enum:
     ENFORCE = 9     # make the literal (`target`, `tag`, `value`) true
     CLAUSE = 10     # the watched-literal clause `target`; `value` is a literal that may satisfy it
 
+cdef inline bint has_propagator(Watch* watch) noexcept:
+    return SPEND <= watch.reaction <= NOTIFY
+
 # A Boolean literal packed in one word: the variable's address, plus the value that makes it true.
 cdef inline i64 packed(VarPtr x, i64 value) noexcept:
     return <i64><size_t>x | value

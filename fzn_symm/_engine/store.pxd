@@ -4,7 +4,8 @@ from fzn_symm._engine.variable cimport *
 from fzn_symm._engine.domain cimport *
 from fzn_symm._engine.trail cimport *
 from fzn_symm._engine.log cimport *
-from fzn_symm._engine.weights cimport FailureWeights
+from fzn_symm._engine.blame cimport FailureWeights
+from fzn_symm._engine.domain_store cimport DomainStore
 
 # Propagators run cheapest first. IMMEDIATE ones skip the queue and run as each event is delivered.
 cdef enum:
@@ -18,11 +19,9 @@ cdef enum:
 cdef enum:
     IDLE = 0
     QUEUED = 1
-    ASLEEP = 2
+    ENTAILED = 2
 
-ctypedef vector[Gap]* GapsPtr
-
-cdef class Store(ChangeLog)
+cdef class Store(DomainStore)
 
 cdef class Propagator:
     cdef i64 state
@@ -41,23 +40,17 @@ cdef class Budget(Propagator):
     cdef i64 stamp
 
 @cython.final
-cdef class Store(ChangeLog):
+cdef class Store(DomainStore):
     cdef list propagators
-    cdef Var* first_changed
-    cdef Var* last_changed
     cdef void* heads[PRIORITIES]
     cdef void* tails[PRIORITIES]
     cdef unsigned int waiting  # one bit for each priority whose queue is not empty
-    cdef void* cause
     cdef Propagator log_reader  # runs before the queues whenever the log has grown
-    cdef vector[Gap] removed_runs
     cdef FailureWeights weights
     cdef public bint weighing  # whether failures add to the variables' weights
-    cdef public bint failed  # set by posting code that finds the problem unsatisfiable
-    cdef readonly bint range_exceeded  # some failure was due only to MAX_INT
     cdef readonly i64 propagations
     cdef readonly i64 events
-    cdef i64 effort  # with `events`, a repeatable stand-in for time
+    cdef i64 effort  # with `events`, a deterministic measure of time
 
     cdef bint add(self, Propagator p, int priority) except -1
     cdef bint react(self, VarPtr x, int event, int reaction, void* target, int tag, i64 value) except -1
@@ -67,34 +60,13 @@ cdef class Store(ChangeLog):
     cdef bint schedule(self, Propagator p) noexcept
     cdef bint retire(self, Propagator p) except -1
 
-    cdef bint set_min(self, VarPtr x, i64 value) except -1
-    cdef bint set_max(self, VarPtr x, i64 value) except -1
-    cdef bint set_bounds(self, VarPtr x, i64 lo, i64 hi) except -1
-    cdef bint fix(self, VarPtr x, i64 value) except -1
-    cdef bint remove(self, VarPtr x, i64 value) except -1
-    cdef bint remove_range(self, VarPtr x, i64 lo, i64 hi) except -1
-    cdef bint remove_window(self, VarPtr x, i64 start, u64 values) except -1
-    cdef bint keep_common(self, VarPtr x, VarPtr y, i64 offset) except -1
-    cdef bint enforce(self, Literal a) except -1
-
     cpdef bint propagate(self) except -1
     cpdef bint pop(self) except -1
     cdef bint discard_pending(self) noexcept
 
-    cdef inline bint _touch(self, VarPtr x) except -1
-    cdef inline bint _set_word(self, VarPtr x, u64 word) except -1
-    cdef inline bint _imply(self, VarPtr x, i64 value, VarPtr source, Watch* watch) except -1
-    cdef bint _enforce_logged(self, VarPtr x, int op, i64 value) except -1
-    cdef bint _remove_range_logged(self, VarPtr x, i64 lo, i64 hi) except -1
-    cdef inline void _credit(self, VarPtr source, Watch* watch) noexcept
-    cdef bint _record_broken(self, VarPtr x, Watch* watch) except -1
-    cdef bint _cut(self, VarPtr x, i64 lo, i64 hi) except -1
     cdef inline bint _deliver(self, VarPtr x, WatchList* watches, i64 move, void* cause) except -1
-    cdef inline bint _spend(self, Budget budget, i64 amount) except -1
+    cdef inline bint _imply(self, VarPtr x, i64 value, VarPtr source, Watch* watch) except -1
+    cdef inline bint _reduce_slack(self, Budget budget, i64 amount) except -1
     cdef inline bint _run_watch(self, VarPtr x, Watch* watch, void* cause) except -1
-    cdef inline int _revisit_clause(self, VarPtr x, Watch* watch) except -1
+    cdef inline int _propagate_clause(self, VarPtr x, Watch* watch) except -1
     cdef bint _blame(self, VarPtr x, Watch* watch) except -1
-    cdef bint _blame_scope(self, Propagator p) noexcept
-
-cdef inline GapsPtr _new_gaps() except NULL:
-    return new vector[Gap]()

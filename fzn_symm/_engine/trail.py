@@ -12,14 +12,14 @@ from fzn_symm._typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from cython.cimports.fzn_symm._engine.trail import CellPtr, Mark
 
-CELLS_WORTH_SIFTING = cython.declare(i64, 1 << 16)
+MIN_CELLS_TO_DEDUPLICATE = cython.declare(i64, 1 << 16)
 
 
 class Trail:
-    """The two busy stacks are filled through bare pointers, by inline methods in `trail.pxd`."""
+    """The stacks of cells and variables are filled through bare pointers, by inline methods in `trail.pxd`."""
 
     def make_room(self) -> cython.bint:
-        """Nothing at the root is ever undone, so its entries make way."""
+        """Nothing at the root is ever undone, so its entries are dropped."""
         if not self.levels.empty():
             self._drop_repeats()
         cells: cython.size_t = 0 if self.levels.empty() else self.next_cell - self.saved_cells.data()
@@ -35,7 +35,7 @@ class Trail:
     def _drop_repeats(self) -> cython.bint:
         """Slowly converging bounds write the same cells without end. A level needs only the first entry of each."""
         kept = self.saved_cells.data() + self.levels.back().cells
-        if self.next_cell - kept < CELLS_WORTH_SIFTING:
+        if self.next_cell - kept < MIN_CELLS_TO_DEDUPLICATE:
             return True
         seen = cython.declare(unordered_set[CellPtr])
         entry = kept

@@ -62,7 +62,7 @@ cdef struct Var:
     int queued
     int id
     i64 stamp       # the epoch in which the trail last saved this variable
-    i64 old_lo      # the bounds that watchers last heard of, while queued
+    i64 old_lo      # while queued, the bounds when events were last delivered
     i64 old_hi
     void* cause     # the idempotent propagator behind all pending changes, if there is just one
     Var* next
