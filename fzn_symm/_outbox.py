@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from time import monotonic, process_time
 
 from fzn_symm._report import Report
@@ -20,6 +20,7 @@ class Outbox:
     def __init__(self, report: Report, started: float) -> None:
         self.verifier: Verifier | None = None
         self.objective_value: Callable[[int], int | float] = int
+        self.restore: Callable[[Sequence[int]], Sequence[int]] = lambda values: values  # undoes presolve
         self._report = report
         self._next_check = started  # the time at which the checks so far are paid for
         self._has_checked = False
@@ -58,7 +59,7 @@ class Outbox:
             before = process_time()
             text = found.text.removesuffix(SEPARATOR).rpartition(SEPARATOR)[2]
             objective = None if found.objective is None else self.objective_value(found.objective)
-            self.verifier.check(found.values or memoryview(found.snapshot).cast("q"), text, objective)
+            self.verifier.check(self.restore(found.values or memoryview(found.snapshot).cast("q")), text, objective)
             self._next_check += (process_time() - before) / SHARE
         self._latest, self._is_checked = found, True
         self._has_checked |= found is not None

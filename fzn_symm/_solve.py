@@ -66,6 +66,8 @@ class Run:
         self._announce("looking at symmetry, and planning the search")
         plan = self.planner.plan(problem)
         self.collector.check_solution = self.planner.check_solution
+        self.collector.outbox.restore = self.planner.presolved.restore
+        self._alone.take_root = self.planner.presolved.take_root
         self._announce("starting the search")
         if self._together and self._together.accepts(plan):
             self._together.search(plan)
@@ -81,8 +83,8 @@ class Run:
 
     def finish(self) -> None:
         prunings = self.collector.tally.prunings
-        if idle := self.planner.idle_remark(prunings):
-            self.report.comment(idle)
+        if remark := self.planner.no_pruning_remark(prunings):
+            self.report.comment(remark)
         self.collector.finish(
             lambda: self.planner.statistics(prunings, self.collector.rival_leads), self.planner.remark(prunings)
         )

@@ -15,9 +15,9 @@ from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._detection.layout import layout_of
-from fzn_symm._detection.normal_form import NormalForm
-from fzn_symm._detection.relations import Automaton, Tuples
+from fzn_symm._detection.relations import MinimalAutomaton, Tuples
 from fzn_symm._flatzinc.intset import EMPTY, IntSet
+from fzn_symm._presolve.index import ConstraintIndex
 from fzn_symm._problem.kinds import Lookup, Member, Regular, Table
 from fzn_symm._typing import Any
 
@@ -51,7 +51,7 @@ class Components:
     numbers: dict[int, int]  # by leader: its component
     relations: dict[Any, Any]
 
-    def __init__(self, form: NormalForm, rigid: Iterable[int]) -> None:
+    def __init__(self, form: ConstraintIndex, rigid: Iterable[int]) -> None:
         self.components, self.fixed, self.columns, self.constants = [], {}, {}, set()
         self.numbers, self.relations = {}, {}
         for x, domain in enumerate(form.problem.domains):
@@ -105,7 +105,7 @@ class Components:
             return constraint
         if type(constraint) is Table:
             return Tuples(len(constraint.xs), constraint.cells)
-        automaton = Automaton(constraint)
+        automaton = MinimalAutomaton(constraint)
         return self.relations.setdefault((automaton.first_symbol, automaton.states), automaton)
 
     @cython.cfunc
@@ -174,7 +174,7 @@ class Components:
                 anchor = self.columns[id(relation), column] = self._new_item()
             self._join(anchor, x)
 
-    def _gather(self, form: NormalForm) -> None:
+    def _gather(self, form: ConstraintIndex) -> None:
         domains: list[IntSet] = form.problem.domains
         opaque: set[int] = form.opaque
         x: cython.int

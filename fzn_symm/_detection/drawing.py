@@ -19,9 +19,9 @@ from cython.cimports.libcpp.vector import vector
 from fzn_symm._detection.components import Components
 from fzn_symm._detection.forms import Distance
 from fzn_symm._detection.layout import layout_of
-from fzn_symm._detection.normal_form import NormalForm
-from fzn_symm._detection.relations import DEAD, Automaton, Tuples
+from fzn_symm._detection.relations import DEAD, MinimalAutomaton, Tuples
 from fzn_symm._flatzinc.intset import IntSet
+from fzn_symm._presolve.index import ConstraintIndex
 from fzn_symm._problem.kinds import Element, Linear, Lookup, Member, Regular, Table
 from fzn_symm._typing import Any
 
@@ -30,7 +30,7 @@ RIGID = cython.declare(cython.int, -1)
 
 @cython.final
 @cython.cclass
-class Drawing:
+class ProblemDrawing:
     graph: Graph = cython.declare(Graph, visibility="readonly")
     leaves: int = cython.declare(cython.int, visibility="readonly")  # their vertices come first
     domains: list[IntSet] = cython.declare(list, visibility="readonly")
@@ -50,7 +50,7 @@ class Drawing:
     key: cython.int
     entry: cython.int
 
-    def __init__(self, form: NormalForm, marks: dict[int, Hashable], rigid: Iterable[int]) -> None:
+    def __init__(self, form: ConstraintIndex, marks: dict[int, Hashable], rigid: Iterable[int]) -> None:
         """An automorphism takes a variable only to one with the same mark, and keeps the values of the `rigid`."""
         self.graph, self.domains, self.known = Graph(), form.problem.domains, {}
         self.finder = Components(form, rigid)
@@ -330,7 +330,7 @@ class Drawing:
         return graph.node(graph.name("table"), 0)
 
     def _draw_regular(self, regular: Regular) -> None:
-        automaton: Automaton = self.finder.relation(regular)
+        automaton: MinimalAutomaton = self.finder.relation(regular)
         xs = regular.xs
         component = self.finder.of_column(automaton, 0) if xs else RIGID
         if (automaton, component) not in self.known:
@@ -339,7 +339,7 @@ class Drawing:
         for word in (xs, xs[::-1])[: 1 + automaton.is_reversible]:
             self._draw_word(self.known[automaton, component], word, [component] * len(xs), places)
 
-    def _shared_automaton(self, automaton: Automaton, component: int) -> int:
+    def _shared_automaton(self, automaton: MinimalAutomaton, component: int) -> int:
         graph = self.graph
         if component == RIGID:
             return graph.add(automaton)
@@ -365,9 +365,9 @@ class Drawing:
 
 
 _SPECIAL: dict[type, Any] = {
-    Distance: Drawing._draw_distance,
-    Element: Drawing._draw_element,
-    Lookup: Drawing._draw_lookup,
-    Table: Drawing._draw_table,
-    Regular: Drawing._draw_regular,
+    Distance: ProblemDrawing._draw_distance,
+    Element: ProblemDrawing._draw_element,
+    Lookup: ProblemDrawing._draw_lookup,
+    Table: ProblemDrawing._draw_table,
+    Regular: ProblemDrawing._draw_regular,
 }

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from fzn_symm._detection.analysis import Analysis
+from fzn_symm._detection.analysis import GraphAnalysis
+from fzn_symm._detection.declaring import Declarer
 from fzn_symm._detection.generators import Family
+from fzn_symm._detection.model_arrays import ModelArrays
 from fzn_symm._detection.reading import Reader
-from fzn_symm._detection.spelling import Spelling
-from fzn_symm._detection.stating import Stater
 from fzn_symm._symmetry.actions import Action, changed_by
 from fzn_symm._symmetry.group import Symmetry
 from fzn_symm._typing import NamedTuple
@@ -26,11 +26,11 @@ class _Found(NamedTuple):
 
 
 class Findings:
-    def __init__(self, analysis: Analysis, families: Iterable[Family]) -> None:
+    def __init__(self, analysis: GraphAnalysis, families: Iterable[Family]) -> None:
         self.analysis, self.reader = analysis, Reader(analysis)
         self._symmetric: list[_Found] = []
         self._dominant: list[_Found] = []
-        self._spelling = Spelling(analysis.problem, analysis.drawing.fixed)
+        self._arrays = ModelArrays(analysis.problem, analysis.drawing.fixed)
         self.is_complete = not analysis.matcher.is_spent()  # whether they generate every automorphism
         room = BASE_ENTRIES + ENTRIES_PER_VARIABLE * len(analysis.drawing.vertices)
         for swap, cycle, degree in sorted(families, key=lambda family: -family[2]):
@@ -64,16 +64,16 @@ class Findings:
     def on(self, variables: Iterable[int]) -> list[Symmetry]:
         """Those that keep to these variables, each stated in full on them and on no others."""
         declared = self.analysis.drawing.vertices.keys() & variables
-        stater = Stater(self.reader, self.analysis.problem, declared, self._spelling)
+        declarer = Declarer(self.reader, self.analysis.problem, declared, self._arrays)
         symmetries = []
         for found in self._symmetric:
             images = [action[x][0] for action in found[:2] for x in declared.intersection(action)]
             if images and declared.issuperset(images):
-                symmetries += stater.symmetries(*found)
+                symmetries += declarer.symmetries(*found)
         return sorted(symmetries, key=lambda symmetry: symmetry.declaration.kind != "values")
 
     def dominances(self) -> list[Symmetry]:
         """The classes of labels that are interchangeable but for an objective which is their greatest."""
-        stater = Stater(self.reader, self.analysis.problem, set(self.analysis.labels.variables), self._spelling)
-        stated = [symmetry for found in self._dominant for symmetry in stater.symmetries(*found)]
+        declarer = Declarer(self.reader, self.analysis.problem, set(self.analysis.labels.variables), self._arrays)
+        stated = [symmetry for found in self._dominant for symmetry in declarer.symmetries(*found)]
         return [symmetry for symmetry in stated if symmetry.declaration.kind == "values"]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from fzn_symm._problem.constraint import Constraint, Ints, Var, Vars
 
 
-class Equality(Constraint):
+class SameValue(Constraint):
     """The `pair` are equal, or they `differ`. If `results` has a Boolean, it says whether so."""
 
     pair: Vars

@@ -8,9 +8,9 @@ nothing else to them, is a *dominance*: the objective is no worse where the less
 from __future__ import annotations
 
 from fzn_symm._detection.forms import Greatest
-from fzn_symm._detection.images import solved_for, sum_range
-from fzn_symm._detection.normal_form import NormalForm
 from fzn_symm._flatzinc.intset import IntSet
+from fzn_symm._presolve.definitions import solved_for, sum_range
+from fzn_symm._presolve.index import ConstraintIndex
 from fzn_symm._problem.kinds import Linear, Maximum
 from fzn_symm._typing import Any, NamedTuple
 
@@ -24,7 +24,7 @@ class Labels(NamedTuple):
     top: int | None = None  # the variable for that greatest or bound
 
 
-def release_labels(form: NormalForm, objective: int, maximize: bool) -> Labels:
+def release_labels(form: ConstraintIndex, objective: int, maximize: bool) -> Labels:
     """Takes the constraints that tie the labels to the objective out of the form, if it is of this kind."""
     domains, users = form.problem.domains, form.users(objective)
     candidates = [] if maximize else [(objective, users)]

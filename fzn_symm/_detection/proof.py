@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from fzn_symm._detection.drawing import Drawing
+from fzn_symm._detection.drawing import ProblemDrawing
 from fzn_symm._detection.reading import Reader
 from fzn_symm._symmetry.actions import as_permutation
 from fzn_symm._symmetry.group import Symmetry
@@ -48,7 +48,7 @@ def _extend(reader: Reader, mapping: Mapping, declared: Collection[int]) -> Mapp
     return None
 
 
-def _as_links(drawing: Drawing, mapping: Mapping) -> _Links | None:
+def _as_links(drawing: ProblemDrawing, mapping: Mapping) -> _Links | None:
     """The same symmetry without assignments; None if it scatters one variable's values over several."""
     overrides: dict[int, dict[int, tuple[int, int]]] = {}
     for (x, value), image in mapping.assignments:
@@ -65,7 +65,7 @@ def _as_links(drawing: Drawing, mapping: Mapping) -> _Links | None:
     return links
 
 
-def _vertex_images(drawing: Drawing, links: _Links) -> dict[int, int] | None:
+def _vertex_images(drawing: ProblemDrawing, links: _Links) -> dict[int, int] | None:
     """Where the links send the vertices of variables and values; None if that is not well defined."""
     fixed, vertices, component_of = drawing.fixed, drawing.vertices, drawing.component_of
     images: dict[int, int] = {}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from fzn_symm._detection.analysis import Analysis
+from fzn_symm._detection.analysis import GraphAnalysis
 from fzn_symm._detection.generators import Automorphism
 from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._symmetry.actions import Action, as_permutation
@@ -12,7 +12,7 @@ from fzn_symm._symmetry.mappings import SAME, Relabelling
 
 
 class Reader:
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: GraphAnalysis) -> None:
         self.analysis, self.drawing = analysis, analysis.drawing
         self._variable_at = {vertex: x for x, vertex in self.drawing.vertices.items()}
         self._value_at = {

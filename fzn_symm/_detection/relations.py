@@ -33,7 +33,7 @@ class Tuples:
         self.is_reversible = all(row[::-1] in rows for row in rows)
 
 
-class Automaton:
+class MinimalAutomaton:
     """An automaton's minimal form, which is the same for all that accept one language."""
 
     def __init__(self, regular: Regular) -> None:

@@ -1,4 +1,4 @@
-"""Gives one form to meanings that the compiler spells in ways that hide a symmetry. Each rule keeps the solutions."""
+"""Gives one form to meanings that the compiler writes in ways that hide a symmetry. Each rule keeps the solutions."""
 
 from __future__ import annotations
 
@@ -6,11 +6,12 @@ from collections import Counter, defaultdict
 from functools import reduce
 from operator import or_
 
-from fzn_symm._detection.forms import Distance, Equality, Routes
-from fzn_symm._detection.images import solved_for, sum_range
-from fzn_symm._detection.normal_form import NormalForm
+from fzn_symm._detection.forms import Distance, Routes, SameValue
 from fzn_symm._flatzinc.intset import IntSet
+from fzn_symm._presolve.definitions import solved_for, sum_range
+from fzn_symm._presolve.index import ConstraintIndex
 from fzn_symm._problem.kinds import Absolute, Circuit, Clause, Count, Element, Linear, Lookup, Member, Table, Xor
+from fzn_symm._problem.problem import Problem
 from fzn_symm._typing import Any
 
 MAX_MATRIX_ENTRIES = 30_000  # of all the tables that stand for lookups in matrices
@@ -19,7 +20,9 @@ _Ranges = tuple[tuple[tuple[int, int], ...], ...]  # of several sets
 _Sum = tuple[tuple[int, ...], tuple[int, ...], int]
 
 
-def rewrite(form: NormalForm) -> None:
+def rewritten(problem: Problem, kept: list[int]) -> ConstraintIndex:
+    """The constraints to draw. Only the `kept` variables are sure to be among them."""
+    form = ConstraintIndex(problem, map(_as_comparison, problem.constraints), kept)
     if form.has(Member) and (form.has(Clause) or form.has(Count)):
         tests = {test[1]: test for _, test in form.of_kind(Member)}
         _restrict_by_clauses(form, tests)
@@ -30,9 +33,21 @@ def rewrite(form: NormalForm) -> None:
     for number, circuit in form.of_kind(Circuit):
         _cut_giant_tour(form, number, circuit)
     form.drop_unused_definitions()
+    return form
 
 
-def _restrict_by_clauses(form: NormalForm, tests: dict[int, Member]) -> None:
+def _as_comparison(constraint: Any) -> Any:
+    """A sum or a parity of two may only ask whether they are equal."""
+    if type(constraint) is Linear:
+        xs, results, weights, relation, total, _ = constraint
+        if total == 0 and relation != "le" and len(xs) == 2 and weights[0] == -weights[1]:
+            return tuple.__new__(SameValue, (xs, results, relation == "ne"))
+    elif type(constraint) is Xor and len(constraint.booleans) == 2:
+        return SameValue(constraint.booleans, (), bool(constraint.odd))
+    return constraint
+
+
+def _restrict_by_clauses(form: ConstraintIndex, tests: dict[int, Member]) -> None:
     """`x <= 1 \\/ x = 9` is a domain."""
     clauses: dict[int, dict[int, tuple[_Ranges, _Ranges]]] = defaultdict(dict)
     for number, (positive, negative) in form.of_kind(Clause):
@@ -53,7 +68,7 @@ def _restrict_by_clauses(form: NormalForm, tests: dict[int, Member]) -> None:
                 form.remove(number)
 
 
-def _join_counts(form: NormalForm, tests: dict[int, Member]) -> None:
+def _join_counts(form: ConstraintIndex, tests: dict[int, Member]) -> None:
     """Where one value of an array is counted by `count`, a sum of tests for another value becomes a `count` too."""
     domains = form.problem.domains
     arrays = {x: count.xs for _, count in form.of_kind(Count) for x in count.xs}
@@ -73,19 +88,19 @@ def _join_counts(form: NormalForm, tests: dict[int, Member]) -> None:
             form.add(Count(array, form.constant(value), others[0] if others else form.constant(sign * total)))
 
 
-def _compare_booleans(form: NormalForm) -> None:
+def _compare_booleans(form: ConstraintIndex) -> None:
     """`r <-> p = q` is a parity of three. If only r is used in any other way, true and false are labels in p and q."""
     triples = [(number, xor) for number, xor in form.of_kind(Xor) if len(xor.booleans) == 3]
     compared = Counter([x for _, xor in triples for x in xor.booleans])
-    compared.update([x for _, equality in form.of_kind(Equality) for x in equality.pair] if triples else ())
+    compared.update([x for _, equality in form.of_kind(SameValue) for x in equality.pair] if triples else ())
     results = [[x for x in xor.booleans if form.uses(x) > compared[x]] for _, xor in triples]
     for (number, (booleans, odd)), result in zip(triples, results):
         if len(result) == 1:
             form.remove(number)
-            form.add(Equality(tuple([x for x in booleans if x not in result]), tuple(result), not odd))
+            form.add(SameValue(tuple([x for x in booleans if x not in result]), tuple(result), not odd))
 
 
-def _definition(form: NormalForm, x: int, readers: list[int]) -> tuple[int, _Sum] | None:
+def _definition(form: ConstraintIndex, x: int, readers: list[int]) -> tuple[int, _Sum] | None:
     """The equation that gives x to these constraints, if nothing else has x; and the sum that it equals."""
     number = None if x in form.kept else form.other_user(x, readers)
     equation = None if number is None else form.constraints[number]
@@ -95,7 +110,7 @@ def _definition(form: NormalForm, x: int, readers: list[int]) -> tuple[int, _Sum
     return solved and (number, solved)
 
 
-def _replace(form: NormalForm, x: int, old: list[int], new: list[Any]) -> None:
+def _replace(form: ConstraintIndex, x: int, old: list[int], new: list[Any]) -> None:
     for number in old:
         form.remove(number)
     for constraint in new:
@@ -103,7 +118,7 @@ def _replace(form: NormalForm, x: int, old: list[int], new: list[Any]) -> None:
     form.opaque.add(x)
 
 
-def _measure_distances(form: NormalForm) -> None:
+def _measure_distances(form: ConstraintIndex) -> None:
     """`abs(a - b)` names a difference, which has a direction. The distance has none."""
     domains = form.problem.domains
     for number, (x, result) in form.of_kind(Absolute):
@@ -115,7 +130,7 @@ def _measure_distances(form: NormalForm) -> None:
                 _replace(form, x, [number, equation], [Distance(xs, result, weights, -constant)])
 
 
-def _index_directly(form: NormalForm) -> None:
+def _index_directly(form: ConstraintIndex) -> None:
     """The compiler reads `a[i + 1]` and `d[i, j]` through arithmetic, which would make the values of i and j rigid."""
     domains, readers = form.problem.domains, defaultdict(list)
     for number, reader in form.of_kind(Lookup) + form.of_kind(Element):
@@ -136,7 +151,7 @@ def _index_directly(form: NormalForm) -> None:
     _tabulate(form, matrices)
 
 
-def _tabulate(form: NormalForm, matrices: list[tuple[int, list[int], list[Lookup], _Sum]]) -> None:
+def _tabulate(form: ConstraintIndex, matrices: list[tuple[int, list[int], list[Lookup], _Sum]]) -> None:
     domains = form.problem.domains
 
     def key(x: int, lookup: Lookup, index: _Sum) -> tuple[Any, ...]:
@@ -159,7 +174,7 @@ def _tabulate(form: NormalForm, matrices: list[tuple[int, list[int], list[Lookup
             _replace(form, x, old, new)
 
 
-def _cut_giant_tour(form: NormalForm, number: int, circuit: Circuit) -> None:
+def _cut_giant_tour(form: ConstraintIndex, number: int, circuit: Circuit) -> None:
     """Routes are often joined into one circuit, by fixing an arc from each end to the next start.
 
     If every other arc carries a label that names the route, each route ends where it must, and the order in which

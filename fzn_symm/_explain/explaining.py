@@ -16,7 +16,7 @@ from fzn_symm._explain.pasting import proved_choices
 from fzn_symm._explain.restating import Restated, restated
 from fzn_symm._options import Options
 from fzn_symm._planning.gathering import Gathered, new_among
-from fzn_symm._planning.idle_trust import blocked_by_search
+from fzn_symm._planning.no_pruning import blocked_by_search
 from fzn_symm._planning.planner import Planner
 from fzn_symm._planning.refutation import Refuted
 from fzn_symm._problem.problem import Problem
@@ -113,7 +113,7 @@ class Explainer:
             planner.plan(names.problem)
         except Refuted as error:
             raise SymmError(error.counterexample.text(names)) from None
-        methods = [breaking.method for breaking in (planner.rival_breaking, planner.breaking) if breaking] or ["none"]
+        methods = [breaking.method for breaking in (planner.plain_breaking, planner.breaking) if breaking] or ["none"]
         self._known = replace(self._known, method=methods[0], _method_while_learning=methods[-1])
         self._note(*(f"The solver is {warning}." for warning in warnings.texts))
         if names.problem.unsatisfiable:

@@ -14,6 +14,7 @@ from tempfile import TemporaryDirectory
 from fzn_symm._errors import SymmError
 from fzn_symm._flatzinc.reader import read_bytes
 from fzn_symm._planning.gathering import analyse_beside, declared_symmetries, with_all_proofs
+from fzn_symm._presolve.stage import Presolved
 from fzn_symm._problem.declarations import degree
 from fzn_symm._problem.lowering import lower
 from fzn_symm._problem.problem import Problem
@@ -48,8 +49,9 @@ def _verdicts(source: Source, annotations: list[str], trusted: int) -> list[bool
         problem = _with_annotations(source, annotations)
     except SymmError:
         return [False] * len(annotations)
-    symmetries = declared_symmetries(problem, lambda _: None)
-    symmetries = with_all_proofs(problem, symmetries, analyse_beside(problem, symmetries))
+    presolved = Presolved(problem)
+    symmetries = declared_symmetries(presolved.unreduced, lambda _: None)
+    symmetries = with_all_proofs(presolved, symmetries, analyse_beside(presolved, symmetries))
     runs: list[list[Symmetry]] = [[]]
     for symmetry in symmetries:
         declaration = symmetry.declaration

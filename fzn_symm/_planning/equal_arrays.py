@@ -25,16 +25,16 @@ def settled_reading(declaration: Declaration, problem: Problem) -> Declaration:
         return declaration
     with suppress(Ambiguous):
         mappings = [m for generators in symmetry_of(declaration, problem).generators for m in generators]
-        rivals = [pair for mapping in mappings for pair in _rival_sources(mapping)]
-        trials = Trials(problem, declared_variables([declaration])) if rivals else None
+        clashes = [pair for mapping in mappings for pair in _clashing_sources(mapping)]
+        trials = Trials(problem, declared_variables([declaration])) if clashes else None
         if not any(mapping.assignments for mapping in mappings) and (
-            trials is None or all(_agree(problem, trials, *pair) for pair in rivals)
+            trials is None or all(_agree(problem, trials, *pair) for pair in clashes)
         ):
             return declaration._replace(on_one_array=None)
     return declaration.on_one_array
 
 
-def _rival_sources(mapping: Mapping) -> list[tuple[_Source, _Source]]:
+def _clashing_sources(mapping: Mapping) -> list[tuple[_Source, _Source]]:
     """Pairs of ways in which one variable gets its new value."""
     sources: dict[int, list[_Source]] = defaultdict(list)
     for x, y, relabelling in mapping.links:

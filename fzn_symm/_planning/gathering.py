@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from fzn_symm._detection.analysis import THOROUGH, Analysis, analyse
+from fzn_symm._detection.analysis import THOROUGH, GraphAnalysis
 from fzn_symm._detection.findings import Findings
 from fzn_symm._detection.generators import Family
 from fzn_symm._detection.reading import Reader
+from fzn_symm._presolve.stage import Presolved
 from fzn_symm._problem.problem import Problem
 from fzn_symm._symmetry.chain import chain_of
 from fzn_symm._symmetry.group import Group, Symmetry, declared_variables, involved_variables, symmetry_of
@@ -22,7 +23,7 @@ MAX_POINTS_FOR_MEMBERSHIP = 400
 class Gathered(NamedTuple):
     """All that a run knows of its symmetry."""
 
-    problem: Problem  # with the same solutions, and perhaps narrower domains
+    problem: Problem  # the presolved one, unless the symmetries are just as declared
     symmetries: list[Symmetry]
     # Classes of values in an objective like `max(colour)`, of which a lesser one is never worse.
     dominances: Sequence[Symmetry] = ()
@@ -43,37 +44,37 @@ def declared_symmetries(problem: Problem, warn: Callable[[str], None]) -> list[S
     return symmetries
 
 
-def analyse_beside(problem: Problem, declared: Sequence[Symmetry]) -> Analysis:
+def analyse_beside(presolved: Presolved, declared: Sequence[Symmetry]) -> GraphAnalysis:
     """One analysis serves to prove the declarations and to detect more."""
-    return analyse(problem, involved_variables(declared))
+    return GraphAnalysis(presolved, involved_variables(declared))
 
 
 def check_declarations(
-    problem: Problem, symmetries: list[Symmetry], analysis: Analysis | None = None
+    presolved: Presolved, symmetries: list[Symmetry], analysis: GraphAnalysis | None
 ) -> tuple[list[Symmetry], Callable[[list[int]], None] | None]:
     """The symmetries with their proofs, and a test for solutions if some have none. Raises if one is refuted."""
-    checked = with_all_proofs(problem, symmetries, analysis)
+    checked = with_all_proofs(presolved, symmetries, analysis)
     doubted = [symmetry for symmetry in checked if symmetry.extensions is None]
     if not doubted:
         return checked, None
     from fzn_symm._planning.refutation import Refuter
 
-    refuter = Refuter(problem, doubted, involved_variables(symmetries))
+    refuter = Refuter(presolved.unreduced, doubted, involved_variables(symmetries))
     refuter.probe()
     return checked, refuter.check
 
 
-def with_all_proofs(problem: Problem, symmetries: list[Symmetry], analysis: Analysis | None) -> list[Symmetry]:
+def with_all_proofs(presolved: Presolved, symmetries: list[Symmetry], analysis: GraphAnalysis | None) -> list[Symmetry]:
     declared = involved_variables(symmetries)
-    checked = _with_proofs(analysis or Analysis(problem, None, declared), symmetries, set(declared))
+    checked = _with_proofs(analysis or GraphAnalysis(presolved, declared, propagated=False), symmetries, set(declared))
     if any(symmetry.extensions is None for symmetry in checked):
         # Propagation can reveal a symmetry, and it can hide one.
-        other = Analysis(problem, None, declared) if analysis else analyse(problem, declared)
+        other = GraphAnalysis(presolved, declared, propagated=analysis is None)
         checked = _with_proofs(other, checked, set(declared))
     return checked
 
 
-def _with_proofs(analysis: Analysis, symmetries: list[Symmetry], declared: set[int]) -> list[Symmetry]:
+def _with_proofs(analysis: GraphAnalysis, symmetries: list[Symmetry], declared: set[int]) -> list[Symmetry]:
     from fzn_symm._detection.proof import prove
 
     reader = Reader(analysis)
@@ -81,26 +82,12 @@ def _with_proofs(analysis: Analysis, symmetries: list[Symmetry], declared: set[i
     return [s if s.extensions is not None else prove(reader, s, declared) for s in symmetries]
 
 
-def detected_symmetries(problem: Problem, of_output: bool = False) -> list[Symmetry]:
-    """With `of_output`, each symmetry is stated in full on the output variables, and on no others."""
-    if not of_output:
-        return gather(problem).symmetries
-    analysis = analyse(problem, marked=problem.shown_variables())
-    return on_output(analysis, analysis.families(THOROUGH)).symmetries
-
-
-def gather(problem: Problem, declared: Sequence[Symmetry] = ()) -> Gathered:
-    """What a search for one solution or an optimum would use, given these checked declarations."""
-    analysis = analyse_beside(problem, declared)
-    return with_detected(analysis, analysis.families(), list(declared))
-
-
-def on_output(analysis: Analysis, families: list[Family]) -> Gathered:
+def on_output(analysis: GraphAnalysis, families: list[Family]) -> Gathered:
     """For a listing. The analysis must have the output variables marked."""
     return Gathered(analysis.narrowed_problem(), Findings(analysis, families).on(analysis.problem.shown_variables()))
 
 
-def with_detected(analysis: Analysis, families: list[Family], declared: list[Symmetry]) -> Gathered:
+def with_detected(analysis: GraphAnalysis, families: list[Family], declared: list[Symmetry]) -> Gathered:
     """The declared symmetries, unless those among the analysis's families break more."""
     problem, findings = analysis.problem, Findings(analysis, families)
     variables = declared_variables([symmetry.declaration for symmetry in declared])

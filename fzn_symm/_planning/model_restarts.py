@@ -13,7 +13,7 @@ from fzn_symm._breakers.ordering import Ordering, direction_of
 from fzn_symm._breakers.static import add_signature_order
 from fzn_symm._engine.random import Random
 from fzn_symm._flatzinc.intset import IntSet
-from fzn_symm._planning.breaking import Breaking
+from fzn_symm._planning.choice import Breaking
 from fzn_symm._problem.kinds import Lookup
 from fzn_symm._problem.problem import Phase, Problem
 from fzn_symm._search.plan import Plan, Settings

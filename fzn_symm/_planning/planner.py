@@ -1,4 +1,4 @@
-"""Finds the symmetry of a problem, and makes the plan for its search.
+"""Presolves a problem, finds its symmetry, and makes the plan for its search.
 
 Everything about symmetry is imported late, since most runs need none of it.
 """
@@ -9,20 +9,41 @@ from collections.abc import Callable, Iterator
 
 from fzn_symm._errors import SymmError
 from fzn_symm._options import Options
-from fzn_symm._planning.learning import may_learn, with_learning
+from fzn_symm._presolve.stage import Presolved
 from fzn_symm._problem.problem import Problem
 from fzn_symm._report import Report
 from fzn_symm._search.plan import Plan, Settings
 from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from fzn_symm._detection.analysis import Analysis
-    from fzn_symm._planning.breaking import Breaking
+    from fzn_symm._detection.analysis import GraphAnalysis
+    from fzn_symm._planning.choice import Breaking
     from fzn_symm._planning.gathering import Gathered
     from fzn_symm._symmetry.group import Symmetry
 
 MAX_DETECTED_VARIABLES = 500_000
 MAX_ORDER_BITS = 13_000  # Python refuses to write out longer integers
+# The others prune by the path of a depth-first search, which a search that jumps back does not have.
+LEARNING_METHODS = ("auto", "none", "sel", "lexleader", "doublelex", "precedence", "static-ssb")
+
+
+def _may_learn(options: Options, listing: bool) -> bool:
+    """Raises if it cannot, and was told to."""
+    if listing:
+        obstacle = "when listing solutions (-a, -n, --count or --one-per-class on a satisfaction problem)"
+    elif options.symmetry not in LEARNING_METHODS:
+        obstacle = f"beside --symmetry {options.symmetry}; it can beside {', '.join(LEARNING_METHODS)}"
+    elif options.model_restarts:
+        obstacle = "with --model-restarts, since each restart has other constraints"
+    elif options.learning == "off":
+        obstacle = "under --learning off"
+    else:
+        return True
+    if options.symmetry == "sel":
+        raise SymmError(f"--symmetry sel needs learnt clauses, and symm cannot learn {obstacle}. Use --symmetry auto")
+    if options.learning == "on":
+        raise SymmError(f"--learning on: symm cannot learn {obstacle}")
+    return False
 
 
 def _is_searched_at_random(problem: Problem) -> bool:
@@ -31,13 +52,15 @@ def _is_searched_at_random(problem: Problem) -> bool:
 
 
 class Planner:
+    presolved: Presolved  # once there is a plan
+
     def __init__(self, options: Options, report: Report) -> None:
         self.options, self.report = options, report
         self.check_solution: Callable[[list[int]], None] | None = None
         self.declared: list[Symmetry] = []  # with their proofs
         self.gathered: Gathered | None = None
         self.breaking: Breaking | None = None
-        self.rival_breaking: Breaking | None = None  # that of the plan's rival
+        self.plain_breaking: Breaking | None = None  # that of plain search, if `breaking` is that of one that learns
         self._as_declared: list[Symmetry] = []  # checked or not
         self._restarts: Iterator[Plan] | None = None
         self._restart_count = 0
@@ -45,23 +68,25 @@ class Planner:
     def plan(self, problem: Problem) -> Plan:
         options = self.options
         listing = options.wants_many and problem.objective is None
-        learns = may_learn(options, listing)
+        learns = _may_learn(options, listing)
         if options.free_search and not learns:
             problem.phases, problem.restarts, problem.neighbourhood = [], None, None
         if options.model_restarts and (options.symmetry != "static-ssb" or listing):
             raise SymmError("--model-restarts needs --symmetry static-ssb, and a search for one solution or an optimum")
-        plan = Plan(problem, Settings(options.seed, listing, not options.count_only))
+        settings = Settings(options.seed, listing, not options.count_only)
+        self.presolved = Presolved(problem)
         if problem.unsatisfiable:
-            return plan
-        gathered = self.gathered = self._gather(problem, listing)
+            return Plan(problem, settings)
+        gathered = self.gathered = self._gather(self.presolved.unreduced, listing)
         unbiased = options.symmetry_detect == "auto" and not listing and _is_searched_at_random(problem)
         if unbiased and problem.declarations and gathered:
             # The user asked for these to be broken, and for no others.
             gathered, unbiased = gathered._replace(symmetries=self._as_declared, dominances=()), False
         if gathered and (gathered.symmetries or gathered.dominances):
-            plan = self._start_breaking(gathered, plan.settings, learns, unbiased)
-        elif learns:
-            plan = with_learning(plan, plan, options)
+            plan = self._start_breaking(gathered, settings, learns, unbiased)
+        else:
+            plan = Plan(self.presolved.problem, settings)
+            plan = self._with_learning(plan, plan) if learns else plan
         if options.model_restarts and self.breaking and not unbiased:
             from fzn_symm._planning.model_restarts import restarted_plans
 
@@ -75,8 +100,8 @@ class Planner:
         self._restart_count += 1
         return next(self._restarts)
 
-    def statistics(self, prunings: int, of_rival: bool = False) -> dict[str, int | str]:
-        breaking = self.rival_breaking if of_rival else self.breaking
+    def statistics(self, prunings: int, of_plain: bool = False) -> dict[str, int | str]:
+        breaking = self.plain_breaking if of_plain else self.breaking
         found: dict[str, int | str] = {
             "symmetryMethod": breaking.method if breaking else "none",
             "symmetryGenerators": breaking.generators if breaking else 0,
@@ -98,13 +123,13 @@ class Planner:
             return f"symm left out symmetric solutions ({breaking.method}); --symmetry none lists them all."
         return ""
 
-    def idle_remark(self, prunings: int) -> str:
+    def no_pruning_remark(self, prunings: int) -> str:
         """Why a declaration that is only trusted was of no use, if it was of none."""
         if prunings or not self.check_solution or not self.breaking:
             return ""
-        from fzn_symm._planning.idle_trust import idle_remark
+        from fzn_symm._planning.no_pruning import no_pruning_remark
 
-        return idle_remark(self.rival_breaking or self.breaking, self.declared)
+        return no_pruning_remark(self.plain_breaking or self.breaking, self.declared)
 
     def _gather(self, problem: Problem, listing: bool) -> Gathered | None:
         options = self.options
@@ -123,9 +148,9 @@ class Planner:
         from fzn_symm._planning.gathering import Gathered, analyse_beside, declared_symmetries, with_detected
 
         symmetries = declared_symmetries(problem, self.report.warn)
-        analysis = analyse_beside(problem, symmetries) if detects else None
+        analysis = analyse_beside(self.presolved, symmetries) if detects else None
         if self.options.symmetry_check == "on":
-            symmetries = self.declared = self._checked(problem, symmetries, analysis)
+            symmetries = self.declared = self._checked(symmetries, analysis)
         self._as_declared = symmetries
         if analysis is None:
             return Gathered(problem, symmetries)
@@ -134,25 +159,25 @@ class Planner:
             self._log_detected(gathered)
         return gathered
 
-    def _checked(self, problem: Problem, symmetries: list[Symmetry], analysis: Analysis | None) -> list[Symmetry]:
+    def _checked(self, symmetries: list[Symmetry], analysis: GraphAnalysis | None) -> list[Symmetry]:
         from fzn_symm._planning.gathering import check_declarations
 
-        symmetries, self.check_solution = check_declarations(problem, symmetries, analysis)
+        symmetries, self.check_solution = check_declarations(self.presolved, symmetries, analysis)
         trusted = dict.fromkeys(s.declaration.name for s in symmetries if s.extensions is None)
         if trusted:
             self.report.comment(f"symm could neither prove nor refute {', '.join(trusted)}, and goes on trusting it.")
         return symmetries
 
     def _detected(self, problem: Problem, listing: bool) -> Gathered | None:
-        from fzn_symm._detection.analysis import THOROUGH, analyse
+        from fzn_symm._detection.analysis import THOROUGH, GraphAnalysis
 
         options = self.options
-        analysis = analyse(problem, marked=problem.shown_variables() if listing else ())
+        analysis = GraphAnalysis(self.presolved, marked=problem.shown_variables() if listing else ())
         families = analysis.families(THOROUGH if listing or options.symmetry_detect == "on" else 1)
         if not families:
             self.report.log("detected no symmetry")
             return None
-        from fzn_symm._planning.breaking import fitting_subset
+        from fzn_symm._planning.choice import fitting_subset
         from fzn_symm._planning.gathering import Gathered, on_output, with_detected
 
         gathered = on_output(analysis, families) if listing else with_detected(analysis, families, [])
@@ -173,12 +198,23 @@ class Planner:
             self.report.log("the objective is the greatest of some interchangeable labels")
 
     def _start_breaking(self, gathered: Gathered, settings: Settings, learns: bool, unbiased: bool) -> Plan:
-        from fzn_symm._planning.choosing import plan_symmetric
+        from fzn_symm._planning.choice import choose
 
         if unbiased:
             self.report.log("the search is random, so only what has failed is pruned; see --symmetry-detect")
-        plan, self.breaking, self.rival_breaking = plan_symmetric(gathered, self.options, settings, learns, unbiased)
-        self.report.log(f"breaking symmetry by {self.breaking.method}, with {self.breaking.generators} group elements")
-        if self.rival_breaking and self.rival_breaking.method != self.breaking.method:
-            self.report.log(f"in the turns without learning, by {self.rival_breaking.method}")
-        return plan
+        learning, plain = choose(gathered, self.options, settings, learns, unbiased)
+        breaking = self.breaking = learning or plain
+        assert breaking
+        self.report.log(f"breaking symmetry by {breaking.method}, with {breaking.generators} group elements")
+        if not learning:
+            return breaking.plan
+        self.plain_breaking = plain
+        if plain and plain.method != learning.method:
+            self.report.log(f"in the turns without learning, by {plain.method}")
+        plain_plan = plain.plan if plain else Plan(gathered.problem, settings)
+        return self._with_learning(learning.plan, None if self.options.symmetry == "sel" else plain_plan)
+
+    def _with_learning(self, plan: Plan, plain: Plan | None) -> Plan:
+        """`plan` has no dynamic breakers. Under `auto`, `plain` takes turns with it."""
+        settings = plan.settings._replace(learns=True, free=self.options.free_search)
+        return plan._replace(settings=settings, rival=plain if self.options.learning == "auto" else None)

@@ -89,16 +89,11 @@ class Problem:
         self.declarations: list[Declaration] = []
         self.warnings: list[str] = []
         self._constants: dict[int, int] = {}
-        self.spare_store: tuple[Any, Any] | None = None  # see `posting.shared_store`
-
-    def __getstate__(self) -> dict[str, Any]:
-        """Copies and pickles go without the store."""
-        return {**self.__dict__, "spare_store": None}
 
     def copy(self) -> Problem:
         """A problem that can gain variables and constraints, and lose values, without changing this one."""
         twin = Problem()
-        vars(twin).update(self.__getstate__())
+        vars(twin).update(vars(self))
         twin.domains, twin.constraints = list(self.domains), list(self.constraints)
         twin.unsearched, twin._constants = set(self.unsearched), dict(self._constants)
         return twin
@@ -141,6 +136,13 @@ class Problem:
 
     def shown_variables(self) -> list[int]:
         return list(dict.fromkeys(v for shown in self.shown for v in variables_of(shown.terms)))
+
+    def named_variables(self) -> list[int]:
+        """The modeller's own, and all that the output, the objective or a search annotation names."""
+        searched = [x for phase in self.phases for x in phase.variables]
+        searched += [*self.warm_start, *variables_of(self.neighbourhood[0] if self.neighbourhood else ())]
+        objective = [] if self.objective is None else [self.objective]
+        return [*self.modelled, *self.presences, *self.shown_variables(), *objective, *searched]
 
 
 def check_range(value: int) -> int:

@@ -10,7 +10,6 @@ from importlib import import_module
 from fzn_symm._engine.constants import INFINITE, MAX_INT
 from fzn_symm._engine.store import Store
 from fzn_symm._flatzinc.intset import IntSet
-from fzn_symm._problem.constraint import Constraint, scope_of
 from fzn_symm._problem.kinds import Cardinality, Count, Member
 from fzn_symm._problem.problem import Problem
 
@@ -26,34 +25,11 @@ def _poster(address: str) -> Callable[..., None]:
     return poster
 
 
-def shared_store(problem: Problem) -> Store:
-    """A root store that is only to be read. It is kept for the next `build_store`, unless the problem grows first."""
-    store = build_store(problem)
-    problem.spare_store = (len(problem.domains), len(problem.constraints)), store
-    return store
-
-
 def build_store(problem: Problem) -> Store:
     """A store at its root fixpoint, or with `failed` set."""
-    domains, spare, problem.spare_store = problem.domains, problem.spare_store, None
-    if spare and spare[0] == (len(domains), len(problem.constraints)):
-        store: Store = spare[1]
-        return store
-    del spare
-    unbounded = {v for v, d in enumerate(domains) if d.ranges[0][0] < -MAX_INT or d.ranges[-1][1] > MAX_INT}
-    if unbounded and not problem.unsatisfiable:
-        # Most `var int`s are bounded by their definitions. Knowing that first buys the faster propagators.
-        trial = _post(domains, [c for c in problem.constraints if not unbounded.isdisjoint(scope_of(c))], False)
-        if not trial.failed:
-            domains = list(domains)
-            for variable in unbounded:
-                domains[variable] &= IntSet.between(*trial.bounds(variable))
-    return _post(domains, problem.constraints, problem.unsatisfiable)
-
-
-def _post(domains: list[IntSet], constraints: list[Constraint], failed: bool) -> Store:
+    domains, constraints = problem.domains, problem.constraints
     store = Store()
-    store.failed = failed
+    store.failed = problem.unsatisfiable
     wide = set()
     for domain in domains:
         ranges = domain.ranges

@@ -6,6 +6,8 @@ import gc
 from collections.abc import Callable
 
 from fzn_symm._collector import UNLIMITED, Collector
+from fzn_symm._engine.store import Store
+from fzn_symm._problem.problem import Problem
 from fzn_symm._search.plan import Plan
 from fzn_symm._worker.turns import Turns
 from fzn_symm._worker.worker import Worker
@@ -18,6 +20,7 @@ class Alone:
     def __init__(self, collector: Collector) -> None:
         # It is called with the worker, if that searches one tree whose size can be estimated.
         self.after_slice: Callable[[Worker | None], None] = lambda _: None
+        self.take_root: Callable[[Problem], Store | None] = lambda _: None
         self._collector = collector
         self._worker: Worker | Turns | None = None
 
@@ -36,13 +39,13 @@ class Alone:
         return self._start_turns(plan) if plan.settings.learns else self.start_plain(plan)
 
     def start_plain(self, plan: Plan) -> Worker:
-        worker = self._worker = Worker(plan)
+        worker = self._worker = Worker(plan, root=self.take_root(plan.problem))
         end_loading()
         worker.start([])
         return worker
 
     def _start_turns(self, plan: Plan) -> Turns:
-        turns = self._worker = Turns(plan)
+        turns = self._worker = Turns(plan, self.take_root((plan.rival or plan).problem))
         end_loading()
         return turns
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fzn_symm._engine.store import Store
 from fzn_symm._problem.problem import Problem, Restarts
 from fzn_symm._propagators.posting import build_store
 from fzn_symm._search.depth_first import EXHAUSTED, FAIL_LIMIT, SOLUTION, Search
@@ -15,9 +16,9 @@ NEIGHBOURHOOD_RESTARTS = Restarts("luby", 100)
 
 
 class Searcher:
-    def __init__(self, problem: Problem, settings: Settings) -> None:
+    def __init__(self, problem: Problem, settings: Settings, root: Store | None = None) -> None:
         self.problem = problem
-        self.store = store = build_store(problem)
+        self.store = store = build_store(problem) if root is None else root
         self.printer = Printer(store, problem.shown)
         distinguishing = problem.shown_variables() if settings.distinguishing is None else settings.distinguishing
         self.distinguishing = distinguishing

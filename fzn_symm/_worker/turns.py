@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from fzn_symm._engine.store import Store
 from fzn_symm._search.plan import Batch, Plan, Request
 from fzn_symm._typing import TYPE_CHECKING
 from fzn_symm._worker.worker import Worker
@@ -24,7 +25,7 @@ FIRST_WORK_WITH_BREAKERS = 4_000_000
 class Turns:
     is_out_of_failures = False
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, root: Store | None = None) -> None:
         self.plan = plan
         self.referee: Referee | None = None
         self._plain: Worker | None = None
@@ -34,7 +35,7 @@ class Turns:
         if plan.rival is None or (plan.settings.free and not plan.rival.breakers):
             self._call_referee()
         else:
-            self._plain = Worker(plan.rival)
+            self._plain = Worker(plan.rival, root=root)
             self._plain.start([])
 
     @property

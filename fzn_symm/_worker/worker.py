@@ -8,6 +8,7 @@ from math import inf
 from time import monotonic
 
 from fzn_symm._engine.constants import MAX_INT
+from fzn_symm._engine.store import Store
 from fzn_symm._search.depth_first import EXHAUSTED, FAIL_LIMIT, SOLUTION
 from fzn_symm._search.path import Breaker, StepKind
 from fzn_symm._search.plan import Batch, Found, Plan, Request, Step, Steps, Tally
@@ -19,9 +20,9 @@ BATCH_BYTES = 1 << 17
 
 
 class Worker:
-    def __init__(self, plan: Plan, batch_bytes: int = BATCH_BYTES) -> None:
+    def __init__(self, plan: Plan, batch_bytes: int = BATCH_BYTES, root: Store | None = None) -> None:
         self.plan = plan
-        self.searcher = Searcher(plan.problem, plan.settings)
+        self.searcher = Searcher(plan.problem, plan.settings, root)
         self.search, self.store = self.searcher.search, self.searcher.store
         self.batch_bytes = batch_bytes
         objective = plan.problem.objective

@@ -8,7 +8,7 @@ from solving import literal, load
 
 from fzn_symm._options import Options
 from fzn_symm._planning import model_restarts
-from fzn_symm._planning.breaking import plan_breaking
+from fzn_symm._planning.choice import plan_breaking
 from fzn_symm._planning.gathering import declared_symmetries
 from fzn_symm._search.plan import Request, Settings
 from fzn_symm._worker.worker import Worker

@@ -4,7 +4,7 @@ import pytest
 from solving import literal, load, solve
 
 from fzn_symm._options import FILTERS, Options
-from fzn_symm._planning.breaking import plan_breaking
+from fzn_symm._planning.choice import plan_breaking
 from fzn_symm._planning.gathering import declared_symmetries
 from fzn_symm._search.path import StepKind
 from fzn_symm._search.plan import Settings, Step

@@ -10,15 +10,14 @@ from itertools import combinations
 import pytest
 from class_harness import CASES, SHAPES, instance_of, orbit
 from compiling import flatten
+from detecting import analyse, gather
 from random_models import ARRAYS, SIGNATURES, RandomModel, all_solutions
 from solving import literal, load, solve
 from symmetric_images import automorphisms, hiding, image
 
-from fzn_symm._detection.analysis import analyse
 from fzn_symm._errors import SymmError
 from fzn_symm._options import METHODS
 from fzn_symm._planning import model_restarts
-from fzn_symm._planning.gathering import detected_symmetries
 from fzn_symm._problem.search_annotations import VALUE_CHOICES, VARIABLE_CHOICES
 from fzn_symm._symmetry.actions import proved_generators
 
@@ -36,7 +35,7 @@ def test_generators_map_solutions_to_solutions(perturbed):
             analysis = analyse(problem)
             solutions = {hiding(analysis.opaque, solution) for solution in solutions}
             sample = random.Random(seed).sample(sorted(solutions), min(len(solutions), MAX_IMAGES))
-            for action in automorphisms(analysis) + proved_generators(detected_symmetries(problem)):
+            for action in automorphisms(analysis) + proved_generators(gather(problem).symmetries):
                 assert {image(action, solution) for solution in sample} <= solutions, text
                 checked += 1
     assert checked > len(SEEDS)

@@ -5,14 +5,13 @@ import random
 import pytest
 from compilers import under_both
 from compiling import flatten
+from detecting import analyse, gather
 from form_models import FORMS, form_text
 from random_models import all_solutions
 from solving import THOROUGH, load, solve
 from symmetric_images import automorphisms, hiding, image
 
 from fzn_symm._detection import components
-from fzn_symm._detection.analysis import analyse
-from fzn_symm._planning.gathering import detected_symmetries
 from fzn_symm._problem.declarations import degree
 from fzn_symm._symmetry.actions import proved_generators
 
@@ -29,7 +28,7 @@ def check_form(form, seed):
     solutions = {hiding(analysis.opaque, solution) for solution in everything}
     assert len(solutions) == len(everything), f"an opaque variable is free\n{text}"
     actions = automorphisms(analysis)
-    for action in actions + proved_generators(detected_symmetries(problem)):
+    for action in actions + proved_generators(gather(problem).symmetries):
         assert {image(action, solution) for solution in solutions} == solutions, text
     return bool(actions)
 
@@ -101,7 +100,7 @@ def test_each_form_as_minizinc_writes_it(name):
 
 
 def structures(model):
-    symmetries = detected_symmetries(load(flatten(model).replace(":: output_", ":: hidden_")))
+    symmetries = gather(load(flatten(model).replace(":: output_", ":: hidden_"))).symmetries
     return sorted(degree(symmetry.declaration) for symmetry in symmetries)
 
 

@@ -5,12 +5,12 @@ import random
 import pytest
 from class_harness import CASES, orbit
 from compiling import flatten
+from detecting import gather
 from form_models import FORMS, form_text
 from random_models import ARRAYS, SIGNATURES, RandomModel, all_solutions, solutions_of
 from solving import literal, load, solve
 from symmetric_images import hiding, image
 
-from fzn_symm._planning.gathering import gather
 from fzn_symm._planning.static_breaking import break_statically
 from fzn_symm._symmetry.actions import proved_generators
 

@@ -14,7 +14,7 @@ LAYERS = [
     "_flatzinc _report _installation _usage",
     "_problem _source",
     "_encoding _propagators _verification",
-    "_search _symmetry",
+    "_presolve _search _symmetry",
     "_outbox",
     "_breakers _collector _detection _learning",
     "_worker",
@@ -37,11 +37,12 @@ DOORS = {
     "_flatzinc/reader.py": ["fzn_symm._flatzinc.parser"],  # Lark
     "_problem/lowering.py": ["fzn_symm._problem.floats"],  # fractions
     "_verification/verifier.py": ["fzn_symm._verification.floats"],
+    "_presolve/stage.py": ["fzn_symm._presolve"],  # a listing runs none of the steps
     "_solve.py": ["fzn_symm._parallel"],
     "_parallel/cluster.py": ["fzn_symm._parallel.dask_client", "yaml"],  # only the client's process loads Dask
     "_planning/planner.py": ["fzn_symm._detection", "fzn_symm._planning"],  # graphs, groups and breakers
     "_planning/gathering.py": [f"fzn_symm.{module}" for module in FOR_DECLARATIONS],
-    "_planning/breaking.py": ["fzn_symm._planning.one_per_class"],
+    "_planning/choice.py": ["fzn_symm._planning.one_per_class"],
     "_planning/methods.py": ["fzn_symm._breakers", "fzn_symm._planning"],  # each method's own
     "_planning/greatest_label.py": ["fzn_symm._breakers.labelling"],
     "_worker/turns.py": ["fzn_symm._worker.referees"],  # learning

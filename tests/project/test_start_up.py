@@ -28,11 +28,11 @@ SYMMETRIC = PAIR + "constraint int_ne(x,y);\nsolve satisfy;\n"
 @pytest.mark.parametrize(
     ("text", "flags", "needed", "spared"),
     [
-        (SYMMETRIC, "-a", "_solve", "_detection _breakers _encoding _learning"),
+        (SYMMETRIC, "-a", "_solve", "_presolve.folding _detection _breakers _encoding _learning"),
         (RIGID, "-t 60000 -r 1", "_detection", "_symmetry _breakers _learning"),
         (RIGID, "-f -s", "_detection", "_symmetry _breakers"),
-        (SYMMETRIC, "-s", "_planning.choosing", FOR_OTHER_RUNS),
-        (SYMMETRIC, "-f -s --symmetry auto", "_planning.choosing", FOR_OTHER_RUNS),
+        (SYMMETRIC, "-s", "_planning.choice", FOR_OTHER_RUNS),
+        (SYMMETRIC, "-f -s --symmetry auto", "_planning.choice", FOR_OTHER_RUNS),
     ],
 )
 def test_a_run_loads_only_what_it_uses(tmp_path, text, flags, needed, spared):

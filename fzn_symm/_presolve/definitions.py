@@ -1,12 +1,13 @@
-"""Which values a definition can give to its variable."""
+"""Which values a definition can give to its variable, and which it gives in a solution."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from math import prod
 
-from fzn_symm._detection.forms import Equality
 from fzn_symm._flatzinc.intset import EMPTY, UNBOUNDED, IntSet
+from fzn_symm._problem.constraint import scope_of
 from fzn_symm._problem.kinds import (
     Absolute,
     And,
@@ -23,6 +24,16 @@ from fzn_symm._problem.kinds import (
 )
 from fzn_symm._typing import Any
 
+# Each takes the values of a definition's other variables, in the order of its arguments.
+_FUNCTIONS: dict[type, Callable[[list[int]], int]] = {
+    Maximum: max,
+    Minimum: min,
+    Times: prod,
+    Absolute: lambda inputs: abs(inputs[0]),
+    Count: lambda inputs: inputs[:-1].count(inputs[-1]),
+    NValue: lambda inputs: len(set(inputs)),
+}
+
 
 def covers_image(x: int, constraint: Any, domains: list[IntSet]) -> bool:
     """Whether x, which occurs once in it, has a value that satisfies the constraint whatever the others take."""
@@ -35,6 +46,25 @@ def covers_image(x: int, constraint: Any, domains: list[IntSet]) -> bool:
     else:
         return False
     return image is not None and is_bounded(image) and not image - domains[x]
+
+
+def defined_value(x: int, definition: Any, values: Sequence[int]) -> int:
+    """The value of x in a constraint for which `covers_image` holds."""
+    kind = type(definition)
+    if kind is Linear:
+        xs, results, weights, relation, total, _ = definition
+        rest = total - sum([weight * values[y] for y, weight in zip(xs, weights) if y != x])
+        if not results:
+            return int(rest * weights[xs.index(x)])
+        return int(rest >= 0 if relation == "le" else (rest == 0) == (relation == "eq"))
+    if kind is Or or kind is And:
+        literals = [values[y] for y in definition.positive] + [1 - values[y] for y in definition.negative]
+        return int(any(literals) if kind is Or else all(literals))
+    if kind is Element or kind is Lookup:
+        option: int = definition.options[values[definition.selector] - definition.first]
+        return option if kind is Lookup else values[option]
+    inputs = [values[y] for y in scope_of(definition) if y != x]
+    return int(inputs[0] in definition.values) if kind is Member else _FUNCTIONS[kind](inputs)
 
 
 def solved_for(x: int, equation: Linear) -> tuple[tuple[int, ...], tuple[int, ...], int] | None:
@@ -66,7 +96,7 @@ def _union(domains: Sequence[IntSet]) -> IntSet:
 def _image(definition: Any, domains: list[IntSet]) -> IntSet | None:
     """At least the values that it can give; None if they are not known."""
     kind = type(definition)
-    if kind in (Member, And, Or, Linear, Equality):
+    if kind in (Member, And, Or) or kind.defines == "results":
         return IntSet.between(0, 1)
     if kind is Maximum or kind is Minimum:
         extreme, inputs = max if kind is Maximum else min, [domains[x] for x in definition.xs]

@@ -1,4 +1,4 @@
-"""States the actions that were found as the declarations that a modeller could have written.
+"""Writes the actions that were found as the declarations that a modeller could have written.
 
 A declaration is a guess at what an action means. It is kept only if it does just what the action does.
 """
@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from fzn_symm._detection.model_arrays import ModelArrays
 from fzn_symm._detection.reading import Reader
-from fzn_symm._detection.spelling import Spelling
 from fzn_symm._problem.problem import Declaration, Problem
 from fzn_symm._symmetry.actions import Action, in_order, neighbour_swaps, product
 from fzn_symm._symmetry.group import Symmetry, declared_variables, symmetry_of
@@ -17,11 +17,11 @@ from fzn_symm._symmetry.mappings import SAME, Ambiguous, Mapping, Relabelling
 MAX_LISTED_VALUES = 1024
 
 
-class Stater:
-    def __init__(self, reader: Reader, problem: Problem, declared: set[int], spelling: Spelling) -> None:
+class Declarer:
+    def __init__(self, reader: Reader, problem: Problem, declared: set[int], arrays: ModelArrays) -> None:
         """Each symmetry is stated in full on the `declared` variables, and on no others."""
         self.drawing, self.opaque = reader.drawing, reader.analysis.opaque
-        self.problem, self.declared, self.spelling = problem, declared, spelling
+        self.problem, self.declared, self.arrays = problem, declared, arrays
 
     def symmetries(self, swap: Action, cycle: Action, degree: int) -> list[Symmetry]:
         """One for the whole family if there is a declaration for it, and otherwise one for each generator."""
@@ -31,7 +31,7 @@ class Stater:
             swaps = in_order(neighbour_swaps(swap, cycle, degree), things)
             swap, cycle = swaps[0], product(swaps)
             parts = self._parts(swap, cycle, degree)
-        for declaration in self._spellings(parts):
+        for declaration in self._candidates(parts):
             if symmetry := self._checked(declaration, [swap, cycle]):
                 return [symmetry]
         if degree > 2:
@@ -39,9 +39,9 @@ class Stater:
         symmetry = self._checked(self._generator(swap), [swap])
         return [symmetry] if symmetry else []
 
-    def _spellings(self, parts: list[Declaration]) -> Iterator[Declaration]:
-        respelt = [self.spelling.respelt(part) for part in parts]
-        for choice in [respelt, parts][: 1 + (respelt != parts)] if parts else []:
+    def _candidates(self, parts: list[Declaration]) -> Iterator[Declaration]:
+        rewritten = [self.arrays.on_model_arrays(part) for part in parts]
+        for choice in [rewritten, parts][: 1 + (rewritten != parts)] if parts else []:
             # `symm_values` takes a set, so beside another part it pairs things off in ascending order.
             kinds = ["value_sequences" if list(part.values) != sorted(part.values) else part.kind for part in choice]
             named = [part._replace(kind=kind, name=f"symm_{kind}") for kind, part in zip(kinds, choice)]
@@ -87,7 +87,7 @@ class Stater:
         return [(tuple(sorted(cells)), dict(first), dict(second)) for (first, second), cells in scopes.items()]
 
     def _generator(self, action: Action) -> Declaration:
-        cells = self.spelling.whole(tuple(sorted(self.declared.intersection(action))), self.declared)
+        cells = self.arrays.whole(tuple(sorted(self.declared.intersection(action))), self.declared)
         places = {x: k for k, x in enumerate(cells)}
         moves = [(x, *action[x]) for x in cells if x in action]
         if not any(relabelling for _, _, relabelling in moves):

@@ -1,4 +1,4 @@
-"""Restates a declaration in the model's own sets and arrays, where the output tells what they are."""
+"""Writes a declaration on the model's own sets and arrays, where the output tells what they are."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from fzn_symm._problem.problem import Declaration, Members, Problem
 from fzn_symm._typing import Any
 
 
-class Spelling:
+class ModelArrays:
     """What it gives are proposals. The caller checks that they mean the same."""
 
     def __init__(self, problem: Problem, fixed: dict[int, int]) -> None:
@@ -30,7 +30,7 @@ class Spelling:
         fits = len(set(distinct)) == len(distinct) and set(cells) <= set(distinct) <= allowed
         return array if fits else cells
 
-    def respelt(self, part: Declaration) -> Declaration:
+    def on_model_arrays(self, part: Declaration) -> Declaration:
         if part.values:
             return part._replace(cells=self.whole(part.cells, set(part.cells)))
         if not all(x in self._places for x in part.cells):

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from fzn_symm._options import Options
-from fzn_symm._planning.breaking import Breaking
+from fzn_symm._planning.choice import Breaking
 from fzn_symm._planning.symmetric_problem import SymmetricProblem
 from fzn_symm._symmetry.group import Symmetry
 from fzn_symm._symmetry.naming import Names, flatzinc_names
 
 
-def idle_remark(breaking: Breaking, declared: Sequence[Symmetry]) -> str:
+def no_pruning_remark(breaking: Breaking, declared: Sequence[Symmetry]) -> str:
     """For a run that counted no prunings. Static methods count none."""
     if not breaking.symmetric.group.families:
         cause = "it moves no variable that is still open"
