@@ -1,4 +1,4 @@
-"""A Dask cluster on a virtual clock, for the solver's real coordinator to drive.
+"""A Dask cluster on a virtual clock, for the solver's real scheduler to drive.
 
 Every task is really searched, one after another. Its virtual duration is the time of its replay, as measured, plus
 its counted work at the rate of a one-worker run. That rate is slowed so that the tree stands for a longer job.
@@ -18,14 +18,16 @@ from fzn_symm._collector import Collector
 from fzn_symm._flatzinc.reader import read_file
 from fzn_symm._options import Options
 from fzn_symm._parallel.cluster import ClusterPool
-from fzn_symm._parallel.coordinator import Coordinator
-from fzn_symm._parallel.remote import FIRST_STINT
-from fzn_symm._parallel.tasks import Outcome, Task, stints
+from fzn_symm._parallel.remote import FIRST_PAUSE
 from fzn_symm._planning.planner import Planner
 from fzn_symm._problem.lowering import lower
 from fzn_symm._report import Report
+from fzn_symm._scheduling.pool import LocalPool, Pool, pause_intervals
+from fzn_symm._scheduling.scheduler import Scheduler
 from fzn_symm._search.plan import Plan, Steps
-from fzn_symm._worker.worker import Worker
+from fzn_symm._workers.plain import PlainWorker
+from fzn_symm._workers.runner import Runner
+from fzn_symm._workers.tasks import Outcome, Task
 
 COUNTING = Options(count_only=True, symmetry="lresbds")
 
@@ -51,17 +53,14 @@ class Tree:
 
     def __init__(self, flat: Path) -> None:
         self.plan: Plan = Planner(COUNTING, Report()).plan(lower(read_file(str(flat))))
-        collector, worker = self._collector(), Worker(self.plan)
-        worker.start([])
-        while not (batch := worker.advance(collector.request(1))).exhausted:
-            collector.take(batch)
-        collector.take(batch)
+        collector = self._collector()
+        Scheduler(self.plan, collector, is_parallel=False).run(LocalPool(Runner(self.plan)))
         self.work, self.solutions = collector.tally.work, collector.solutions
 
     def simulate(self, workers: int, seconds_alone: float, costs: Costs, time_limit: float) -> Simulated:
-        pool = VirtualPool(Worker(self.plan), workers, self.work / seconds_alone, costs, monotonic() + time_limit)
+        pool = VirtualPool(PlainWorker(self.plan), workers, self.work / seconds_alone, costs, monotonic() + time_limit)
         collector = self._collector()
-        Coordinator(pool, collector, []).run()
+        Scheduler(self.plan, collector, is_parallel=True).run(pool)
         # Work that fell into replays was not stretched, so it must not count as done either.
         done = seconds_alone * min(pool.stretched_work / self.work, 1)
         return Simulated(pool.now, done / pool.now, pool.tasks, collector.solutions)
@@ -84,10 +83,12 @@ class Slice(NamedTuple):
         return self.begins + self.seconds
 
 
-class VirtualPool:
-    pace = ClusterPool.pace
+class VirtualPool(Pool):
+    times = ClusterPool.times
 
-    def __init__(self, engine: Worker, workers: int, work_per_second: float, costs: Costs, deadline: float) -> None:
+    def __init__(
+        self, engine: PlainWorker, workers: int, work_per_second: float, costs: Costs, deadline: float
+    ) -> None:
         self.now, self.tasks, self.stretched_work = costs.start, 0, 0
         self._engine, self._workers, self._rate, self._costs = engine, workers, work_per_second, costs
         self._deadline = deadline
@@ -114,7 +115,7 @@ class VirtualPool:
             for slot in slots:
                 running = self._running[slot]
                 age = self._message_arrives(self._costs.hurrying) - running.begins
-                seconds = next(pause for pause in accumulate(stints(FIRST_STINT)) if pause >= age)
+                seconds = next(pause for pause in accumulate(pause_intervals(FIRST_PAUSE)) if pause >= age)
                 if seconds < running.seconds:
                     self._replay(running.task.unit)
                     self._running[slot] = self._search(running.task, running.begins, seconds)
@@ -127,12 +128,9 @@ class VirtualPool:
             self.now = max(self.now, min(arrivals.values()))
             return [(slot, self._finish(slot)) for slot, arrival in arrivals.items() if arrival <= self.now]
 
-    def close(self) -> None:
-        pass
-
     @contextmanager
     def _off_the_clock(self) -> Iterator[None]:
-        """The real time between the pool's calls is the coordinator's, and is charged."""
+        """The real time between the pool's calls is the solver's, and is charged."""
         self.now += process_time() - self._left_at
         yield
         self._left_at = process_time()
@@ -141,15 +139,17 @@ class VirtualPool:
         self._scheduler_free = max(self._scheduler_free, self.now) + cost
         return self._scheduler_free + self._costs.latency / 2
 
-    def _replay(self, unit: Steps) -> float:
+    def _replay(self, unit: Steps | None) -> float:
         started = process_time()
-        self._engine.start(unit)
+        self._engine.start(unit or [])
         return process_time() - started
 
     def _search(self, task: Task, begins: float, seconds: float) -> Slice:
         engine = self._engine
         replayed = engine.batch().tally
-        batch = engine.advance(task.request._replace(seconds=1e9, work=max(1, int(seconds * self._rate))))
+        for _ in engine.searching(task.request._replace(seconds=1e9, work=max(1, int(seconds * self._rate)))):
+            pass
+        batch = engine.batch()
         remaining = engine.remaining()
         searched = batch.tally.plus(engine.batch().tally)
         outcome = Outcome(batch._replace(tally=searched.plus(replayed)), remaining)

@@ -10,10 +10,9 @@ from fzn_symm._options import Options
 from fzn_symm._outbox import Outbox
 from fzn_symm._problem.problem import Problem
 from fzn_symm._report import COMPLETE, UNKNOWN, UNSATISFIABLE, Report
-from fzn_symm._search.plan import Batch, Found, Request, Tally
 from fzn_symm._search.printer import SEPARATOR
+from fzn_symm._workers.tasks import UNLIMITED, Batch, Found, Request, Tally
 
-UNLIMITED = 1 << 62
 # How many of the first solutions test the declarations that are not proved.
 WITNESSES = 8
 
@@ -23,10 +22,9 @@ class Collector:
         self.options, self.report, self.started = options, report, started
         self.solutions = 0
         self.best: int | None = None
-        self.wants_values = False  # of each better solution
         self.best_values: list[int] | None = None
         self.tally = Tally()
-        self.rival_leads = False  # whether the last solution, or the proof, came from the plan's rival
+        self.learning_leads = False  # whether the last solution, or the proof, came from a search that learns
         self._bound: int | None = None
         self.complete = False
         self.check_solution: Callable[[list[int]], None] | None = None
@@ -61,6 +59,10 @@ class Collector:
     def has_answer(self) -> bool:
         return self.complete or self.satisfied
 
+    def conclude(self) -> None:
+        """Nothing is left to search."""
+        self.complete = not self.satisfied
+
     def reopen_doubtful_optimum(self) -> bool:
         """Whether to prove the optimum again. Under its bound, search may never come near the end of the range."""
         if not (self.complete and self._range_exceeded and self.best is not None):
@@ -68,9 +70,9 @@ class Collector:
         self.complete = self._range_exceeded = False
         return True
 
-    def request(self, seconds: float, work: int = UNLIMITED // 2) -> Request:
+    def request(self, seconds: float, work: int = UNLIMITED) -> Request:
         self._search_started = self._search_started or monotonic()
-        witnesses = max(WITNESSES - self.solutions if self.check_solution else not self.solutions, self.wants_values)
+        witnesses = WITNESSES - self.solutions if self.check_solution else not self.solutions
         return Request(seconds, min(self._limit - self.solutions, UNLIMITED), work, self.best, witnesses)
 
     def take(self, batch: Batch) -> None:
@@ -85,7 +87,7 @@ class Collector:
                 tighter = min if self._maximize else max
                 self._bound = batch.bound if self._bound is None else tighter(self._bound, batch.bound)
             if batch.found or batch.exhausted or not self.solutions:
-                self.rival_leads = batch.is_rival
+                self.learning_leads = batch.learns
             self._range_exceeded |= batch.range_exceeded
             news = [new for found in batch.found if not self.satisfied and (new := self._admit(found))]
             self.outbox.post(news, only_last=self.best is not None and not self.options.prints_improvements)

@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from time import monotonic, process_time
 
 from fzn_symm._report import Report
-from fzn_symm._search.plan import Found
 from fzn_symm._search.printer import SEPARATOR
 from fzn_symm._verification.verifier import Verifier
+from fzn_symm._workers.tasks import Found
 
 # Of the run's time. With the cost of keeping values, checking stays within a twentieth.
 SHARE = 0.02

@@ -25,6 +25,7 @@ class Report:
         self.verbose = verbose
         self._shielded = False
         self._stopping = False
+        self._held: bytearray | None = None
 
     def stop_on_signals(self, seconds: float | None) -> None:
         """From now on a signal, or the end of these seconds, raises Interrupted once."""
@@ -72,7 +73,20 @@ class Report:
         else:
             sys.__unraisablehook__(unraisable)
 
+    def hold_output(self) -> bytearray:
+        """From now on it gathers in the result."""
+        self._held = bytearray()
+        return self._held
+
+    def release_output(self) -> None:
+        with self.uninterrupted():
+            held, self._held = self._held, None
+            self.write(bytes(held or b""))
+
     def write(self, text: bytes) -> None:
+        if self._held is not None:
+            self._held += text
+            return
         with self.uninterrupted():
             rest = memoryview(text)
             while rest:

@@ -18,7 +18,7 @@ SIGNALS = (signal.SIGINT, *[signal.SIGTERM] * 10, signal.SIGKILL)
 SIGNAL_SECONDS = 1.0
 
 
-class Child:
+class Subprocess:
     def __init__(self, command: list[str], folder: TemporaryDirectory[str]) -> None:
         """Takes over the folder, and removes it in the end."""
         # A file never fills up, so the child cannot block on stderr while stdout is being read.

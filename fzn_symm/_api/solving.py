@@ -9,7 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Literal, Self, Unpack
 
-from fzn_symm._api.child import Child
+from fzn_symm._api.child import Subprocess
 from fzn_symm._api.events import Event, flatzinc_events, minizinc_events
 from fzn_symm._api.flags import SolveOptions, minizinc_flags, solver_flags
 from fzn_symm._errors import SymmError
@@ -26,10 +26,10 @@ def solve(
     source, folder = Source(model, data_files, data), TemporaryDirectory(prefix="symm-")
     try:
         if flatzinc := source.flatzinc_file():
-            child = Child([*solver_command(), *solver_flags(options), flatzinc], folder)
+            child = Subprocess([*solver_command(), *solver_flags(options), flatzinc], folder)
         else:
             command = source.minizinc_command(Path(folder.name))
-            child = Child([*command, *minizinc_flags(options)], folder)
+            child = Subprocess([*command, *minizinc_flags(options)], folder)
     except BaseException:
         folder.cleanup()
         raise
@@ -48,7 +48,7 @@ class Solutions:
     statistics: dict[str, Any]
     messages: list[str]
 
-    def __init__(self, child: Child, events: Iterator[Event]) -> None:
+    def __init__(self, child: Subprocess, events: Iterator[Event]) -> None:
         self.status, self.statistics, self.messages = "running", {}, []
         self._child, self._events = child, events
         self._reading = threading.Lock()

@@ -7,7 +7,7 @@ cdef struct Point:
     i64 value       # INFINITE for a carrier
     int leader      # the point that stands for this one
 
-cdef struct Product:
+cdef struct Composition:
     int outer
     int inner
 
@@ -27,7 +27,7 @@ cdef class Points:
 
 @cython.final
 cdef class Images:
-    cdef vector[Product] products
+    cdef vector[Composition] products
     cdef vector[int] table          # by point, then by move; empty if that would be too large
     cdef vector[vector[Move]] sparse
     cdef vector[char] is_total
@@ -42,7 +42,7 @@ cdef inline Literal moved(Points points, Literal a, int point) noexcept:
 
 # Where a symmetry sends a point; -1 if that is unknown, or if the point is -1.
 cdef inline int image(Images images, int symmetry, int point) noexcept:
-    cdef Product product = images.products[symmetry]
+    cdef Composition product = images.products[symmetry]
     if <unsigned int>point >= <unsigned int>images.declared:
         if point < 0 or not (images.is_total[product.outer] and images.is_total[product.inner]):
             return -1

@@ -13,7 +13,7 @@ from cython.cimports.fzn_symm._symmetry.digests import mixed
 from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from cython.cimports.fzn_symm._breakers.points import Move, Point, Product
+    from cython.cimports.fzn_symm._breakers.points import Composition, Move, Point
 
     from fzn_symm._symmetry.group import Elements
     from fzn_symm._symmetry.space import Space
@@ -81,7 +81,7 @@ class Images:
     def __init__(self, elements: Elements, size: i64, declared: int) -> None:
         self.move_count, self.declared = len(elements.moves), declared
         for outer, inner in elements.products:
-            self.products.push_back(Product(outer, inner))
+            self.products.push_back(Composition(outer, inner))
         for is_total in elements.is_total:
             self.is_total.push_back(is_total)
         point: cython.int

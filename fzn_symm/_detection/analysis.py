@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 
 from fzn_symm._detection.drawing import ProblemDrawing
-from fzn_symm._detection.generators import Family, GeneratorSearch
+from fzn_symm._detection.generators import GeneratorPair, GeneratorSearch
 from fzn_symm._detection.greatest_label import Labels, release_labels
 from fzn_symm._detection.matcher import Matcher
 from fzn_symm._detection.rewriting import rewritten
@@ -44,7 +44,7 @@ class GraphAnalysis:
         extent = self.drawing.graph.extent()
         self.matcher.work_limit = self.matcher.work() + effort * (BASE_WORK + WORK_PER_EXTENT * extent)
 
-    def families(self, effort: int = 1) -> list[Family]:
+    def families(self, effort: int = 1) -> list[GeneratorPair]:
         """They generate all the automorphisms, unless the matcher ends up spent."""
         self.allow_work(effort)
         return [] if self.matcher.is_rigid() else GeneratorSearch(self.matcher, self.drawing.leaves).run()

@@ -11,7 +11,7 @@ from fzn_symm._detection.model_arrays import ModelArrays
 from fzn_symm._detection.reading import Reader
 from fzn_symm._problem.problem import Declaration, Problem
 from fzn_symm._symmetry.actions import Action, in_order, neighbour_swaps, product
-from fzn_symm._symmetry.group import Symmetry, declared_variables, symmetry_of
+from fzn_symm._symmetry.group import KnownSymmetry, declared_variables, symmetry_of
 from fzn_symm._symmetry.mappings import SAME, Ambiguous, Mapping, Relabelling
 
 MAX_LISTED_VALUES = 1024
@@ -23,7 +23,7 @@ class Declarer:
         self.drawing, self.opaque = reader.drawing, reader.analysis.opaque
         self.problem, self.declared, self.arrays = problem, declared, arrays
 
-    def symmetries(self, swap: Action, cycle: Action, degree: int) -> list[Symmetry]:
+    def symmetries(self, swap: Action, cycle: Action, degree: int) -> list[KnownSymmetry]:
         """One for the whole family if there is a declaration for it, and otherwise one for each generator."""
         parts = self._parts(swap, cycle, degree)
         things = _natural_order(parts[0]) if parts and degree > 2 else []
@@ -101,7 +101,7 @@ class Declarer:
         changing = tuple([row for row in listed if row[:2] != row[2:]])
         return Declaration("literals", cells, values=changing, name="symm_literals")
 
-    def _checked(self, declaration: Declaration, actions: list[Action]) -> Symmetry | None:
+    def _checked(self, declaration: Declaration, actions: list[Action]) -> KnownSymmetry | None:
         open_cells = [x for x in declared_variables([declaration]) if self.problem.domains[x].single is None]
         if not self.drawing.fixed.keys() >= set(open_cells) - self.declared:
             return None

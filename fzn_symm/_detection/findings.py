@@ -6,11 +6,11 @@ from collections.abc import Iterable
 
 from fzn_symm._detection.analysis import GraphAnalysis
 from fzn_symm._detection.declaring import Declarer
-from fzn_symm._detection.generators import Family
+from fzn_symm._detection.generators import GeneratorPair
 from fzn_symm._detection.model_arrays import ModelArrays
 from fzn_symm._detection.reading import Reader
 from fzn_symm._symmetry.actions import Action, changed_by
-from fzn_symm._symmetry.group import Symmetry
+from fzn_symm._symmetry.group import KnownSymmetry
 from fzn_symm._typing import NamedTuple
 
 # Families are read, largest first, until their actions have this many entries, and this many more for each variable.
@@ -19,23 +19,23 @@ ENTRIES_PER_VARIABLE = 20
 ENTRIES_PER_FAMILY = 200  # what a family costs however small it is
 
 
-class _Found(NamedTuple):
+class _Candidate(NamedTuple):
     swap: Action
     cycle: Action
     degree: int
 
 
 class Findings:
-    def __init__(self, analysis: GraphAnalysis, families: Iterable[Family]) -> None:
+    def __init__(self, analysis: GraphAnalysis, families: Iterable[GeneratorPair]) -> None:
         self.analysis, self.reader = analysis, Reader(analysis)
-        self._symmetric: list[_Found] = []
-        self._dominant: list[_Found] = []
+        self._symmetric: list[_Candidate] = []
+        self._dominant: list[_Candidate] = []
         self._arrays = ModelArrays(analysis.problem, analysis.drawing.fixed)
         self.is_complete = not analysis.matcher.is_spent()  # whether they generate every automorphism
         room = BASE_ENTRIES + ENTRIES_PER_VARIABLE * len(analysis.drawing.vertices)
         for swap, cycle, degree in sorted(families, key=lambda family: -family[2]):
             action = self.reader.action(swap)
-            found = _Found(action, self.reader.action(cycle) if degree > 2 else action, degree)
+            found = _Candidate(action, self.reader.action(cycle) if degree > 2 else action, degree)
             if self.reader.keeps_objective(found.swap) and self.reader.keeps_objective(found.cycle):
                 self._symmetric.append(found)
             else:
@@ -45,7 +45,7 @@ class Findings:
                 self.is_complete = False
                 break
 
-    def on_search_variables(self, declared: Iterable[int] = ()) -> list[Symmetry]:
+    def on_search_variables(self, declared: Iterable[int] = ()) -> list[KnownSymmetry]:
         """Stated on as few variables as will do: the declared ones and those that search decides, and others of
         the modeller's own only where a symmetry changes nothing else."""
         problem, reader = self.analysis.problem, self.reader
@@ -61,7 +61,7 @@ class Findings:
                 variables |= reader.with_images(modelled.intersection(changed).union(renamed))
         return self.on(variables - {problem.objective})
 
-    def on(self, variables: Iterable[int]) -> list[Symmetry]:
+    def on(self, variables: Iterable[int]) -> list[KnownSymmetry]:
         """Those that keep to these variables, each stated in full on them and on no others."""
         declared = self.analysis.drawing.vertices.keys() & variables
         declarer = Declarer(self.reader, self.analysis.problem, declared, self._arrays)
@@ -72,7 +72,7 @@ class Findings:
                 symmetries += declarer.symmetries(*found)
         return sorted(symmetries, key=lambda symmetry: symmetry.declaration.kind != "values")
 
-    def dominances(self) -> list[Symmetry]:
+    def dominances(self) -> list[KnownSymmetry]:
         """The classes of labels that are interchangeable but for an objective which is their greatest."""
         declarer = Declarer(self.reader, self.analysis.problem, set(self.analysis.labels.variables), self._arrays)
         stated = [symmetry for found in self._dominant for symmetry in declarer.symmetries(*found)]

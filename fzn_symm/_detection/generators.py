@@ -24,7 +24,7 @@ from fzn_symm._typing import Any
 Automorphism = dict[int, int]
 # The swap of the first two of some things, the cycle of all, and their number. If that is 2, both are one
 # automorphism, which may be of any order.
-Family = tuple[Automorphism, Automorphism, int]
+GeneratorPair = tuple[Automorphism, Automorphism, int]
 
 # The search ends early if this part of its work goes by without a new generator.
 PATIENCE_DIVISOR = cython.declare(cython.int, 5)
@@ -39,7 +39,7 @@ class GeneratorSearch:
 
     matcher: Matcher
     leaves: cython.int
-    families: list[Family]
+    families: list[GeneratorPair]
     first_move: vector[cython.int]  # by vertex: its images under the known generators, as a linked list
     moves: vector[Move]
     is_alive: vector[cython.char]  # by generator: whether it fixes all that is pinned
@@ -60,7 +60,7 @@ class GeneratorSearch:
         self.first_move.assign(matcher.graph.size, -1)
         self.settled.resize(matcher.graph.size)
 
-    def run(self) -> list[Family]:
+    def run(self) -> list[GeneratorPair]:
         """Once the matcher's work is spent, it returns what it has."""
         cells: Cells = self.matcher.left
         self.final_limit = self.matcher.work_limit

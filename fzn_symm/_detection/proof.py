@@ -10,13 +10,13 @@ from collections.abc import Collection
 from fzn_symm._detection.drawing import ProblemDrawing
 from fzn_symm._detection.reading import Reader
 from fzn_symm._symmetry.actions import as_permutation
-from fzn_symm._symmetry.group import Symmetry
+from fzn_symm._symmetry.group import KnownSymmetry
 from fzn_symm._symmetry.mappings import SAME, Mapping, Relabelling
 
 _Links = list[tuple[int, int, Relabelling]]
 
 
-def prove(reader: Reader, symmetry: Symmetry, declared: Collection[int]) -> Symmetry:
+def prove(reader: Reader, symmetry: KnownSymmetry, declared: Collection[int]) -> KnownSymmetry:
     """The symmetry, with its extensions if there are any that leave the other declared variables alone."""
     extensions: list[list[Mapping]] = []
     for mappings in symmetry.generators:

@@ -59,7 +59,6 @@ cdef struct LogMark:
     int cited
 
 cdef class ChangeLog(VariableTable):
-    cdef public bint learns   # propagators may post what suits learning
     cdef bint logs
     cdef Reason reason        # for the next change
     cdef void* running        # the propagator

@@ -12,7 +12,7 @@ from fzn_symm._planning.static_breaking import break_statically
 from fzn_symm._problem.constraint import Constraint
 from fzn_symm._problem.kinds import Lex, Lookup, SeqPrecedeChain, ValuePrecede
 from fzn_symm._problem.problem import Problem
-from fzn_symm._symmetry.group import Symmetry
+from fzn_symm._symmetry.group import KnownSymmetry
 from fzn_symm._symmetry.naming import Names, value_text
 
 
@@ -60,7 +60,7 @@ class _Writer:
         unnamed = frozenset(x for x in range(len(problem.domains)) if names.owner(x) is None)
         opaque = unnamed.union(*{id(s.opaque): s.opaque for s in [*gathered.symmetries, *gathered.dominances]}.values())
 
-        def on_names(symmetries: Sequence[Symmetry]) -> list[Symmetry]:
+        def on_names(symmetries: Sequence[KnownSymmetry]) -> list[KnownSymmetry]:
             return [symmetry._replace(opaque=opaque) for symmetry in symmetries]
 
         dominances = [s for s in gathered.dominances if names.can_write(s.declaration.cells)]

@@ -22,7 +22,7 @@ from fzn_symm._planning.refutation import Refuted
 from fzn_symm._problem.problem import Problem
 from fzn_symm._report import Report
 from fzn_symm._source import AnyPath, Source
-from fzn_symm._symmetry.group import Group, Symmetry, symmetry_of
+from fzn_symm._symmetry.group import Group, KnownSymmetry, symmetry_of
 from fzn_symm._symmetry.mappings import Ambiguous
 from fzn_symm._symmetry.naming import Names
 
@@ -102,7 +102,7 @@ class Explainer:
         left = [commented(f"Left unbroken, as it is not proved: {s.sentence}") for s in found if not s.proved]
         return "\n".join([*left, breaking_model(names, gathered, self.text, lines)])
 
-    def _plan(self) -> tuple[Names, Gathered, list[Symmetry]]:
+    def _plan(self) -> tuple[Names, Gathered, list[KnownSymmetry]]:
         """Through the planner of a run with default flags."""
         self.announce("compiling the model")
         names = named_problem(self.source, self.text)
@@ -125,7 +125,7 @@ class Explainer:
                 self._note(f"It will prune little: {cause}.")
         return names, planner.gathered or Gathered(names.problem, []), planner.declared
 
-    def _describe(self, names: Names, gathered: Gathered, declared: list[Symmetry]) -> list[Iterator[str]]:
+    def _describe(self, names: Names, gathered: Gathered, declared: list[KnownSymmetry]) -> list[Iterator[str]]:
         """Returns the annotations that each detected entry might have."""
         self.announce("putting the symmetries into words")
         entries = [
@@ -145,7 +145,7 @@ class Explainer:
         self._known = replace(self._known, symmetries=(*entries, *(entry for entry, _ in new)))
         return [choices for _, choices in new]
 
-    def _count(self, gathered: Gathered, declared: list[Symmetry]) -> None:
+    def _count(self, gathered: Gathered, declared: list[KnownSymmetry]) -> None:
         total = Group(gathered.problem, gathered.symmetries).order() if gathered.symmetries else 1
         order = Group(gathered.problem, declared).order() if declared and gathered.symmetries != declared else total
         # Detection can state on other variables what was declared already.
@@ -158,7 +158,7 @@ class Explainer:
         if not self._keeps_breaking and any(not entry.declared and entry.annotation is None for entry in kept):
             self._note("Some detected symmetries cannot be written as annotations here. A run uses them all the same.")
 
-    def _suggest(self, choices: list[Iterator[str]], declared: list[Symmetry]) -> None:
+    def _suggest(self, choices: list[Iterator[str]], declared: list[KnownSymmetry]) -> None:
         texts = proved_choices(self.source, choices, sum(symmetry.extensions is None for symmetry in declared))
         entries = list(self._known.symmetries)
         entries[-len(texts) :] = [replace(entry, annotation=text) for entry, text in zip(entries[-len(texts) :], texts)]
@@ -174,7 +174,7 @@ class Explainer:
         self._known = replace(self._known, notes=(*self._known.notes, *notes))
 
 
-def _undeclared(found: list[Restated], declared: list[Symmetry], problem: Problem) -> list[Restated]:
+def _undeclared(found: list[Restated], declared: list[KnownSymmetry], problem: Problem) -> list[Restated]:
     """Where detection finds more than was declared, it states the whole group afresh."""
     try:
         symmetries = [[symmetry_of(d, problem) for d in one.declarations or [one.meaning]] for one in found]

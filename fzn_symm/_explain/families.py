@@ -15,7 +15,7 @@ MAX_ASSIGNMENTS = 3000
 MAX_CONJUGATES = 200
 
 
-class Family(NamedTuple):
+class ReportedFamily(NamedTuple):
     swap: Action
     cycle: Action
     degree: int  # if it is 2, both actions are one generator, of any order
@@ -27,9 +27,9 @@ class Family(NamedTuple):
         return changed_by(self.swap, self.cycle)
 
 
-def joined_swaps(families: list[Family]) -> Iterator[Family]:
+def joined_swaps(families: list[ReportedFamily]) -> Iterator[ReportedFamily]:
     """A run of generators that are the swaps of neighbours in a list becomes one family."""
-    runs: list[list[Family]] = []
+    runs: list[list[ReportedFamily]] = []
     for family in families:
         if runs and family.degree == 2 == runs[-1][-1].degree and _follows(family.swap, [f.swap for f in runs[-1]]):
             runs[-1].append(family)
@@ -38,7 +38,7 @@ def joined_swaps(families: list[Family]) -> Iterator[Family]:
     for run in runs:
         # Two reflections of a triangle are such swaps too, but a modeller would not think of them so.
         if len(run) > 2 or (len(run) == 2 and len(run[0].swap) < len(run[0].swap.keys() | run[1].swap)):
-            yield Family(run[0].swap, product(f.swap for f in run), len(run) + 1, run[0].declaration, False)
+            yield ReportedFamily(run[0].swap, product(f.swap for f in run), len(run) + 1, run[0].declaration, False)
         else:
             yield from run
 
@@ -53,7 +53,7 @@ def _follows(swap: Action, earlier: list[Action]) -> bool:
     return not any(product([swap, other] * 2) for other in earlier[:-1] if not swap.keys().isdisjoint(other))
 
 
-def widened(families: list[Family], problem: Problem) -> list[Family]:
+def widened(families: list[ReportedFamily], problem: Problem) -> list[ReportedFamily]:
     """Detection can give the permutations of some things in pieces, such as those of three teams and of three pairs.
 
     The conjugates of one swap are then all the swaps, and the family that they make replaces the pieces.
@@ -82,7 +82,7 @@ def widened(families: list[Family], problem: Problem) -> list[Family]:
             if len(rest) < len(families) - 1:
                 return [
                     *widened(rest, problem),
-                    Family(swaps[0], product(swaps), len(swaps) + 1, family.declaration, False),
+                    ReportedFamily(swaps[0], product(swaps), len(swaps) + 1, family.declaration, False),
                 ]
     return families
 

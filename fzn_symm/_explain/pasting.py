@@ -19,7 +19,7 @@ from fzn_symm._problem.declarations import degree
 from fzn_symm._problem.lowering import lower
 from fzn_symm._problem.problem import Problem
 from fzn_symm._source import Source, minizinc_output
-from fzn_symm._symmetry.group import Symmetry
+from fzn_symm._symmetry.group import KnownSymmetry
 
 # The solve item may be in any file, so the annotations pass through the compiler as this predicate's arguments.
 _CARRIER = "symm_explain_pasted"
@@ -52,7 +52,7 @@ def _verdicts(source: Source, annotations: list[str], trusted: int) -> list[bool
     presolved = Presolved(problem)
     symmetries = declared_symmetries(presolved.unreduced, lambda _: None)
     symmetries = with_all_proofs(presolved, symmetries, analyse_beside(presolved, symmetries))
-    runs: list[list[Symmetry]] = [[]]
+    runs: list[list[KnownSymmetry]] = [[]]
     for symmetry in symmetries:
         declaration = symmetry.declaration
         if declaration.name == "symm_variables" and not declaration.cells and len(runs) < len(annotations) + 2:
@@ -65,7 +65,7 @@ def _verdicts(source: Source, annotations: list[str], trusted: int) -> list[bool
     return [False] * len(annotations) if spoils_own else verdicts
 
 
-def _is_used_and_proved(symmetry: Symmetry) -> bool:
+def _is_used_and_proved(symmetry: KnownSymmetry) -> bool:
     """A run ignores a declaration whose parts overlap ambiguously. A key leaves some that have only one thing."""
     return symmetry.extensions is not None and (bool(symmetry.factors) or degree(symmetry.declaration) == 1)
 

@@ -13,12 +13,12 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 from fzn_symm._explain.annotations import graph_key
-from fzn_symm._explain.families import Family, joined_swaps, widened
+from fzn_symm._explain.families import ReportedFamily, joined_swaps, widened
 from fzn_symm._explain.shifts import Box, Grid, Shift
 from fzn_symm._problem.declarations import term_key
 from fzn_symm._problem.problem import Declaration, Problem
 from fzn_symm._symmetry.actions import Action, action_of, neighbour_swaps
-from fzn_symm._symmetry.group import Symmetry, declared_variables, symmetry_of
+from fzn_symm._symmetry.group import KnownSymmetry, declared_variables, symmetry_of
 from fzn_symm._symmetry.mappings import Ambiguous
 from fzn_symm._symmetry.naming import Names, Selection
 
@@ -33,7 +33,7 @@ class Restated(NamedTuple):
 
 
 def restated(
-    names: Names, problem: Problem, detected: Sequence[Symmetry], declared: Sequence[Symmetry]
+    names: Names, problem: Problem, detected: Sequence[KnownSymmetry], declared: Sequence[KnownSymmetry]
 ) -> list[Restated]:
     """`problem` has the domains on which the detected symmetries were proved."""
     restater = _Restater(names, problem, detected, declared)
@@ -47,7 +47,7 @@ class _Restater:
     """An annotation promises to leave the other declared variables alone, so all are stated on the same arrays."""
 
     def __init__(
-        self, names: Names, problem: Problem, detected: Sequence[Symmetry], declared: Sequence[Symmetry]
+        self, names: Names, problem: Problem, detected: Sequence[KnownSymmetry], declared: Sequence[KnownSymmetry]
     ) -> None:
         self.names, self.problem = names, problem
         self.candidates: list[Grid] = []
@@ -59,7 +59,7 @@ class _Restater:
         known = {x for x in declared_variables([s.declaration for s in declared]) if problem.domains[x].single is None}
         named = known.union(*(grid.variables for grid in self.candidates))
         self.families = [
-            Family(action_of(pair[0], named), action_of(pair[-1], named), max(factor.degree, 2), s.declaration)
+            ReportedFamily(action_of(pair[0], named), action_of(pair[-1], named), max(factor.degree, 2), s.declaration)
             for s in detected
             for factor, pair in zip(s.factors, s.extensions or ())
         ]
@@ -80,12 +80,12 @@ class _Restater:
             if len(wanted) == before:
                 return grids
 
-    def restated(self, family: Family) -> Restated:
+    def restated(self, family: ReportedFamily) -> Restated:
         grids = _changed(self.grids, family)
         found = [pair for grid in grids or _changed(self.candidates, family)[:1] if (pair := _shifts(grid, family))]
         if not found:
-            spelt = self._spelt_out(family)
-            return Restated(self._loosely(family, spelt), spelt)
+            swaps = self._swap_by_swap(family)
+            return Restated(self._loosely(family, swaps), swaps)
         first = found[0][0]
         interchange = self._interchange(found, family.degree)
         is_plain = family.degree == 2 and not any(swap.values for swap, _ in found)
@@ -94,7 +94,9 @@ class _Restater:
         parts = (interchange or permutations) if is_exchange else (permutations or interchange)
         is_whole = len(found) == len(grids) and all(shift.is_exact for pair in found for shift in pair)
         is_whole &= self.variables & family.changed <= _variables(grids)
-        declarations = [_together(parts)] if parts and is_whole and self._is_clear(parts) else self._spelt_out(family)
+        declarations = (
+            [_together(parts)] if parts and is_whole and self._is_clear(parts) else self._swap_by_swap(family)
+        )
         if is_exchange and interchange:
             # A larger array that follows may say more, as a graph's matrix does beside its degrees.
             size = max(len(swap.box.grid.variables) for swap, _ in found)
@@ -104,7 +106,7 @@ class _Restater:
             return Restated(_together(fuller or interchange), declarations)
         return Restated(self._loosely(family, declarations), declarations, first if family.degree == 2 else None)
 
-    def _loosely(self, family: Family, declarations: list[Declaration]) -> Declaration:
+    def _loosely(self, family: ReportedFamily, declarations: list[Declaration]) -> Declaration:
         if family.degree == 2 and family.declaration.kind != "variables":
             return self._generator(family.swap, self.variables) or family.declaration
         return declarations[0] if len(declarations) == 1 else family.declaration
@@ -170,7 +172,7 @@ class _Restater:
             return bool(symmetry_of(_together(parts), self.problem))
         return False
 
-    def _spelt_out(self, family: Family) -> list[Declaration]:
+    def _swap_by_swap(self, family: ReportedFamily) -> list[Declaration]:
         """As detection states it, if that will do, and otherwise generator by generator."""
         own = {x for x in declared_variables([family.declaration]) if self.problem.domains[x].single is None}
         parts = family.declaration.parts or [family.declaration]
@@ -179,7 +181,7 @@ class _Restater:
             return [family.declaration]
         return self.generators(family)
 
-    def generators(self, family: Family) -> list[Declaration]:
+    def generators(self, family: ReportedFamily) -> list[Declaration]:
         swaps = neighbour_swaps(family.swap, family.cycle, family.degree)
         generators = [self._generator(swap, self.variables) for swap in swaps]
         return [generator for generator in generators if generator] if all(generators) else []
@@ -206,12 +208,12 @@ def _variables(grids: Iterable[Grid]) -> set[int]:
     return {x for grid in grids for x in grid.variables}
 
 
-def _changed(grids: list[Grid], family: Family) -> list[Grid]:
+def _changed(grids: list[Grid], family: ReportedFamily) -> list[Grid]:
     changed = family.changed
     return [grid for grid in grids if not changed.isdisjoint(grid.variables)]
 
 
-def _may_join(grid: Grid, declared: Sequence[Symmetry], known: set[int]) -> bool:
+def _may_join(grid: Grid, declared: Sequence[KnownSymmetry], known: set[int]) -> bool:
     """Naming a variable that a declared symmetry may move would make that declaration false."""
     new = grid.variables - known
     if not new:
@@ -221,7 +223,7 @@ def _may_join(grid: Grid, declared: Sequence[Symmetry], known: set[int]) -> bool
     return is_known and not any(action_of(mapping, new) for mapping in extensions)
 
 
-def _shifts(grid: Grid, family: Family) -> tuple[Shift, Shift] | None:
+def _shifts(grid: Grid, family: ReportedFamily) -> tuple[Shift, Shift] | None:
     for box in grid.boxes(family.swap | family.cycle):
         swap = box.shift(family.swap)
         cycle = swap if family.degree == 2 or swap is None else box.shift(family.cycle)

@@ -17,7 +17,7 @@ cdef struct Need:
     int state
 
 @cython.final
-cdef class Analysis:
+cdef class ConflictAnalysis:
     cdef Store s
     cdef Reasons reasons
     cdef LearntClauses clauses
@@ -36,7 +36,7 @@ cdef class Analysis:
     cdef vector[Fact] nogood
     cdef int conflict_level
     cdef int jump_level
-    cdef int levels
+    cdef int lbd
 
     cdef bint analyse(self) except -1
     cdef bint find_decisions(self, Literal a) except -1

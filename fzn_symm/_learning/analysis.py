@@ -29,7 +29,7 @@ BUMPED_WIDTH = cython.declare(i64, 1024)
 MOST_BUMPED = cython.declare(cython.size_t, 2000)
 
 
-class Analysis:
+class ConflictAnalysis:
     def __init__(self, s: Store, clauses: LearntClauses, activity: Activity) -> None:
         self.s, self.clauses, self.activity, self.reasons = s, clauses, activity, Reasons(s, clauses)
 
@@ -194,13 +194,13 @@ class Analysis:
     def _finish(self, pivot: cython.int) -> cython.bint:
         self._keep(pivot)
         self.nogood.push_back(self._needed(pivot))
-        self.levels, self.jump_level = 1, 0
+        self.lbd, self.jump_level = 1, 0
         level: cython.int = 0
         for k in range(cast(cython.int, self.lower.size()) - 1, -1, -1):
             place = self.lower[k]
             if self.needs[place].state == NEEDED and not self._is_covered(self._needed(place), NOW, NOW):
                 self.nogood.push_back(self._needed(place))
-                self.levels += self.s.changes[place].level != level
+                self.lbd += self.s.changes[place].level != level
                 level = self.s.changes[place].level
                 self.jump_level = max(self.jump_level, level)
         for place in self.lower:

@@ -22,7 +22,7 @@ cdef struct Slot:
 
 # The atoms of a variable of up to 64 values: a bit for each that exists, by value. Their numbers start at `first` in
 # `tabled`. For a Boolean, `first` is the number of its one atom. It is -1 while there is none.
-cdef struct Table:
+cdef struct AtomTable:
     u64 bounds
     u64 equalities
     int first
@@ -31,7 +31,7 @@ cdef struct Table:
 cdef class Atoms:
     cdef vector[Atom] atoms
     cdef vector[char] truths           # by code
-    cdef vector[Table] tables          # by variable
+    cdef vector[AtomTable] tables          # by variable
     cdef vector[int] tabled
     cdef vector[vector[Slot]] slots    # for a wider variable, in order of value: at `first` and the next
     cdef vector[int] latest            # by level: its last atom, or -1

@@ -17,7 +17,7 @@ from cython.cimports.libcpp.vector import vector
 from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from cython.cimports.fzn_symm._learning.atoms import UNKNOWN, Atom, Slot, Table
+    from cython.cimports.fzn_symm._learning.atoms import UNKNOWN, Atom, AtomTable, Slot
 
 
 class Atoms:
@@ -29,7 +29,7 @@ class Atoms:
         self.atoms.clear()
         self.truths.clear()
         self.falsified.clear()
-        self.tables.assign(s.variables.size(), Table(0, 0, -1))
+        self.tables.assign(s.variables.size(), AtomTable(0, 0, -1))
         self.tabled.clear()
         self.slots.clear()
         self.latest.assign(1, -1)

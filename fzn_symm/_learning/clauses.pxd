@@ -5,7 +5,7 @@ from fzn_symm._learning.atoms cimport *
 # A clause is a header and then its codes, in one array. The first two codes are watched.
 cdef enum:
     SIZE = 0
-    LEVELS = 1     # how many levels its literals had
+    LBD = 1        # literal block distance: on how many levels its literals were
     LAST_USE = 2   # the count of clauses when a conflict last used it
     RESUME = 3     # where the search for a new watch goes on
     HEADER = 4
@@ -32,8 +32,8 @@ cdef class LearntClauses(Propagator):
     cdef bint propagate(self, Store s) except? -1
     @cython.final
     cdef inline bint _visit(self, Store s, int code) except -1
-    cdef int add(self, vector[int]* codes, int levels) except -1
-    cdef bint add_at_root(self, Store s, vector[Literal]* literals, int levels) except -1
+    cdef int add(self, vector[int]* codes, int lbd) except -1
+    cdef bint add_at_root(self, Store s, vector[Literal]* literals, int lbd) except -1
     @cython.final
     cdef bint assert_first(self, Store s, int clause) except -1
     @cython.final

@@ -1,7 +1,7 @@
 # cython: language_level=3
 """The learnt clauses: two watches each, and a bound on their number and their size.
 
-Clauses over few levels are kept longest (Audemard and Simon, "Predicting Learnt Clauses Quality in Modern SAT
+Clauses of low LBD are kept longest (Audemard and Simon, "Predicting Learnt Clauses Quality in Modern SAT
 Solvers").
 """
 
@@ -20,14 +20,14 @@ from cython.cimports.libcpp.vector import vector
 from fzn_symm._typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from cython.cimports.fzn_symm._learning.clauses import HEADER, LAST_USE, LEVELS, RESUME, SIZE, Watcher
+    from cython.cimports.fzn_symm._learning.clauses import HEADER, LAST_USE, LBD, RESUME, SIZE, Watcher
 
 FIRST_ROOM = cython.declare(cython.int, 4000)
 ROOM_STEP = cython.declare(cython.int, 300)
 MOST_CLAUSES = cython.declare(cython.int, 100_000)
 MOST_CODES = cython.declare(cython.size_t, 1 << 23)
-FEW_LEVELS = cython.declare(cython.int, 3)
-SOME_LEVELS = cython.declare(cython.int, 6)
+GLUE_LBD = cython.declare(cython.int, 3)
+MIDDLE_LBD = cython.declare(cython.int, 6)
 DOOMED = cython.declare(cython.int, -1)
 
 Ranked: Any = cython.struct(worth=i64, clause=cython.int)
@@ -96,19 +96,19 @@ class LearntClauses(Propagator):
             self.new_reasons.push_back(clause)
         return s.enforce(self.atoms.literal_of(self.arena[clause + HEADER]))
 
-    def add(self, codes: cython.pointer[vector[cython.int]], levels: cython.int) -> cython.int:
+    def add(self, codes: cython.pointer[vector[cython.int]], lbd: cython.int) -> cython.int:
         """At least two codes. If any is false, the first two must be those that backtracking frees first."""
         clause: cython.int = self.arena.size()
         self.arena.resize(clause + HEADER)
         self.learnt += 1
         self.count += 1
         header = self.arena.data() + clause
-        header[SIZE], header[LEVELS], header[LAST_USE], header[RESUME] = codes.size(), levels, self.learnt, 2
+        header[SIZE], header[LBD], header[LAST_USE], header[RESUME] = codes.size(), lbd, self.learnt, 2
         self.arena.insert(self.arena.end(), codes.begin(), codes.end())
         self._watch(clause)
         return clause
 
-    def add_at_root(self, s: Store, literals: cython.pointer[vector[Literal]], levels: cython.int) -> cython.bint:
+    def add_at_root(self, s: Store, literals: cython.pointer[vector[Literal]], lbd: cython.int) -> cython.bint:
         """False if the clause cannot hold."""
         self.atoms.read_log(s)
         codes = cython.declare(vector[cython.int])
@@ -125,7 +125,7 @@ class LearntClauses(Propagator):
                 size += 1
         codes.resize(size)
         if size > 1:
-            return self.add(address(codes), levels) >= 0
+            return self.add(address(codes), lbd) >= 0
         s.reason.kind = GIVEN
         return size == 1 and s.enforce(self.atoms.literal_of(codes[0]))
 
@@ -157,9 +157,7 @@ class LearntClauses(Propagator):
         while clause < cast(cython.int, self.arena.size()):
             header = arena + clause
             age: i64 = cast(cython.int, self.learnt) - header[LAST_USE]
-            is_precious: cython.bint = header[LEVELS] <= FEW_LEVELS or (
-                header[LEVELS] <= SOME_LEVELS and age < 4 * self.room
-            )
+            is_precious: cython.bint = header[LBD] <= GLUE_LBD or (header[LBD] <= MIDDLE_LBD and age < 4 * self.room)
             precious += is_precious
             ranking.push_back(Ranked((cast(i64, is_precious) << 40) - age, clause))
             header[RESUME] = DOOMED if _is_satisfied(self.atoms, header) else 0
@@ -199,7 +197,7 @@ class LearntClauses(Propagator):
             for k in range(old[clause + SIZE]):
                 literals.push_back(atoms[old[clause + HEADER + k]])
             self.learnt = learnt - 1
-            if not self.add_at_root(s, address(literals), old[clause + LEVELS]):
+            if not self.add_at_root(s, address(literals), old[clause + LBD]):
                 return False
             clause += HEADER + old[clause + SIZE]
         self.learnt = learnt

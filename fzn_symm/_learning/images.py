@@ -15,7 +15,7 @@ from cython.cimports.fzn_symm._engine.log import AT_ROOT, GIVEN, NOW
 from cython.cimports.fzn_symm._engine.store import LAST, Propagator, Store
 from cython.cimports.fzn_symm._engine.variable import EQ, LE, NE, Literal, VarPtr, i64
 from cython.cimports.fzn_symm._learning.atoms import Atoms
-from cython.cimports.fzn_symm._learning.clauses import HEADER, LEVELS, SIZE, LearntClauses
+from cython.cimports.fzn_symm._learning.clauses import HEADER, LBD, SIZE, LearntClauses
 from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.libcpp.deque import deque
 from cython.cimports.libcpp.vector import vector
@@ -40,7 +40,7 @@ TRUSTED = cython.declare(cython.char, 2)
 
 @cython.final
 @cython.cclass
-class Images(Propagator):
+class ClauseImages(Propagator):
     clauses: LearntClauses
     atoms: Atoms
     moves: vector[vector[Move]]  # by variable, in order of symmetry
@@ -63,7 +63,7 @@ class Images(Propagator):
     prunings = cython.declare(i64, visibility="readonly")
 
     def __init__(self, s: Store, clauses: LearntClauses, symmetries: Substitutions, variable_count: int) -> None:
-        """The variables from `variable_count` on are the store's own, and have no known images."""
+        """The variables from `variable_count` on were added for learning, and have no known images."""
         self.clauses, self.atoms = clauses, clauses.atoms
         self.moves.resize(variable_count)
         self.known.assign(variable_count, PROVED)
@@ -188,7 +188,7 @@ class Images(Propagator):
                 if not is_false(self.image[at]):
                     first, second = (at, second) if first < 0 else (first, at)
         if second < 0 or clause < 0:
-            return self._keep(s, self.clauses.arena[clause + LEVELS] if clause >= 0 else 1)
+            return self._keep(s, self.clauses.arena[clause + LBD] if clause >= 0 else 1)
         number = self.waiting_count
         if number < MOST_WAITING:
             s.assign(address(self.waiting_count), number + 1)
@@ -209,7 +209,7 @@ class Images(Propagator):
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def _keep(self, s: Store, levels: cython.int) -> cython.bint:
+    def _keep(self, s: Store, lbd: cython.int) -> cython.bint:
         """The open literals go first, and then those that became false last."""
         self.atoms.read_log(s)
         self.placed.clear()
@@ -227,7 +227,7 @@ class Images(Propagator):
         self.clauses.report(address(self.image))
         self.prunings += 1
         if self.codes.size() > 1:
-            clause = self.clauses.add(address(self.codes), levels)
+            clause = self.clauses.add(address(self.codes), lbd)
             return self.placed[1].place == NOW or self.clauses.assert_first(s, clause)
         s.reason.kind = GIVEN
         if self.codes.empty():
@@ -252,14 +252,14 @@ class Images(Propagator):
             target = address(self.targets[move.first + (a.value - move.lo)])
             self.image.push_back(literal(target.var if target.var else move.source, a.op, target.value))
         elif a.op > NE and (move.is_whole or move.lo <= (a.value if a.op == LE else a.value - 1) < move.hi):
-            self._spell_out(a, move)
+            self._list_values(a, move)
         else:
             self.image.push_back(literal(move.source, a.op, a.value))
         return True
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def _spell_out(self, a: Literal, move: cython.pointer[Move]) -> cython.bint:
+    def _list_values(self, a: Literal, move: cython.pointer[Move]) -> cython.bint:
         """A bound that cuts through values that move."""
         targets, count = self.targets.data() + move.first, move.hi - move.lo + 1
         self.present.assign(count, False)

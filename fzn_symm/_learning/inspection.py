@@ -1,5 +1,5 @@
 # cython: language_level=3
-"""Shows tests the reasons that a store gives."""
+"""Shows tests the reasons that a store gives, and the nogoods that a search learns."""
 
 from __future__ import annotations
 
@@ -8,12 +8,14 @@ from cython import address, cast
 from cython.cimports.fzn_symm._engine.domain import literal
 from cython.cimports.fzn_symm._engine.log import DECIDED
 from cython.cimports.fzn_symm._engine.store import Store
-from cython.cimports.fzn_symm._engine.variable import GE, LE, Literal, i64
+from cython.cimports.fzn_symm._engine.variable import GE, LE, i64
 from cython.cimports.fzn_symm._learning.atoms import Atoms
 from cython.cimports.fzn_symm._learning.clauses import LearntClauses
 from cython.cimports.fzn_symm._learning.reasons import Fact, Reasons
+from cython.cimports.fzn_symm._learning.search import LearningSearch, Listener, triple_of
 
-from fzn_symm._learning.search import Triple
+from fzn_symm._search.search import Triple
+from fzn_symm._typing import Any
 
 # Where the change stands in the log, its literal or None for a failure, and the reason. With each literal of that
 # comes where it became true.
@@ -63,10 +65,22 @@ class Inspector:
 
     @cython.cfunc
     def _take_facts(self) -> list[tuple[Triple, int]]:
-        facts = []
-        a: Literal
-        for fact in self.reasons.facts:
-            a = self.reasons.literal_of(fact)
-            facts.append(((a.var.id, a.op, a.value), fact.place))
+        facts = [(triple_of(self.reasons.literal_of(fact)), fact.place) for fact in self.reasons.facts]
         self.reasons.facts.clear()
         return facts
+
+
+@cython.final
+@cython.cclass
+class NogoodAudit(Listener):
+    check: Any
+
+    def __init__(self, check: Any) -> None:
+        """It is called with each nogood."""
+        self.check = check
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def after_analysis(self, search: LearningSearch) -> cython.bint:
+        self.check([triple_of(search.analysis.reasons.literal_of(fact)) for fact in search.analysis.nogood])
+        return True

@@ -1,130 +1,84 @@
 # cython: language_level=3
-"""Search that learns a clause from each failure and jumps back to where the clause prunes. It runs in slices."""
+"""Search that learns a clause from each failure and jumps back to where the clause prunes."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from math import inf
-from time import monotonic
 
 import cython
 from cython import address, cast
 from cython.cimports.fzn_symm._engine.domain import is_false, is_true, literal, negated
 from cython.cimports.fzn_symm._engine.log import BY_LEARNT, DECIDED, GIVEN
 from cython.cimports.fzn_symm._engine.store import Store
-from cython.cimports.fzn_symm._engine.variable import EQ, GE, INFINITE, LE, NE, Literal, VarPtr, i64
+from cython.cimports.fzn_symm._engine.variable import EQ, GE, INFINITE, LE, NE, Literal, i64
 from cython.cimports.fzn_symm._learning.activity import Activity
-from cython.cimports.fzn_symm._learning.analysis import Analysis
-from cython.cimports.fzn_symm._learning.atoms import UNKNOWN, Atoms, Table
+from cython.cimports.fzn_symm._learning.analysis import ConflictAnalysis
+from cython.cimports.fzn_symm._learning.atoms import UNKNOWN, Atoms, AtomTable
 from cython.cimports.fzn_symm._learning.clauses import LearntClauses
 from cython.cimports.fzn_symm._search.branching import Brancher
+from cython.cimports.fzn_symm._search.path import OPEN, REFUTED
+from cython.cimports.fzn_symm._search.search import Search
 from cython.cimports.libcpp.vector import vector
 
-from fzn_symm._search.depth_first import EXHAUSTED, FAIL_LIMIT, PAUSED, SOLUTION
-from fzn_symm._typing import Any, NamedTuple
+from fzn_symm._search.plan import Step, Steps
+from fzn_symm._search.search import EXHAUSTED, FAIL_LIMIT, PAUSED, SOLUTION, Triple
+from fzn_symm._typing import TYPE_CHECKING
 
-# A literal outside compiled code: variable, operator and value.
-Triple = tuple[int, int, int]
-
-
-class Sample(NamedTuple):
-    """A subtree that search has refuted, and what it knew when it began."""
-
-    path: list[tuple[Triple, bool]]
-    work: int
-    root_facts: int  # how many of them
-    bound: int  # the worst objective that was wanted, negated if maximizing
-
+if TYPE_CHECKING:
+    from cython.cimports.fzn_symm._learning.search import triple_of
 
 WORK_PER_NODE = cython.declare(i64, 24)
 WORK_PER_CONFLICT = cython.declare(i64, 100)
-WORK_PER_CLOCK_READING = cython.declare(i64, 20_000)
 MOST_ATOMS = cython.declare(cython.size_t, 1 << 20)
-SHARED_SIZE = cython.declare(cython.size_t, 8)
-SHARED_LEVELS = cython.declare(cython.int, 3)
-MOST_SHARED = cython.declare(cython.size_t, 20_000)
 
 
-@cython.final
-@cython.cclass
-class LearningSearch:
+class Listener:
+    """Watches a search, and changes nothing in it."""
+
+    def at_root(self, search: LearningSearch) -> cython.bint:
+        """At its fixpoint, while the log still has the changes."""
+        return True
+
+    def after_decision(self, search: LearningSearch) -> cython.bint:
+        return True
+
+    def after_analysis(self, search: LearningSearch) -> cython.bint:
+        """Before the jump back."""
+        return True
+
+    def at_solution(self, search: LearningSearch) -> cython.bint:
+        return True
+
+
+class LearningSearch(Search):
     """A clause follows from the constraints and the objective's bound. Assumptions are decisions, so it names them."""
 
-    s: Store
-    brancher: Brancher
-    atoms: Atoms
-    clauses = cython.declare(LearntClauses, visibility="readonly")
-    activity = cython.declare(Activity, visibility="readonly")
-    analysis: Analysis
-    codes: vector[cython.int]
-
-    objective: VarPtr
-    maximize: cython.bint
-    bound: i64  # the worst objective still wanted, negated if maximizing
-    best: vector[i64]  # the values of the last solution
-
-    assumptions: vector[Literal]
-    assumed: i64  # how many of them have been dealt with
-    is_lenient: cython.bint
-    only_assumes: cython.bint
-
-    work_at: vector[i64]  # by level: when its decision was taken
-    # The largest subtree that was refuted with work between these two is left in `sample`.
-    most_sample_work = cython.declare(i64, visibility="public")
-    sample_work = cython.declare(i64, visibility="public")
-    sample: Any = cython.declare(object, visibility="public")
-
-    root_facts: vector[Literal]  # what clauses have shown at the root
-    keeps_root_facts = cython.declare(cython.bint, visibility="public")
-    # At the root's last fixpoint: the best objective that was still possible.
-    objective_bound = cython.declare(i64, visibility="readonly")
-
-    shared: vector[Literal]  # short nogoods, each ended by a literal with no variable
-    shares = cython.declare(cython.bint, visibility="public")
-    # For tests: called with each nogood.
-    audit: Any = cython.declare(object, visibility="public")
-
-    by_activity = cython.declare(cython.bint, visibility="public")
-    follows_best = cython.declare(cython.bint, visibility="public")
-    is_refuted = cython.declare(cython.bint, visibility="readonly")
-    fail_limit = cython.declare(i64, visibility="public")
-    nodes = cython.declare(i64, visibility="readonly")
-    failures = cython.declare(i64, visibility="readonly")
-    backjumps = cython.declare(i64, visibility="readonly")
-    nogoods = cython.declare(i64, visibility="readonly")
-    nogood_levels = cython.declare(i64, visibility="readonly")
-    nogood_literals = cython.declare(i64, visibility="readonly")
-    peak_depth = cython.declare(i64, visibility="readonly")
-
-    def __init__(self, s: Store, brancher: Brancher, keeps_activity: bool) -> None:
-        self.s, self.brancher = s, brancher
+    def __init__(
+        self, s: Store, brancher: Brancher, objective: int | None, maximize: bool, keeps_activity: bool
+    ) -> None:
+        Search.__init__(self, s, brancher, objective, maximize)
         self.is_refuted = s.failed or not s.propagate()
         s.start_log()
-        self.atoms, self.activity = Atoms(s), Activity()
+        self.atoms, self.activity, self.listeners = Atoms(s), Activity(), []
         s.log_reader = self.clauses = LearntClauses(self.atoms)
-        self.analysis = Analysis(s, self.clauses, self.activity)
+        self.analysis = ConflictAnalysis(s, self.clauses, self.activity)
         self.analysis.bumps = keeps_activity
-        self.bound = self.objective_bound = self.fail_limit = self.sample_work = INFINITE
-
-    def optimise(self, objective: cython.int, maximize: bool) -> None:
-        self.objective, self.maximize = self.s.var(objective), maximize
-
-    def require_better_than(self, value: i64) -> None:
-        self.bound = min(self.bound, (-value if self.maximize else value) - 1)
-
-    def follow(self, values: Sequence[int]) -> None:
-        """Prefer these values, as those of a solution are preferred. Variables past their end keep theirs."""
-        self.best.resize(self.s.variables.size())
-        for number in range(min(len(values), self.best.size())):
-            self.best[number] = self.brancher.guide[number] = values[number]
-        self.brancher.has_solution = True
 
     @property
     def work(self) -> int:
-        return self._work()
+        return self.counted_work()
+
+    def steer(self, by_conflicts: bool, follows_best: bool = True) -> None:
+        self.by_activity, self.follows_best = by_conflicts, follows_best
+
+    def follow(self, values: Sequence[int]) -> None:
+        Search.follow(self, values)
+        self.best.resize(self.s.variables.size())
+        for number in range(min(len(values), self.best.size())):
+            self.best[number] = self.brancher.guide[number]
 
     def restart(self) -> bool:
-        """Go to the root's fixpoint, and drop the assumptions. False if nothing is left to search."""
         self._jump_to(0)
         self.assumptions.clear()
         self.assumed = 0
@@ -132,7 +86,6 @@ class LearningSearch:
         return not self.is_refuted
 
     def assume(self, literals: Iterable[Triple], is_lenient: bool = False) -> None:
-        """After `restart`. They are decided first. One that is false ends the run, or if lenient is passed over."""
         assert self.s.log_marks.empty()
         for number, op, value in literals:
             self.assumptions.push_back(literal(self.s.var(number), op, value))
@@ -155,15 +108,11 @@ class LearningSearch:
         self.s.histories.push_back(self.s.histories[0])
         self.s.histories[number].removed_at = cython.NULL
         self.s.histories[number].hole_index = -1
-        self.atoms.tables.push_back(Table(0, 0, -1))
+        self.atoms.tables.push_back(AtomTable(0, 0, -1))
         self.brancher.guide.push_back(lo)
         if not self.best.empty():
             self.best.push_back(lo)
         return number
-
-    def charge(self, work: i64) -> None:
-        """Count work that was done for this search outside it."""
-        self.s.effort += work
 
     def core(self) -> list[Triple]:
         """After a run that its assumptions ended: some of them that cannot all hold. The one that was false is last."""
@@ -175,7 +124,7 @@ class LearningSearch:
         for fact in self.analysis.nogood:
             decision = address(self.s.changes[fact.place])
             found.append((decision.var.id, decision.op, decision.value))
-        return [*found, _triple(self.assumptions[at])]
+        return [*found, triple_of(self.assumptions[at])]
 
     def forbid(self, nogoods: Iterable[Sequence[Triple]]) -> bool:
         """Restart, and add nogoods that were found elsewhere. False if nothing is left to search."""
@@ -190,45 +139,27 @@ class LearningSearch:
             self.is_refuted = not self.clauses.add_at_root(self.s, address(clause), clause.size())
         return self.restart()
 
-    def take_root_facts(self) -> list[Triple]:
-        facts = [_triple(a) for a in self.root_facts]
-        self.root_facts.clear()
-        return facts
-
-    def take_shared(self) -> list[list[Triple]]:
-        """The short nogoods since the last call."""
-        nogoods: list[list[Triple]] = [[]]
-        for a in self.shared:
-            if a.var:
-                nogoods[-1].append(_triple(a))
-            else:
-                nogoods.append([])
-        self.shared.clear()
-        return nogoods[:-1]
-
-    def path(self, depth: cython.int = 1 << 30) -> list[tuple[Triple, bool]]:
-        """The decisions, marked True, and between them what learnt clauses have ruled out, down to a decision."""
+    def steps(self, depth: i64 = INFINITE) -> Steps:
+        """As a path of plain search, down to that many decisions: those, and what learnt clauses have ruled out."""
         steps = []
         for place in range(self.s.changes.size()):
             change = address(self.s.changes[place])
             a = literal(change.var, change.op, change.value)
             if change.reason.kind == DECIDED:
-                steps.append((_triple(a), True))
+                steps.append(Step(a.var.id, a.op, a.value, OPEN))
                 if change.level == depth:
                     break
             elif change.reason.kind == BY_LEARNT:
-                steps.append((_triple(negated(a)), False))
+                steps.append(Step._make((*triple_of(negated(a)), REFUTED)))
         return steps
 
     def run(self, deadline: cython.double, work_limit: i64) -> int:
-        """Search on. EXHAUSTED speaks of the assumptions, unless `is_refuted` is set."""
         decision = cython.declare(Literal)
-        next_reading = self._work() + WORK_PER_CLOCK_READING
+        self.begin_slice(self.counted_work(), work_limit)
         while not self.is_refuted:
-            if self._work() >= min(next_reading, work_limit):
-                if self._work() >= work_limit or monotonic() >= deadline:
-                    return PAUSED
-                next_reading = self._work() + WORK_PER_CLOCK_READING
+            work = self.counted_work()
+            if work >= self.next_look and self.is_slice_over(work, deadline, work_limit):
+                return PAUSED
             if not self._settle():
                 self.is_refuted = not self._learn()
             elif self.failures >= self.fail_limit:
@@ -250,38 +181,23 @@ class LearningSearch:
                 return SOLUTION
         return EXHAUSTED
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
-    def _work(self) -> i64:
+    def counted_work(self) -> i64:
         return 2 * self.s.events + self.s.effort + WORK_PER_NODE * self.nodes + WORK_PER_CONFLICT * self.failures
 
-    @cython.cfunc
-    @cython.exceptval(-1)
     def _settle(self) -> cython.bint:
         if self.objective and not self.s.has_failure:
             self.s.reason.kind = GIVEN
-            if self.maximize:
-                self.s.set_min(self.objective, -self.bound)
-            else:
-                self.s.set_max(self.objective, self.bound)
+            self.impose_bound()
         if self.s.failed or self.s.has_failure or not self.s.propagate():
             return False
-        return not self.s.log_marks.empty() or self._close_root()
-
-    @cython.cfunc
-    @cython.exceptval(-1)
-    def _close_root(self) -> cython.bint:
+        if not self.s.log_marks.empty():
+            return True
         if self.objective:
             self.objective_bound = self.objective.hi if self.maximize else self.objective.lo
-        for place in range(self.s.changes.size() if self.keeps_root_facts else 0):
-            change = address(self.s.changes[place])
-            if change.reason.kind in (GIVEN, BY_LEARNT):
-                self.root_facts.push_back(literal(change.var, change.op, change.value))
+        for listener in self.listeners:
+            cast(Listener, listener).at_root(self)
         return self.s.unlog_from(0)
 
-    @cython.cfunc
-    @cython.exceptval(-1)
     def _next_assumption(self, decision: cython.pointer[Literal]) -> cython.bint:
         at = self.assumed
         count: i64 = self.assumptions.size()
@@ -293,8 +209,6 @@ class LearningSearch:
             decision[0] = self.assumptions[at]
         return at < count
 
-    @cython.cfunc
-    @cython.exceptval(-1)
     def _choose(self, decision: cython.pointer[Literal]) -> cython.bint:
         while self.by_activity and not self.activity.heap.empty():
             number = self.activity.heap[0]
@@ -317,25 +231,21 @@ class LearningSearch:
             decision[0] = at_end if decision.op == EQ else negated(at_end)
         return True
 
-    @cython.cfunc
-    @cython.exceptval(-1)
     def _decide(self, a: Literal) -> cython.bint:
         self.nodes += 1
         self.s.push()
         self.s.mark_level()
         self.atoms.latest.push_back(-1)
-        self.work_at.push_back(self._work())
-        self.peak_depth = max(self.peak_depth, cast(i64, self.work_at.size()))
+        self.peak_depth = max(self.peak_depth, cast(i64, self.s.log_marks.size()))
+        for listener in self.listeners:
+            cast(Listener, listener).after_decision(self)
         self.s.reason.kind = DECIDED
         return self.s.enforce(a)
 
-    @cython.cfunc
-    @cython.exceptval(-1)
     def _jump_to(self, level: cython.int) -> cython.bint:
         while cast(cython.int, self.s.log_marks.size()) > level:
             self.s.pop()
             self.s.unlog_level()
-            self.work_at.pop_back()
         self.atoms.undo_to(level)
         kept_at = address(self.analysis.reasons.kept_at)
         kept_at.resize(min(kept_at.size(), self.s.changes.size()))
@@ -344,31 +254,23 @@ class LearningSearch:
         self.clauses.new_units.clear()
         return not self.analysis.bumps or self.activity.offer(address(self.atoms.freed))
 
-    @cython.cfunc
-    @cython.exceptval(-1)
     def _learn(self) -> cython.bint:
         """False if the failure holds at the root."""
         self.failures += 1
         if self.s.log_marks.empty() or not self.analysis.analyse():
             return False
-        nogood, depth = address(self.analysis.nogood), self.analysis.conflict_level
         self.nogoods += 1
-        self.nogood_levels += self.analysis.levels
-        self.nogood_literals += nogood.size()
         self.backjumps += self.analysis.jump_level < cast(cython.int, self.s.log_marks.size()) - 1
-        spent = self._work() - self.work_at[depth - 1]
-        if self.sample_work <= spent <= self.most_sample_work:
-            self.sample = Sample(self.path(depth), spent, self.root_facts.size(), self.bound)
-            self.sample_work = spent + spent // 2
-        self._pass_on()
+        for listener in self.listeners:
+            cast(Listener, listener).after_analysis(self)
         self.codes.clear()
-        for fact in nogood[0]:
+        for fact in self.analysis.nogood:
             self.codes.push_back(self.atoms.code_of(self.s, self.analysis.reasons.literal_of(fact)) ^ 1)
             self.atoms.catch_up(self.s, self.codes.back() ^ 1, fact.place)
         self._jump_to(self.analysis.jump_level)
         self.activity.fade()
         if self.codes.size() > 1:
-            self.clauses.assert_first(self.s, self.clauses.add(address(self.codes), self.analysis.levels))
+            self.clauses.assert_first(self.s, self.clauses.add(address(self.codes), self.analysis.lbd))
         else:
             self.s.reason.kind = GIVEN
             self.s.enforce(self.atoms.literal_of(self.codes[0]))
@@ -376,42 +278,18 @@ class LearningSearch:
                 self.clauses.new_units.push_back(self.atoms.literal_of(self.codes[0]))
         return True
 
-    @cython.cfunc
-    @cython.exceptval(-1)
-    def _pass_on(self) -> cython.bint:
-        nogood = address(self.analysis.nogood)
-        if self.audit is not None:
-            self.audit([_triple(self.analysis.reasons.literal_of(fact)) for fact in self.analysis.nogood])
-        if self.shares and nogood.size() <= SHARED_SIZE and self.analysis.levels <= SHARED_LEVELS:
-            if self.shared.size() < MOST_SHARED:
-                for fact in nogood[0]:
-                    self.shared.push_back(self.analysis.reasons.literal_of(fact))
-                self.shared.push_back(literal(cython.NULL, EQ, 0))
-        return True
-
-    @cython.cfunc
-    @cython.exceptval(-1)
     def _shed_atoms(self) -> cython.bint:
         self._jump_to(0)
         self.activity.clear()
         self.is_refuted = not (self._settle() and self.clauses.renumber(self.s))
         return True
 
-    @cython.cfunc
-    @cython.exceptval(-1)
     def _accept_solution(self) -> cython.bint:
-        self.brancher.has_solution = True
+        self.note_solution()
         self.best.resize(self.s.variables.size())
         for number in range(self.best.size()):
             self.best[number] = self.s.variables[number].lo
         self.s.effort += self.best.size()
-        # A subtree with a solution in it is no sample: its bound has changed.
-        self.work_at.assign(self.work_at.size(), INFINITE)
-        if self.objective:
-            self.bound = (-self.objective.lo if self.maximize else self.objective.lo) - 1
+        for listener in self.listeners:
+            cast(Listener, listener).at_solution(self)
         return True
-
-
-@cython.cfunc
-def _triple(a: Literal) -> Triple:
-    return a.var.id, a.op, a.value

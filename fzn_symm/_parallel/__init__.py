@@ -1,1 +1,1 @@
-"""One search shared among processes or Dask workers."""
+"""Pools of other processes: forks on this machine, or the workers of a Dask cluster."""

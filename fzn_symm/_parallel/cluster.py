@@ -17,15 +17,16 @@ from typing import Any
 
 from fzn_symm._errors import SymmError
 from fzn_symm._parallel.child import Child
-from fzn_symm._parallel.tasks import WAIT_SECONDS, Outcome, Pace, Task
+from fzn_symm._scheduling.pool import WAIT_SECONDS, Pool, SliceTimes
 from fzn_symm._search.plan import Plan
+from fzn_symm._workers.tasks import Outcome, Task
 
 # Dask imports these if it can, which doubles its start-up. Only bytes travel here.
 UNUSED_BY_THE_CLIENT = ("numpy", "pandas", "scipy", "pyarrow", "jinja2", "bokeh", "IPython")
 
 
-class ClusterPool:
-    pace = Pace(short_slice=0.05, long_slice=1.0, task_cost=0.005)
+class ClusterPool(Pool):
+    times = SliceTimes(short=0.05, long=1.0, side_by_side=0.33, after_improving=0.03, task_cost=0.005)
 
     def __init__(self, address: str, warn: Callable[[str], None]) -> None:
         self._client, self._warn = Child(partial(_serve, address)), warn

@@ -20,9 +20,9 @@ from distributed import Client, KilledWorker, wait
 
 from fzn_symm._errors import SymmError
 from fzn_symm._parallel.build import BUILD
-from fzn_symm._parallel.dask_workers import DaskWorkers, Member
-from fzn_symm._parallel.remote import Ticket, hurry, run_task
-from fzn_symm._parallel.tasks import batch_bytes
+from fzn_symm._parallel.dask_workers import DaskWorker, DaskWorkers
+from fzn_symm._parallel.remote import TaskId, hurry, run_task
+from fzn_symm._scheduling.pool import batch_bytes
 
 CONNECT_SECONDS = 4
 # Longer than a worker lets one step of search take.
@@ -41,10 +41,10 @@ def relay(address: str, connection: Connection[Any, Any]) -> None:
 class Relay:
     def __init__(self, address: str, connection: Connection[Any, Any]) -> None:
         self._address, self._connection = address, connection
-        self._last_ticket = Ticket(uuid.uuid4().hex, 0)
+        self._last_task_id = TaskId(uuid.uuid4().hex, 0)
         self._client: Any = None
         self._plan: Any = None
-        self._plan_holder: Member | None = None
+        self._plan_holder: DaskWorker | None = None
         self._pickled_plan = b""
         self._has_warned = False
         # The solver reads nothing while its own output is blocked, and that must not stall the event loop.
@@ -97,43 +97,43 @@ class Relay:
 
     def _announce_workers(self) -> None:
         usable = self._workers.usable
-        if not self._has_warned and any(member.threads > 1 for member in usable):
+        if not self._has_warned and any(worker.threads > 1 for worker in usable):
             self._has_warned = True
             self._send("a Dask worker searches on one core, however many threads it has; use --nworkers N --nthreads 1")
         self._send(len(usable))
 
-    def _member(self, slot: int) -> Member:
+    def _worker_in(self, slot: int) -> DaskWorker:
         return self._workers.usable[slot % len(self._workers.usable)]
 
     async def _hurry(self, slots: list[int]) -> None:
         if self._workers.usable:
-            addresses = list({self._member(slot).address for slot in slots})
-            await self._client.run(hurry, self._last_ticket, workers=addresses, on_error="ignore")
+            addresses = list({self._worker_in(slot).address for slot in slots})
+            await self._client.run(hurry, self._last_task_id, workers=addresses, on_error="ignore")
 
     async def _carry_out(self, slot: int, seconds: float, task: bytes) -> None:
         """A task is tied to one worker, since Dask might move it to a frozen one, or wait for ever for a dead one."""
         await self._workers.wait_for_usable()
-        member, patience = self._member(slot), OVERDUE_SECONDS + 3 * seconds
-        self._last_ticket = ticket = self._last_ticket._replace(number=self._last_ticket.number + 1)
+        worker, patience = self._worker_in(slot), OVERDUE_SECONDS + 3 * seconds
+        self._last_task_id = task_id = self._last_task_id._replace(number=self._last_task_id.number + 1)
         try:
             async with asyncio.timeout(patience):
-                outcome = await member.unless_it_leaves(self._attempt(member, ticket, task))
+                outcome = await worker.unless_it_leaves(self._attempt(worker, task_id, task))
         except TimeoutError:
             # The worker may be sound, and waiting for the plan from one that is not.
             self._plan = None
-            if member in self._workers.usable:
-                self._send(f"the Dask worker {member.address} is {patience:.0f} s overdue; its work is being redone")
-                self._workers.bench(member)
+            if worker in self._workers.usable:
+                self._send(f"the Dask worker {worker.address} is {patience:.0f} s overdue; its work is being redone")
+                self._workers.suspend(worker)
             self._group.create_task(self._carry_out(slot, seconds, task))
         else:
             self._send((slot, outcome))
 
-    async def _attempt(self, member: Member, ticket: Ticket, task: bytes) -> bytes | None:
+    async def _attempt(self, worker: DaskWorker, task_id: TaskId, task: bytes) -> bytes | None:
         room = batch_bytes(len(self._workers.usable))
 
         async def run(plan: Any) -> bytes | None:
-            arguments = BUILD, ticket, plan, task, room
-            future = self._client.submit(run_task, *arguments, pure=False, workers=member.address)
+            arguments = BUILD, task_id, plan, task, room
+            future = self._client.submit(run_task, *arguments, pure=False, workers=worker.address)
             await wait(future)
             # Dask fetches results in shared batches, which giving up on one attempt must not cancel.
             result: bytes | None = await asyncio.shield(future)
@@ -141,20 +141,20 @@ class Relay:
             return result
 
         try:
-            outcome = await run(None) if member.has_plan else None
-            outcome = outcome or await run(self._plan_for(member))
+            outcome = await run(None) if worker.has_plan else None
+            outcome = outcome or await run(self._plan_for(worker))
         except (KilledWorker, asyncio.CancelledError):
             self._workers.require_scheduler()
             return None
-        member.has_plan = True
+        worker.has_plan = True
         return outcome
 
-    def _plan_for(self, member: Member) -> Any:
+    def _plan_for(self, worker: DaskWorker) -> Any:
         """As the result of a task, the plan is uploaded once, and workers fetch it from each other."""
         if self._plan is None or self._plan_holder not in self._workers.usable:
-            self._plan_holder = member
+            self._plan_holder = worker
             self._plan = self._client.submit(
-                bytes, self._pickled_plan, pure=False, workers=member.address, allow_other_workers=True
+                bytes, self._pickled_plan, pure=False, workers=worker.address, allow_other_workers=True
             )
         return self._plan
 

@@ -21,7 +21,7 @@ SECONDS_WITHOUT_WORKERS = 15
 T = TypeVar("T")
 
 
-class Member:
+class DaskWorker:
     def __init__(self, address: str, threads: int) -> None:
         self.address, self.threads = address, threads
         self.has_plan = False
@@ -39,10 +39,10 @@ class Member:
 
 class DaskWorkers:
     def __init__(self, client: Any, address: str, group: asyncio.TaskGroup, changed: Callable[[], None]) -> None:
-        self.usable: list[Member] = []  # they have shown the right build, and are not benched
+        self.usable: list[DaskWorker] = []  # they have shown the right build, and are not suspended
         self._client, self._address, self._group, self._changed = client, address, group, changed
-        self._present: dict[str, Member] = {}
-        self._benched: set[Member] = set()
+        self._present: dict[str, DaskWorker] = {}
+        self._suspended: set[DaskWorker] = set()
         self._has_usable = asyncio.Event()
 
     async def watch(self) -> None:
@@ -50,7 +50,7 @@ class DaskWorkers:
         last_had_workers = monotonic()
         while True:
             await self._survey()
-            if self.usable or self._benched:
+            if self.usable or self._suspended:
                 last_had_workers = monotonic()
             elif monotonic() > last_had_workers + SECONDS_WITHOUT_WORKERS:
                 which = "workers that answer" if self._present else "workers"
@@ -63,19 +63,19 @@ class DaskWorkers:
         while not self.usable:
             await self._has_usable.wait()
 
-    def bench(self, member: Member) -> None:
+    def suspend(self, worker: DaskWorker) -> None:
         """Give a stalled worker nothing until it has done an empty task."""
 
         async def empty_task() -> None:
-            await wait(self._client.submit(bool, pure=False, workers=member.address))
+            await wait(self._client.submit(bool, pure=False, workers=worker.address))
 
         async def await_return() -> None:
-            await member.unless_it_leaves(empty_task())
-            self._benched.remove(member)
-            self._enlist([member])
+            await worker.unless_it_leaves(empty_task())
+            self._suspended.remove(worker)
+            self._admit([worker])
 
-        self._benched.add(member)
-        self._update([other for other in self.usable if other is not member])
+        self._suspended.add(worker)
+        self._update([other for other in self.usable if other is not worker])
         self._group.create_task(await_return())
 
     def require_scheduler(self) -> None:
@@ -87,37 +87,37 @@ class DaskWorkers:
         async with asyncio.timeout(ANSWER_SECONDS):
             threads = await self._client.nthreads()
         if departed := [self._present.pop(address) for address in self._present.keys() - threads.keys()]:
-            for member in departed:
-                member.has_left.set()
-            self._update([member for member in self.usable if not member.has_left.is_set()])
-        if new := [Member(address, threads[address]) for address in sorted(threads.keys() - self._present.keys())]:
-            self._present.update({member.address: member for member in new})
+            for worker in departed:
+                worker.has_left.set()
+            self._update([worker for worker in self.usable if not worker.has_left.is_set()])
+        if new := [DaskWorker(address, threads[address]) for address in sorted(threads.keys() - self._present.keys())]:
+            self._present.update({worker.address: worker for worker in new})
             self._group.create_task(self._check(new))
 
-    async def _check(self, members: list[Member]) -> None:
+    async def _check(self, workers: list[DaskWorker]) -> None:
         """Workers are asked their build together. A group that is slow is halved, so that one cannot hold up all."""
-        addresses = [member.address for member in members]
+        addresses = [worker.address for worker in workers]
         try:
-            async with asyncio.timeout(GROUP_CHECK_SECONDS if len(members) > 1 else None):
+            async with asyncio.timeout(GROUP_CHECK_SECONDS if len(workers) > 1 else None):
                 builds = await self._ask(addresses, "fzn_symm._parallel.remote:BUILD")
         except TimeoutError:
-            if len(members) == 1:
+            if len(workers) == 1:
                 raise
-            for half in (members[::2], members[1::2]):
+            for half in (workers[::2], workers[1::2]):
                 self._group.create_task(self._check(half))
             return
-        for member in members:
-            build = builds[member.address]
-            if member.has_left.is_set():
+        for worker in workers:
+            build = builds[worker.address]
+            if worker.has_left.is_set():
                 continue
             if isinstance(build, OSError):  # It cannot be reached. If it is still listed, it will count as new.
-                del self._present[member.address]
-                member.has_left.set()
+                del self._present[worker.address]
+                worker.has_left.set()
             elif build != BUILD:
-                found = build if isinstance(build, str) else await self._unnamed_build(member.address, build)
+                found = build if isinstance(build, str) else await self._unnamed_build(worker.address, build)
                 advice = "Install the same code there, and restart the worker"
-                raise SymmError(f"the Dask worker {member.address} has {found} of fzn-symm; it needs {BUILD}. {advice}")
-        self._enlist(members)
+                raise SymmError(f"the Dask worker {worker.address} has {found} of fzn-symm; it needs {BUILD}. {advice}")
+        self._admit(workers)
 
     async def _ask(self, addresses: list[str], name: str) -> Any:
         """Each worker's value of the name, or its error. Asking needs no code of ours there."""
@@ -131,10 +131,10 @@ class DaskWorkers:
                 version = (await self._ask([address], "fzn_symm._version:VERSION"))[address]
         return f"an older build of version {version}" if isinstance(version, str) else "no working installation"
 
-    def _enlist(self, members: list[Member]) -> None:
-        self._update(self.usable + [member for member in members if not member.has_left.is_set()])
+    def _admit(self, workers: list[DaskWorker]) -> None:
+        self._update(self.usable + [worker for worker in workers if not worker.has_left.is_set()])
 
-    def _update(self, usable: list[Member]) -> None:
+    def _update(self, usable: list[DaskWorker]) -> None:
         self.usable = usable
         if usable:
             self._has_usable.set()

@@ -6,14 +6,15 @@ from multiprocessing.connection import Connection, wait
 from typing import Any
 
 from fzn_symm._parallel.child import Child
-from fzn_symm._parallel.runner import Runner
-from fzn_symm._parallel.tasks import WAIT_SECONDS, Outcome, Pace, Task, stints
+from fzn_symm._scheduling.pool import WAIT_SECONDS, Pool, SliceTimes, pause_intervals
+from fzn_symm._workers.runner import Runner
+from fzn_symm._workers.tasks import Outcome, Task
 
 
-class ProcessPool:
-    """Each process is a fork that starts from the runner, with the engines that it has."""
+class ProcessPool(Pool):
+    """Each process is a fork that starts from the runner, with the workers that it has."""
 
-    pace = Pace(short_slice=0.002, long_slice=0.06, task_cost=0.0003)
+    times = SliceTimes(short=0.002, long=0.06, side_by_side=0.02, after_improving=0.002, task_cost=0.0003)
 
     def __init__(self, runner: Runner, size: int) -> None:
         self._runner, self._size = runner, size
@@ -53,4 +54,4 @@ class ProcessPool:
         while True:
             # A message that comes during a slice can only be a call to hurry, and is dropped here.
             if task := connection.recv():
-                connection.send(self._runner.run(task, stints(self.pace.short_slice), connection.poll))
+                connection.send(self._runner.run(task, pause_intervals(self.times.short), connection.poll))

@@ -18,7 +18,7 @@ from fzn_symm._planning.symmetric_problem import Misfit, SymmetricProblem
 from fzn_symm._problem.problem import Problem
 from fzn_symm._search.plan import Plan, Settings
 from fzn_symm._symmetry.actions import action_of
-from fzn_symm._symmetry.group import Symmetry, declared_variables
+from fzn_symm._symmetry.group import KnownSymmetry, declared_variables
 from fzn_symm._symmetry.partition import overlapping_sets
 from fzn_symm._typing import NamedTuple
 
@@ -158,7 +158,7 @@ def _keeping_random_splits(gathered: Gathered, options: Options) -> Gathered:
     return Gathered(problem, [s for s in gathered.symmetries if options.symmetry != "ssb" and not _moves_values(s)])
 
 
-def _moves_values(symmetry: Symmetry) -> bool:
+def _moves_values(symmetry: KnownSymmetry) -> bool:
     mappings = [mapping for pair in (*symmetry.generators, *(symmetry.extensions or ())) for mapping in pair]
     return any(mapping.assignments or any(link[2] for link in mapping.links) for mapping in mappings)
 
@@ -195,7 +195,7 @@ def _in_parts(gathered: Gathered, static: set[int], options: Options, settings: 
     return Breaking(plan, whole, "+".join(used) or "none", elements)
 
 
-def plan_breaking(problem: Problem, symmetries: list[Symmetry], options: Options, settings: Settings) -> Breaking:
+def plan_breaking(problem: Problem, symmetries: list[KnownSymmetry], options: Options, settings: Settings) -> Breaking:
     """By one method: the named one, or the best dynamic one."""
     exact = options.one_per_class and problem.objective is None
     if exact:
@@ -222,9 +222,9 @@ def plan_breaking(problem: Problem, symmetries: list[Symmetry], options: Options
         raise SymmError(f"--symmetry {name} does not fit {names}: {misfit}{advice}") from None
 
 
-def fitting_subset(problem: Problem, symmetries: list[Symmetry], options: Options) -> list[Symmetry]:
+def fitting_subset(problem: Problem, symmetries: list[KnownSymmetry], options: Options) -> list[KnownSymmetry]:
     """As many of the detected symmetries as the user's method takes."""
-    kept: list[Symmetry] = []
+    kept: list[KnownSymmetry] = []
     for candidates in [symmetries, *([symmetry] for symmetry in symmetries)]:
         try:
             METHODS[options.symmetry].set_up(SymmetricProblem(problem, kept + candidates, options))

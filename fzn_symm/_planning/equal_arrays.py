@@ -13,7 +13,7 @@ from contextlib import suppress
 from fzn_symm._engine.constants import EQ, NE
 from fzn_symm._planning.trials import MAX_VALUES_TO_TRY, Trials
 from fzn_symm._problem.problem import Declaration, Problem
-from fzn_symm._search.depth_first import EXHAUSTED
+from fzn_symm._search.search import EXHAUSTED
 from fzn_symm._symmetry.group import declared_variables, symmetry_of
 from fzn_symm._symmetry.mappings import Ambiguous, Mapping, Relabelling
 

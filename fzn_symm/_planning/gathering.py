@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 
 from fzn_symm._detection.analysis import THOROUGH, GraphAnalysis
 from fzn_symm._detection.findings import Findings
-from fzn_symm._detection.generators import Family
+from fzn_symm._detection.generators import GeneratorPair
 from fzn_symm._detection.reading import Reader
 from fzn_symm._presolve.stage import Presolved
 from fzn_symm._problem.problem import Problem
 from fzn_symm._symmetry.chain import chain_of
-from fzn_symm._symmetry.group import Group, Symmetry, declared_variables, involved_variables, symmetry_of
+from fzn_symm._symmetry.group import Group, KnownSymmetry, declared_variables, involved_variables, symmetry_of
 from fzn_symm._symmetry.mappings import Ambiguous
 from fzn_symm._symmetry.partition import Partition
 from fzn_symm._typing import NamedTuple
@@ -24,13 +24,13 @@ class Gathered(NamedTuple):
     """All that a run knows of its symmetry."""
 
     problem: Problem  # the presolved one, unless the symmetries are just as declared
-    symmetries: list[Symmetry]
+    symmetries: list[KnownSymmetry]
     # Classes of values in an objective like `max(colour)`, of which a lesser one is never worse.
-    dominances: Sequence[Symmetry] = ()
+    dominances: Sequence[KnownSymmetry] = ()
     keeps_objective: bool = True  # whether swapping two of those can leave the objective as it is
 
 
-def declared_symmetries(problem: Problem, warn: Callable[[str], None]) -> list[Symmetry]:
+def declared_symmetries(problem: Problem, warn: Callable[[str], None]) -> list[KnownSymmetry]:
     from fzn_symm._planning.equal_arrays import settled_reading
 
     symmetries = []
@@ -40,18 +40,18 @@ def declared_symmetries(problem: Problem, warn: Callable[[str], None]) -> list[S
         except Ambiguous:
             warn(f"ignoring a {declaration.name} whose parts overlap in a way that FlatZinc cannot tell")
             # Its variables still count as declared, which the other declarations rely on.
-            symmetries.append(Symmetry(declaration, [], []))
+            symmetries.append(KnownSymmetry(declaration, [], []))
     return symmetries
 
 
-def analyse_beside(presolved: Presolved, declared: Sequence[Symmetry]) -> GraphAnalysis:
+def analyse_beside(presolved: Presolved, declared: Sequence[KnownSymmetry]) -> GraphAnalysis:
     """One analysis serves to prove the declarations and to detect more."""
     return GraphAnalysis(presolved, involved_variables(declared))
 
 
 def check_declarations(
-    presolved: Presolved, symmetries: list[Symmetry], analysis: GraphAnalysis | None
-) -> tuple[list[Symmetry], Callable[[list[int]], None] | None]:
+    presolved: Presolved, symmetries: list[KnownSymmetry], analysis: GraphAnalysis | None
+) -> tuple[list[KnownSymmetry], Callable[[list[int]], None] | None]:
     """The symmetries with their proofs, and a test for solutions if some have none. Raises if one is refuted."""
     checked = with_all_proofs(presolved, symmetries, analysis)
     doubted = [symmetry for symmetry in checked if symmetry.extensions is None]
@@ -64,7 +64,9 @@ def check_declarations(
     return checked, refuter.check
 
 
-def with_all_proofs(presolved: Presolved, symmetries: list[Symmetry], analysis: GraphAnalysis | None) -> list[Symmetry]:
+def with_all_proofs(
+    presolved: Presolved, symmetries: list[KnownSymmetry], analysis: GraphAnalysis | None
+) -> list[KnownSymmetry]:
     declared = involved_variables(symmetries)
     checked = _with_proofs(analysis or GraphAnalysis(presolved, declared, propagated=False), symmetries, set(declared))
     if any(symmetry.extensions is None for symmetry in checked):
@@ -74,7 +76,7 @@ def with_all_proofs(presolved: Presolved, symmetries: list[Symmetry], analysis: 
     return checked
 
 
-def _with_proofs(analysis: GraphAnalysis, symmetries: list[Symmetry], declared: set[int]) -> list[Symmetry]:
+def _with_proofs(analysis: GraphAnalysis, symmetries: list[KnownSymmetry], declared: set[int]) -> list[KnownSymmetry]:
     from fzn_symm._detection.proof import prove
 
     reader = Reader(analysis)
@@ -82,12 +84,12 @@ def _with_proofs(analysis: GraphAnalysis, symmetries: list[Symmetry], declared: 
     return [s if s.extensions is not None else prove(reader, s, declared) for s in symmetries]
 
 
-def on_output(analysis: GraphAnalysis, families: list[Family]) -> Gathered:
+def on_output(analysis: GraphAnalysis, families: list[GeneratorPair]) -> Gathered:
     """For a listing. The analysis must have the output variables marked."""
     return Gathered(analysis.narrowed_problem(), Findings(analysis, families).on(analysis.problem.shown_variables()))
 
 
-def with_detected(analysis: GraphAnalysis, families: list[Family], declared: list[Symmetry]) -> Gathered:
+def with_detected(analysis: GraphAnalysis, families: list[GeneratorPair], declared: list[KnownSymmetry]) -> Gathered:
     """The declared symmetries, unless those among the analysis's families break more."""
     problem, findings = analysis.problem, Findings(analysis, families)
     variables = declared_variables([symmetry.declaration for symmetry in declared])
@@ -107,14 +109,14 @@ def with_detected(analysis: GraphAnalysis, families: list[Family], declared: lis
     return Gathered(narrowed, symmetries, dominances, analysis.labels.keeps_objective)
 
 
-def new_among(found: list[Symmetry], known: list[Symmetry], problem: Problem) -> list[Symmetry]:
+def new_among(found: list[KnownSymmetry], known: list[KnownSymmetry], problem: Problem) -> list[KnownSymmetry]:
     """Those that are plainly outside the known group."""
     if not found:
         return []
     group = Group(problem, known + found)
     space, by_factor = group.space, {id(family.factor): family.generators for family in group.families}
 
-    def generators(symmetry: Symmetry) -> list[dict[int, int]]:
+    def generators(symmetry: KnownSymmetry) -> list[dict[int, int]]:
         return [generator for factor in symmetry.factors for generator in by_factor.get(id(factor), ())]
 
     old = [generator for symmetry in known for generator in generators(symmetry)]

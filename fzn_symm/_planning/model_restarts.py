@@ -18,7 +18,7 @@ from fzn_symm._problem.kinds import Lookup
 from fzn_symm._problem.problem import Phase, Problem
 from fzn_symm._search.plan import Plan, Settings
 from fzn_symm._symmetry.piecewise import Scope
-from fzn_symm._worker.searcher import Searcher
+from fzn_symm._workers.plain import PlainWorker
 
 FIRST_FAIL_LIMIT = 100
 GROWTH = 2
@@ -67,15 +67,15 @@ def _jostled(variables: tuple[int, ...], random: Random) -> tuple[int, ...]:
 
 def _dive(problem: Problem, random: Random) -> list[int]:
     """The variables in the order in which search decides them, up to a node at which both branches fail."""
-    search = Searcher(problem, Settings(seed=random.below(1 << 30), may_restart=False)).search
+    search = PlainWorker(Plan(problem, Settings(seed=random.below(1 << 30), may_restart=False))).search
     search.start([])
     decided: list[int] = []
     while len(decided) < 4 * len(problem.domains) and (found := search.next_decision()):
         decided.append(found[0][0])
         search.save()
-        if not search.assume(*found[0]):
+        if not search.descend(*found[0]):
             search.restore()
-            search.assume(*found[0], holds=False)
+            search.descend(*found[0], holds=False)
     return decided
 
 

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from fzn_symm._options import Options
 from fzn_symm._planning.choice import Breaking
 from fzn_symm._planning.symmetric_problem import SymmetricProblem
-from fzn_symm._symmetry.group import Symmetry
+from fzn_symm._symmetry.group import KnownSymmetry
 from fzn_symm._symmetry.naming import Names, flatzinc_names
 
 
-def no_pruning_remark(breaking: Breaking, declared: Sequence[Symmetry]) -> str:
+def no_pruning_remark(breaking: Breaking, declared: Sequence[KnownSymmetry]) -> str:
     """For a run that counted no prunings. Static methods count none."""
     if not breaking.symmetric.group.families:
         cause = "it moves no variable that is still open"
@@ -24,7 +24,7 @@ def no_pruning_remark(breaking: Breaking, declared: Sequence[Symmetry]) -> str:
     return f"{', '.join(trusted)} pruned nothing: {cause}."
 
 
-def blocked_by_search(names: Names, declared: Sequence[Symmetry]) -> str | None:
+def blocked_by_search(names: Names, declared: Sequence[KnownSymmetry]) -> str | None:
     problem = names.problem
     searched = {x for phase in problem.phases for x in phase.variables}
     early = [x for x in SymmetricProblem(problem, list(declared), Options()).early_undeclared if x in searched]

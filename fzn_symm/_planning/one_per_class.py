@@ -12,7 +12,7 @@ from fzn_symm._planning.symmetric_problem import SymmetricProblem
 from fzn_symm._problem.problem import Declaration, Phase, Problem
 from fzn_symm._search.plan import Plan
 from fzn_symm._symmetry.chain import chain_of
-from fzn_symm._symmetry.group import Group, Symmetry, declared_variables, symmetry_of
+from fzn_symm._symmetry.group import Group, KnownSymmetry, declared_variables, symmetry_of
 from fzn_symm._symmetry.piecewise import piecewise_scopes
 from fzn_symm._symmetry.skeleton import Skeleton, skeleton_of
 from fzn_symm._typing import Any
@@ -23,11 +23,11 @@ _COMPLETE = ("sbds", "sbdd", "labelling")
 MAX_WALKED_ORDER = 200
 
 
-def with_all_output(problem: Problem, detected: list[Symmetry]) -> list[Symmetry]:
+def with_all_output(problem: Problem, detected: list[KnownSymmetry]) -> list[KnownSymmetry]:
     """Declare the output variables that no symmetry moves, so that they too tell classes apart."""
     named = set(declared_variables([symmetry.declaration for symmetry in detected]))
     rest = [x for x in problem.shown_variables() if x not in named and problem.domains[x].single is None]
-    return detected + [Symmetry(Declaration("variables", (x,), name="symm_variables"), [], [], []) for x in rest]
+    return detected + [KnownSymmetry(Declaration("variables", (x,), name="symm_variables"), [], [], []) for x in rest]
 
 
 def declared_first(problem: Problem, declared: list[int]) -> Problem:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from fzn_symm._detection.analysis import GraphAnalysis
     from fzn_symm._planning.choice import Breaking
     from fzn_symm._planning.gathering import Gathered
-    from fzn_symm._symmetry.group import Symmetry
+    from fzn_symm._symmetry.group import KnownSymmetry
 
 MAX_DETECTED_VARIABLES = 500_000
 MAX_ORDER_BITS = 13_000  # Python refuses to write out longer integers
@@ -57,13 +57,14 @@ class Planner:
     def __init__(self, options: Options, report: Report) -> None:
         self.options, self.report = options, report
         self.check_solution: Callable[[list[int]], None] | None = None
-        self.declared: list[Symmetry] = []  # with their proofs
+        self.declared: list[KnownSymmetry] = []  # with their proofs
         self.gathered: Gathered | None = None
         self.breaking: Breaking | None = None
         self.plain_breaking: Breaking | None = None  # that of plain search, if `breaking` is that of one that learns
-        self._as_declared: list[Symmetry] = []  # checked or not
+        self._as_declared: list[KnownSymmetry] = []  # checked or not
         self._restarts: Iterator[Plan] | None = None
         self._restart_count = 0
+        self._takes_turns = False
 
     def plan(self, problem: Problem) -> Plan:
         options = self.options
@@ -101,7 +102,7 @@ class Planner:
         return next(self._restarts)
 
     def statistics(self, prunings: int, of_plain: bool = False) -> dict[str, int | str]:
-        breaking = self.plain_breaking if of_plain else self.breaking
+        breaking = self.plain_breaking if of_plain and self._takes_turns else self.breaking
         found: dict[str, int | str] = {
             "symmetryMethod": breaking.method if breaking else "none",
             "symmetryGenerators": breaking.generators if breaking else 0,
@@ -159,7 +160,7 @@ class Planner:
             self._log_detected(gathered)
         return gathered
 
-    def _checked(self, symmetries: list[Symmetry], analysis: GraphAnalysis | None) -> list[Symmetry]:
+    def _checked(self, symmetries: list[KnownSymmetry], analysis: GraphAnalysis | None) -> list[KnownSymmetry]:
         from fzn_symm._planning.gathering import check_declarations
 
         symmetries, self.check_solution = check_declarations(self.presolved, symmetries, analysis)
@@ -217,4 +218,5 @@ class Planner:
     def _with_learning(self, plan: Plan, plain: Plan | None) -> Plan:
         """`plan` has no dynamic breakers. Under `auto`, `plain` takes turns with it."""
         settings = plan.settings._replace(learns=True, free=self.options.free_search)
-        return plan._replace(settings=settings, rival=plain if self.options.learning == "auto" else None)
+        self._takes_turns = plain is not None and self.options.learning == "auto"
+        return plan._replace(settings=settings, plain=plain if self._takes_turns else None)

@@ -10,8 +10,8 @@ from fzn_symm._errors import SymmError
 from fzn_symm._planning.counterexample import Counterexample
 from fzn_symm._planning.trials import Trials
 from fzn_symm._problem.problem import Problem
-from fzn_symm._search.depth_first import EXHAUSTED, SOLUTION
-from fzn_symm._symmetry.group import Symmetry
+from fzn_symm._search.search import EXHAUSTED, SOLUTION
+from fzn_symm._symmetry.group import KnownSymmetry
 from fzn_symm._symmetry.mappings import Factor, image_of
 
 PROBES = 3
@@ -26,7 +26,7 @@ class Refuted(SymmError):
 
 
 class Refuter:
-    def __init__(self, problem: Problem, doubted: Sequence[Symmetry], declared: Sequence[int]) -> None:
+    def __init__(self, problem: Problem, doubted: Sequence[KnownSymmetry], declared: Sequence[int]) -> None:
         self.problem, self.doubted, self.declared = problem, doubted, declared
         self._trials = Trials(problem, declared)
         self._random = Random(0)

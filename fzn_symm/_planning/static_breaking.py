@@ -15,7 +15,7 @@ from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._problem.kinds import Lex, Lookup, SeqPrecedeChain, ValuePrecede
 from fzn_symm._problem.problem import Problem
 from fzn_symm._symmetry.actions import Action, action_of, changed_by, closed_under, in_order, neighbour_swaps, product
-from fzn_symm._symmetry.group import Symmetry, declared_variables
+from fzn_symm._symmetry.group import KnownSymmetry, declared_variables
 from fzn_symm._symmetry.mappings import Relabelling
 from fzn_symm._symmetry.partition import overlapping_sets
 from fzn_symm._typing import NamedTuple
@@ -37,7 +37,7 @@ class StaticBreaking(NamedTuple):
 
 
 def break_statically(
-    problem: Problem, symmetries: Sequence[Symmetry], dominances: Sequence[Symmetry] = ()
+    problem: Problem, symmetries: Sequence[KnownSymmetry], dominances: Sequence[KnownSymmetry] = ()
 ) -> StaticBreaking:
     """Symmetries that are not proved are left out. `dominances` are values of which the lesser had best come first."""
     proved = [symmetry for symmetry in symmetries if symmetry.extensions is not None]
@@ -61,18 +61,20 @@ def break_statically(
     return StaticBreaking(leader.problem, "+".join(used) or "none", sum(leader.counts.values()))
 
 
-def compared_variables(problem: Problem, symmetries: Sequence[Symmetry]) -> set[int]:
+def compared_variables(problem: Problem, symmetries: Sequence[KnownSymmetry]) -> set[int]:
     """All that static breaking can constrain."""
     return closed_under(symmetries, _variable_order(problem, symmetries))
 
 
-def _variable_order(problem: Problem, symmetries: Sequence[Symmetry]) -> list[int]:
+def _variable_order(problem: Problem, symmetries: Sequence[KnownSymmetry]) -> list[int]:
     searched = [x for phase in problem.phases for x in phase.variables] or problem.modelled
     return [*searched, *declared_variables([symmetry.declaration for symmetry in symmetries]), *problem.modelled]
 
 
 class _Leader:
-    def __init__(self, problem: Problem, symmetries: Sequence[Symmetry], dominances: Sequence[Symmetry]) -> None:
+    def __init__(
+        self, problem: Problem, symmetries: Sequence[KnownSymmetry], dominances: Sequence[KnownSymmetry]
+    ) -> None:
         self.problem = problem.copy()
         self.counts = {"lexleader": 0, "precedence": 0}
         self._lookups: dict[Hashable, int] = {}

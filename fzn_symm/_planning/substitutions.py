@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from fzn_symm._problem.problem import Problem
 from fzn_symm._search.substitution import Substitution, Substitutions
 from fzn_symm._symmetry.actions import Action, action_of, conjugate, neighbour_swaps
-from fzn_symm._symmetry.group import Symmetry, involved_variables
+from fzn_symm._symmetry.group import KnownSymmetry, involved_variables
 from fzn_symm._symmetry.mappings import Mapping, Relabelling
 
 # A product of neighbouring swaps is reached only if each step prunes, so all swaps are given while they are few.
 MAX_ENTRIES_FOR_PAIRS = 30_000
-MAX_SPELT_SPAN = 4096
+MAX_LISTED_SPAN = 4096
 
 
-def substitutions_for(problem: Problem, symmetries: Sequence[Symmetry], fixed: Collection[int] = ()) -> Substitutions:
-    """`fixed` are the variables of static breaking constraints, which a symmetry must leave alone to be used."""
+def substitutions_for(problem: Problem, symmetries: Sequence[KnownSymmetry]) -> Substitutions:
     members: list[Substitution] = []
     unknown: set[int] = set()
     inverses: dict[int, tuple[Relabelling, Relabelling]] = {}
@@ -28,11 +27,9 @@ def substitutions_for(problem: Problem, symmetries: Sequence[Symmetry], fixed: C
                 for action in _swaps(action_of(pair[0]), action_of(pair[-1]), factor.degree):
                     links = [(x, *image) for x, image in action.items()]
                     members.append(Substitution(_pulled_back(links, inverses), {}, True))
-        elif not fixed:
-            # Nothing is known of its effect on undeclared variables, and breaking constraints may name those.
+        else:
             for mapping in _declared_mappings(symmetry):
                 members += _trusted(problem, mapping, inverses)
-    members = [member for member in members if not any(y in fixed for y in member.variables)]
     declared = [*involved_variables(symmetries), *([] if problem.objective is None else [problem.objective])]
     return Substitutions(members, frozenset(unknown), frozenset(declared))
 
@@ -47,7 +44,7 @@ def _swaps(swap: Action, cycle: Action, degree: int) -> list[Action]:
     return swaps
 
 
-def _declared_mappings(symmetry: Symmetry) -> Iterator[Mapping]:
+def _declared_mappings(symmetry: KnownSymmetry) -> Iterator[Mapping]:
     for factor in symmetry.factors:
         if factor.degree == 0:
             yield factor.mapping({})
@@ -74,12 +71,12 @@ def _pulled_back(
 def _trusted(
     problem: Problem, mapping: Mapping, inverses: dict[int, tuple[Relabelling, Relabelling]]
 ) -> list[Substitution]:
-    """None if it moves single assignments of a variable too wide to spell out."""
+    """None if it moves single assignments of a variable too wide to list."""
     variables = _pulled_back(mapping.links, inverses)
     assignments: dict[int, dict[int, tuple[int, int]]] = {}
     for source, (y, value) in mapping.assignments:
         domain = problem.domains[y]
-        if domain.hi - domain.lo > MAX_SPELT_SPAN:
+        if domain.hi - domain.lo > MAX_LISTED_SPAN:
             return []
         if y not in assignments:
             x, values = variables.pop(y, (y, {}))

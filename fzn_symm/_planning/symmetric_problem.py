@@ -8,7 +8,7 @@ from fzn_symm._breakers.ordering import Ordering, direction_of
 from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._options import Options
 from fzn_symm._problem.problem import Problem
-from fzn_symm._symmetry.group import Group, Symmetry, declared_variables, independent_sets
+from fzn_symm._symmetry.group import Group, KnownSymmetry, declared_variables, independent_sets
 from fzn_symm._symmetry.piecewise import Scope, piecewise_scopes
 
 
@@ -17,7 +17,7 @@ class Misfit(Exception):
 
 
 class SymmetricProblem:
-    def __init__(self, problem: Problem, symmetries: list[Symmetry], options: Options) -> None:
+    def __init__(self, problem: Problem, symmetries: list[KnownSymmetry], options: Options) -> None:
         self.problem, self.symmetries, self.options = problem, symmetries, options
         self.declarations = [symmetry.declaration for symmetry in symmetries]
         self.declared = [x for x in declared_variables(self.declarations) if problem.domains[x].single is None]

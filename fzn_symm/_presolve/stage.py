@@ -52,7 +52,8 @@ class Presolved:
         It still propagates the definitions that were dropped, which prune nothing else.
         """
         root, self._root = self._root, None
-        return root if problem is self.problem or problem is self.unreduced else None
+        has_same_variables = len(problem.domains) == len(self.unreduced.domains)
+        return root if has_same_variables and (problem is self.problem or problem is self.unreduced) else None
 
     def _propagate(self) -> None:
         from fzn_symm._presolve.folding import folded, narrowed_domains

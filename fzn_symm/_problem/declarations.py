@@ -35,7 +35,7 @@ _SIGNATURES = {
 }
 
 
-class _Part(NamedTuple):
+class _ArrayAnnotation(NamedTuple):
     """An annotation on one array, before its keys are applied."""
 
     declaration: Declaration
@@ -80,7 +80,7 @@ def _kind(call: Call) -> str:
     return call.name.removeprefix("symm_").removeprefix("flat_")
 
 
-def _parts(terms: Terms, call: Call) -> list[_Part]:
+def _parts(terms: Terms, call: Call) -> list[_ArrayAnnotation]:
     kind, arguments = _kind(call), call.arguments
     if kind in _WRAPPERS and len(arguments) == _WRAPPERS[kind] and type(arguments[0]) is Call:
         return [_wrapped(part, kind, arguments[1:]) for part in _parts(terms, arguments[0])]
@@ -88,12 +88,12 @@ def _parts(terms: Terms, call: Call) -> list[_Part]:
     try:
         if kind == "together":
             return _together(terms, arguments)
-        return [_Part(_simple(terms, kind, arguments)._replace(name=name), arguments[0])]
+        return [_ArrayAnnotation(_simple(terms, kind, arguments)._replace(name=name), arguments[0])]
     except ItemError as error:
         raise ItemError(error if kind in CONSTRAINT_DECLARATIONS else f"{name}: {error}") from None
 
 
-def _wrapped(part: _Part, kind: str, arguments: tuple[Expression, ...]) -> _Part:
+def _wrapped(part: _ArrayAnnotation, kind: str, arguments: tuple[Expression, ...]) -> _ArrayAnnotation:
     declaration = part.declaration
     if kind == "keyed":
         try:
@@ -175,7 +175,7 @@ def _literal_rows(length: int, first_index: int, flat: tuple[int, ...], columns:
     return tuple((*source, *image) for source, image in images.items())
 
 
-def _together(terms: Terms, arguments: tuple[Expression, ...]) -> list[_Part]:
+def _together(terms: Terms, arguments: tuple[Expression, ...]) -> list[_ArrayAnnotation]:
     if len(arguments) != 1 or type(arguments[0]) is not list or any(type(a) is not Call for a in arguments[0]):
         raise ItemError("expected a list of symmetry annotations")
     parts = [part for call in arguments[0] for part in _parts(terms, call)]
@@ -185,7 +185,7 @@ def _together(terms: Terms, arguments: tuple[Expression, ...]) -> list[_Part]:
     return parts
 
 
-def _places(parts: list[_Part], arrays: Sequence[Hashable]) -> list[tuple[int, ...]]:
+def _places(parts: list[_ArrayAnnotation], arrays: Sequence[Hashable]) -> list[tuple[int, ...]]:
     """Numbers the cells of each distinct array."""
     numbers = count()
     lengths = {array: len(part.declaration.cells) for array, part in zip(arrays, parts)}
@@ -193,7 +193,7 @@ def _places(parts: list[_Part], arrays: Sequence[Hashable]) -> list[tuple[int, .
     return [places[array] for array in arrays]
 
 
-def _places_by_variables(parts: list[_Part], terms: Terms) -> list[tuple[int, ...]]:
+def _places_by_variables(parts: list[_ArrayAnnotation], terms: Terms) -> list[tuple[int, ...]]:
     """Takes arrays with the same variables for one. No place is known if they share only some."""
     arrays = [tuple(map(term_key, part.declaration.cells)) for part in parts]
     distinct = dict(zip(arrays, parts)).values()
@@ -201,7 +201,7 @@ def _places_by_variables(parts: list[_Part], terms: Terms) -> list[tuple[int, ..
     return _places(parts, arrays) if all(a.isdisjoint(b) for a, b in combinations(scopes, 2)) else [()] * len(parts)
 
 
-def _joined(parts: list[_Part], places: list[tuple[int, ...]], chosen: list[int] | None) -> Declaration:
+def _joined(parts: list[_ArrayAnnotation], places: list[tuple[int, ...]], chosen: list[int] | None) -> Declaration:
     placed = [_among(part.declaration._replace(places=known), chosen) for part, known in zip(parts, places)]
     return Declaration("together", parts=tuple(placed), name="symm_together")
 
@@ -227,7 +227,7 @@ def _keys(declaration: Declaration, text: Expression, columns: Expression) -> Se
     return keys
 
 
-def _classes(parts: list[_Part]) -> Sequence[list[int] | None]:
+def _classes(parts: list[_ArrayAnnotation]) -> Sequence[list[int] | None]:
     """The things that agree in every key, class by class. None stands for all of them.
 
     A class of one is kept, since its variables still count as declared.

@@ -34,7 +34,7 @@ cpdef enum ValueChoice:
 
 cdef class Brancher
 
-cdef class Phase:
+cdef class Branching:
     cdef vector[VarPtr] xs
     cdef i64 first  # the variables before it are fixed
     cdef int variable_choice
@@ -51,7 +51,6 @@ cdef class Brancher:
     cdef vector[i64] guide  # by variable number: the value that the default search tries first
     cdef public i64 failures
     cdef public bint has_solution
-    cdef public object probe  # a literal to decide first, once
     cdef bint choose(self, Store s, Literal* decision) except -1
     cdef u64 random_below(self, u64 limit) noexcept
     cdef Literal split(self, VarPtr x, int value_choice) noexcept

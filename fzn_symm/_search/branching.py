@@ -10,9 +10,7 @@ from cython.cimports.fzn_symm._engine.domain import (
     before,
     has,
     is_bounded,
-    is_false,
     is_fixed,
-    is_true,
     literal,
     nth_value,
     run_end,
@@ -80,7 +78,7 @@ WARM_START_FAILURES = cython.declare(i64, 1000)
 EASY_DIVE = cython.declare(i64, 20_000_000)
 
 
-class Phase:
+class Branching:
     """A search annotation over integers or Booleans."""
 
     def __init__(self, s: Store, variables: Iterable[int], variable_choice: str, value_choice: str) -> None:
@@ -109,7 +107,7 @@ class Phase:
 
 @cython.cfunc
 @cython.inline
-def _skip_fixed(phase: Phase, s: Store) -> cython.bint:
+def _skip_fixed(phase: Branching, s: Store) -> cython.bint:
     first = phase.first
     count: i64 = phase.xs.size()
     while first < count and is_fixed(phase.xs[first]):
@@ -151,7 +149,7 @@ def _is_better(brancher: Brancher, choice: cython.int, x: VarPtr, best: VarPtr) 
 
 @cython.final
 @cython.cclass
-class DefaultPhase(Phase):
+class DefaultBranching(Branching):
     """Least domain size over weighted degree. It reorders its variables to keep the fixed ones in front."""
 
     scanned: i64
@@ -188,7 +186,7 @@ class DefaultPhase(Phase):
 
 @cython.final
 @cython.cclass
-class ImpactPhase(Phase):
+class ImpactBranching(Branching):
     """The variable whose decisions have shrunk the search space most (Refalo, "Impact-Based Search Strategies")."""
 
     impacts: vector[cython.double]
@@ -197,7 +195,7 @@ class ImpactPhase(Phase):
     failures_seen: i64
 
     def __init__(self, s: Store, variables: Sequence[int], variable_choice: str, value_choice: str) -> None:
-        Phase.__init__(self, s, variables, variable_choice, value_choice)
+        Branching.__init__(self, s, variables, variable_choice, value_choice)
         self.impacts.resize(len(variables), 1)
         self.last_chosen = -1
 
@@ -223,7 +221,7 @@ class ImpactPhase(Phase):
 
 @cython.final
 @cython.cclass
-class SetPhase(Phase):
+class SetBranching(Branching):
     """Picks a set by its undecided elements, then puts one of them in, or with an `outdomain` selector out."""
 
     ends: vector[i64]
@@ -238,7 +236,7 @@ class SetPhase(Phase):
         ends: Sequence[int],
         elements: Sequence[int],
     ) -> None:
-        Phase.__init__(self, s, booleans, variable_choice, value_choice)
+        Branching.__init__(self, s, booleans, variable_choice, value_choice)
         for end in ends:
             self.ends.push_back(end)
         for element in elements:
@@ -304,7 +302,7 @@ class SetPhase(Phase):
 
 @cython.final
 @cython.cclass
-class WarmStart(Phase):
+class WarmStart(Branching):
     """Tries the suggested values first, until there is a solution or they have led to many failures."""
 
     values: vector[i64]
@@ -326,15 +324,11 @@ class WarmStart(Phase):
 
 
 class Brancher:
-    def __init__(self, s: Store, path: Path, phases: list[Phase], degrees: Iterable[int], seed: int) -> None:
+    def __init__(self, s: Store, path: Path, phases: list[Branching], degrees: Iterable[int], seed: int) -> None:
         self.phases, self.path, self.random_state = phases, path, seed % (1 << 64)
         for degree in degrees:
             self.degrees.push_back(degree)
         self.guide.resize(s.variables.size(), NO_GUIDE)
-
-    def follow_solution(self, s: Store) -> None:
-        for number in range(self.guide.size()):
-            self.guide[number] = s.variables[number].lo
 
     def shuffle_weights(self, s: Store) -> None:
         """Add a little noise, so that a restart does not repeat the last run where the weights tie."""
@@ -342,14 +336,8 @@ class Brancher:
             s.variables[number].weight *= 1 + self.random_below(1024) * 2e-5
 
     def choose(self, s: Store, decision: cython.pointer[Literal]) -> cython.bint:
-        if self.probe is not None:
-            number, op, value = self.probe
-            self.probe = None
-            decision[0] = literal(s.var(number), op, value)
-            if not is_true(decision[0]) and not is_false(decision[0]):
-                return True
         for k in range(self.current, len(self.phases)):
-            if cast(Phase, self.phases[k]).choose(s, self, decision):
+            if cast(Branching, self.phases[k]).choose(s, self, decision):
                 return k == self.current or s.assign(address(self.current), k)
         return False
 

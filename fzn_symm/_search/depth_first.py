@@ -4,26 +4,27 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from time import monotonic
 
 import cython
 from cython import address, cast
-from cython.cimports.fzn_symm._engine.domain import is_fixed, literal, negated
+from cython.cimports.fzn_symm._engine.domain import is_false, is_fixed, is_true, literal, negated
 from cython.cimports.fzn_symm._engine.store import Store
 from cython.cimports.fzn_symm._engine.variable import EQ, INFINITE, NE, Literal, VarPtr, i64
 from cython.cimports.fzn_symm._search.branching import Brancher
-from cython.cimports.fzn_symm._search.path import ASSUMED, COMPLETING, OPEN, PRUNED, REFUTED, Breaker, Path
+from cython.cimports.fzn_symm._search.path import ASSUMED, COMPLETING, OPEN, PRUNED, REFUTED, Breaker, Path, is_decision
 from cython.cimports.fzn_symm._search.printer import Printer
+from cython.cimports.fzn_symm._search.search import Search
 from cython.cimports.fzn_symm._search.snapshot import Snapshot
 from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._search.plan import Step, Steps
+from fzn_symm._search.search import EXHAUSTED, FAIL_LIMIT, PAUSED, SOLUTION, Triple
+from fzn_symm._typing import TYPE_CHECKING, Any
 
-# Why `run` returned.
-SOLUTION, PAUSED, FAIL_LIMIT, EXHAUSTED = range(4)
+if TYPE_CHECKING:
+    from fzn_symm._search.nogoods import RestartNogoods
 
 WORK_PER_NODE = cython.declare(i64, 24)
-WORK_PER_CLOCK_READING = cython.declare(i64, 20_000)
 MEASURED_DEPTH = cython.declare(i64, 256)
 # Copying so few values into the snapshot costs less than finding out which of them are fixed.
 FEW = cython.declare(i64, 32)
@@ -33,9 +34,7 @@ BUFFER_SIZE = cython.declare(cython.size_t, 1 << 18)
 
 @cython.final
 @cython.cclass
-class Search:
-    s: Store
-    brancher: Brancher
+class DepthFirstSearch(Search):
     printer: Printer | None
     path = cython.declare(Path, visibility="readonly")
     snapshot = cython.declare(Snapshot, visibility="readonly")
@@ -46,9 +45,10 @@ class Search:
     must_backtrack: cython.bint
     sizes: vector[i64]  # beside the first steps of the path: how many values the variable had
 
-    objective: VarPtr
-    maximize: cython.bint
-    bound: i64  # the worst objective still wanted, negated if maximizing
+    restart_nogoods: Any
+    # Whether the run has assumptions. If they are one bound on the objective, `probe` is that.
+    is_conditional = cython.declare(cython.bint, visibility="readonly")
+    probe: Any
 
     # When listing solutions: those that agree on these variables count as one.
     distinguishing: vector[VarPtr]
@@ -58,20 +58,16 @@ class Search:
 
     # How many more solutions may go straight to the printer, without a return from `run`.
     bulk = cython.declare(i64, visibility="public")
-    fail_limit = cython.declare(i64, visibility="public")
-    nodes = cython.declare(i64, visibility="readonly")
-    failures = cython.declare(i64, visibility="readonly")
-    peak_depth = cython.declare(i64, visibility="readonly")
 
-    def __init__(self, s: Store, path: Path, brancher: Brancher, printer: Printer | None) -> None:
-        self.s, self.path, self.brancher, self.printer = s, path, brancher, printer
-        self.snapshot = Snapshot(s)
-        self.breakers = []
+    def __init__(
+        self, s: Store, brancher: Brancher, objective: int | None, maximize: bool, printer: Printer | None
+    ) -> None:
+        Search.__init__(self, s, brancher, objective, maximize)
+        self.path, self.printer, self.snapshot, self.breakers = brancher.path, printer, Snapshot(s), []
         self.sizes.resize(MEASURED_DEPTH)
-        self.bound = self.fail_limit = INFINITE
 
-    def optimise(self, objective: cython.int, maximize: bool) -> None:
-        self.objective, self.maximize = self.s.var(objective), maximize
+    def allow_restarts(self, nogoods: RestartNogoods) -> None:
+        self.restart_nogoods = nogoods
 
     def distinguish_by(self, variables: Iterable[int]) -> None:
         self.distinguishing = self.s.vars(variables)
@@ -80,13 +76,8 @@ class Search:
             self.is_distinguishing[x.id] = True
 
     def use_breakers(self, breakers: list[Breaker]) -> None:
-        """Only at the root. Any earlier breakers fall silent."""
-        for breaker in self.breakers:
-            self.s.retire(breaker)
+        """Only at the root."""
         self.breakers = breakers
-
-    def require_better_than(self, value: i64) -> None:
-        self.bound = min(self.bound, (-value if self.maximize else value) - 1)
 
     @property
     def work(self) -> int:
@@ -106,11 +97,14 @@ class Search:
         """Backtrack from a solution or a failure. False if nothing is left to search."""
         return self._backtrack()
 
-    def steps(self) -> Steps:
-        """The path. Replayed by `start`, it leads to all the work that is left, provided it ends in an open node."""
+    def steps(self, depth: i64 = INFINITE) -> Steps:
+        """The path, down to that many decisions. Replayed by `start`, it leads to all the work that is left."""
         found = []
         for k in range(self.path.size):
-            step = self.path.steps[k]
+            step = address(self.path.steps[k])
+            depth -= is_decision(step)
+            if depth < 0:
+                break
             if step.kind != PRUNED:
                 found.append(Step(step.literal.var.id, step.literal.op, step.literal.value, step.kind))
         return found
@@ -145,9 +139,34 @@ class Search:
             consistent = self._take(literal(self.s.var(number), op, value), kind)
         self.must_backtrack = not consistent
         self.failures += self.must_backtrack
+        self.is_conditional, self.probe, self.is_refuted = False, None, not (consistent or steps)
         return consistent
 
-    def assume(self, number: cython.int, op: cython.int, value: i64, holds: bool = True) -> bool:
+    def restart(self) -> bool:
+        """The nogoods under assumptions are dropped, since they would seldom be of use again, unless it is a probe."""
+        if self.is_refuted:
+            return False
+        finished = self.steps() if self.probe or not self.is_conditional else []
+        if self.probe and not finished:
+            finished = [Step._make((*self.probe, REFUTED))]
+        self.rewind()
+        self.nogoods += self.restart_nogoods.learn(self.s, finished)
+        return self.start([])
+
+    def assume(self, literals: Iterable[Triple], is_lenient: bool = False) -> None:
+        for number, op, value in literals:
+            a = literal(self.s.var(number), op, value)
+            if not (self.must_backtrack or is_true(a) or (is_lenient and is_false(a))):
+                self.probe = (number, op, value) if a.var == self.objective and not self.is_conditional else None
+                self.is_conditional = True
+                self.descend(number, op, value)
+
+    def steer(self, by_conflicts: bool, follows_best: bool = True) -> None:
+        """The phases decide all of that. Only noise can be added to their weights."""
+        if by_conflicts and self.nodes:
+            self.brancher.shuffle_weights(self.s)
+
+    def descend(self, number: cython.int, op: cython.int, value: i64, holds: bool = True) -> bool:
         """Take one branch of a decision, and never the other. False once the node has failed."""
         if not self.must_backtrack:
             self.must_backtrack = not self._take(literal(self.s.var(number), op, value), ASSUMED if holds else REFUTED)
@@ -164,7 +183,7 @@ class Search:
         return (decision.var.id, decision.op, decision.value), _share_of(decision.op, decision.var.size)
 
     def save(self) -> None:
-        """Remember a node that has not failed, for `restore` to undo the assumptions that follow."""
+        """Remember a node that has not failed, for `restore` to undo the descents that follow."""
         self.s.push()
 
     def restore(self) -> None:
@@ -178,18 +197,17 @@ class Search:
             breaker.path_replaced(True)
 
     def run(self, deadline: cython.double, work_limit: i64) -> int:
-        """Search on. After SOLUTION the store holds it; the other pauses are at a node that is yet to branch."""
+        """The pauses are at a node that is yet to branch."""
         decision = cython.declare(Literal)
-        next_reading = self._work() + WORK_PER_CLOCK_READING
+        self.begin_slice(self._work(), work_limit)
         while True:
             if self.must_backtrack and not self._backtrack():
+                self.is_refuted = not self.is_conditional
                 return EXHAUSTED
             if self.failures >= self.fail_limit:
                 return FAIL_LIMIT
-            if self._work() >= min(next_reading, work_limit):
-                if self._work() >= work_limit or monotonic() >= deadline:
-                    return PAUSED
-                next_reading = self._work() + WORK_PER_CLOCK_READING
+            if self._work() >= self.next_look and self.is_slice_over(self._work(), deadline, work_limit):
+                return PAUSED
             if self.printer is not None and self.printer.size >= BUFFER_SIZE:
                 return PAUSED
             if self._choose(address(decision)):
@@ -218,9 +236,8 @@ class Search:
     @cython.exceptval(-1)
     def _accept_solution(self) -> cython.bint:
         """Whether the solution went out in bulk."""
-        self.must_backtrack = self.brancher.has_solution = True
-        if self.objective:
-            self.bound = (-self.objective.lo if self.maximize else self.objective.lo) - 1
+        self.must_backtrack = True
+        self.note_solution()
         # Other ways to complete the same outputs are not wanted.
         for k in range(cast(i64, self.open_steps.size()) - 1, -1, -1):
             if self.path.steps[self.open_steps[k]].kind != COMPLETING:
@@ -295,13 +312,8 @@ class Search:
     @cython.cfunc
     @cython.exceptval(-1)
     def _settle(self) -> cython.bint:
-        if self.objective:
-            if not (
-                self.s.set_min(self.objective, -self.bound)
-                if self.maximize
-                else self.s.set_max(self.objective, self.bound)
-            ):
-                return False
+        if not self.impose_bound():
+            return False
         for breaker in self.breakers:
             self.s.schedule(cast(Breaker, breaker))
         if not self.s.propagate():

@@ -11,7 +11,7 @@ import cython
 from cython import address
 from cython.cimports.fzn_symm._engine.domain import is_false, is_true, literal, negated
 from cython.cimports.fzn_symm._engine.store import CHEAP, Store
-from cython.cimports.fzn_symm._search.path import REFUTED, Path, Step, is_decision
+from cython.cimports.fzn_symm._search.path import REFUTED, Path, PathEntry, is_decision
 from cython.cimports.fzn_symm._search.watches import LiteralWatcher
 from cython.cimports.libcpp.vector import vector
 
@@ -21,24 +21,24 @@ from fzn_symm._search.plan import Steps
 @cython.final
 @cython.cclass
 class RestartNogoods(LiteralWatcher):
-    steps: vector[Step]
-    count = cython.declare(cython.longlong, visibility="readonly")
+    steps: vector[PathEntry]
 
     def __init__(self, s: Store) -> None:
         LiteralWatcher.__init__(self, s, Path(), CHEAP)
 
-    def learn(self, s: Store, steps: Steps) -> None:
-        """Keep the nogoods of a path. Only at the root."""
+    def learn(self, s: Store, steps: Steps) -> int:
+        """Keep the nogoods of a path, and count them. Only at the root."""
         first: cython.int = self.steps.size()
-        end = first
+        end, count = first, 0
         for number, op, value, kind in steps:
-            self.steps.push_back(Step(literal(s.var(number), op, value), kind))
+            self.steps.push_back(PathEntry(literal(s.var(number), op, value), kind))
             self.subscribe(s, s.var(number))
             if kind == REFUTED:
                 end = self.steps.size()
-                self.count += 1
+                count += 1
         self.steps.resize(end)
         s.failed |= not self.fired(s, end, first)
+        return count
 
     @cython.cfunc
     @cython.exceptval(-1)

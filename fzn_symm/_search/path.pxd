@@ -9,13 +9,13 @@ cpdef enum StepKind:
     REFUTED = 3     # every solution with the decisions before it and this literal is accounted for
     PRUNED = 4      # the same, but added by a breaker, which will add it again when the path is replayed
 
-cdef struct Step:
+cdef struct PathEntry:
     Literal literal
     int kind
 
 @cython.final
 cdef class Path:
-    cdef vector[Step] steps
+    cdef vector[PathEntry] steps
     cdef i64 size
     cdef bint append(self, Store s, Literal a, int kind) except -1
 
@@ -32,5 +32,5 @@ cdef inline Literal as_assignment(Literal a) noexcept:
         return a
     return literal(a.var, EQ, a.var.lo if a.op == LE or (a.op == NE and a.value == a.var.hi) else a.var.hi)
 
-cdef inline bint is_decision(Step* step) noexcept:
+cdef inline bint is_decision(PathEntry* step) noexcept:
     return step.kind < REFUTED

@@ -12,7 +12,7 @@ from cython.cimports.fzn_symm._engine.variable import Literal, i64
 from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from cython.cimports.fzn_symm._search.path import Step
+    from cython.cimports.fzn_symm._search.path import PathEntry
     from cython.cimports.fzn_symm._search.path import StepKind as StepKind
 
 
@@ -26,9 +26,9 @@ class Path:
 
     def append(self, s: Store, a: Literal, kind: cython.int) -> cython.bint:
         if self.size == cython.cast(i64, self.steps.size()):
-            self.steps.push_back(Step(a, kind))
+            self.steps.push_back(PathEntry(a, kind))
         else:
-            self.steps[self.size] = Step(a, kind)
+            self.steps[self.size] = PathEntry(a, kind)
         return s.assign(address(self.size), self.size + 1)
 
 

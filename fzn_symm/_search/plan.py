@@ -1,12 +1,15 @@
-"""What a worker is told and what it answers. All of it can be pickled."""
+"""What is to be searched, and how. All of it can be pickled."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
-from fzn_symm._problem.problem import Problem
+from fzn_symm._problem.problem import Problem, Restarts
 from fzn_symm._search.substitution import Substitutions
 from fzn_symm._typing import Any, NamedTuple
+
+DEFAULT_RESTARTS = Restarts("geometric", 100, 1.3)
+NEIGHBOURHOOD_RESTARTS = Restarts("luby", 100)
 
 
 class Step(NamedTuple):
@@ -31,8 +34,7 @@ class Settings(NamedTuple):
     seed: int = 0
     listing: bool = False  # more than one solution of a satisfaction problem is wanted
     printing: bool = True
-    may_restart: bool = True  # where the model asks for restarts
-    default_restarts: bool = True  # where it gives no search
+    may_restart: bool = True
     first: tuple[int, ...] = ()  # the default search decides these before the others
     learns: bool = False
     free: bool = False  # the model's search is only one of the ways to search
@@ -49,56 +51,34 @@ class Plan(NamedTuple):
     splittable: bool = True
     fail_limit: int = 0  # if not 0, search stops for good after this many failures
     images: Substitutions | None = None  # if it learns: the symmetries under which clauses have images
-    rival: Plan | None = None  # if this one learns: one that does not, to take turns with
+    plain: Plan | None = None  # if this one learns: one that does not, to take turns with
 
     @property
     def is_free(self) -> bool:
         return self.settings.free or not self.problem.phases
 
+    @property
+    def asked_restarts(self) -> Restarts | None:
+        """Those that the model's annotations call for."""
+        problem = self.problem
+        has_neighbourhood = problem.neighbourhood and problem.objective is not None
+        restarts = problem.restarts or (NEIGHBOURHOOD_RESTARTS if has_neighbourhood else None)
+        return restarts if restarts and restarts.schedule != "none" and self.settings.may_restart else None
 
-class Found(NamedTuple):
-    """One solution, or a run of them that need no further look."""
+    @property
+    def restarts(self) -> Restarts | None:
+        is_open = self.settings.may_restart and not (
+            self.problem.restarts or self.problem.phases or self.settings.listing
+        )
+        return self.asked_restarts or (DEFAULT_RESTARTS if is_open else None)
 
-    text: bytes
-    size: int = 1
-    key: bytes | None = None  # solutions with equal keys are reported once
-    objective: int | None = None
-    values: list[int] | None = None
-    snapshot: bytes = b""  # if it has no `values`: those of its last solution, as 64-bit integers
+    @property
+    def holds_trials(self) -> bool:
+        """Whether plain search can repeat what this one learns its way through."""
+        return self.plain is not None and not (self.is_free or self.restarts or self.images)
 
-
-class Tally(NamedTuple):
-    nodes: int = 0
-    failures: int = 0
-    restarts: int = 0
-    nogoods: int = 0
-    propagations: int = 0
-    prunings: int = 0
-    work: int = 0
-    backjumps: int = 0
-
-    def plus(self, other: Tally, sign: int = 1) -> Tally:
-        return Tally(*(a + sign * b for a, b in zip(self, other)))
-
-
-class Request(NamedTuple):
-    """How far the next slice of search should go."""
-
-    seconds: float
-    solutions: int
-    work: int = 1 << 61
-    best: int | None = None
-    witnesses: int = 0  # how many solutions should come with all their values
-
-
-class Batch(NamedTuple):
-    """What one slice of search gave."""
-
-    found: list[Found]
-    exhausted: bool
-    tally: Tally
-    peak_depth: int
-    propagators: int
-    range_exceeded: bool
-    bound: int | None = None  # no objective is better, except those that were found
-    is_rival: bool = False  # whether it comes from the plan's rival
+    @property
+    def shares_tree(self) -> bool:
+        """Whether this one and its plain one can each go on from where the other stopped."""
+        plain = self.plain
+        return plain is not None and self.holds_trials and plain.problem is self.problem and not plain.breakers

@@ -6,6 +6,7 @@ from itertools import takewhile
 
 from fzn_symm._search.path import StepKind
 from fzn_symm._search.plan import Steps
+from fzn_symm._tuning import HANDED_DEPTH
 
 
 def split(unit: Steps) -> tuple[Steps, Steps] | None:
@@ -53,3 +54,17 @@ def position(unit: Steps) -> bytes:
     """Sorts units in the order in which one worker would reach them."""
     refuted = int(StepKind.REFUTED)
     return bytes([step.kind == refuted for step in unit])
+
+
+def nogoods_of(path: Steps) -> list[list[tuple[int, int, int]]]:
+    """Each refutation, with the decisions before it."""
+    decisions: list[tuple[int, int, int]] = []
+    nogoods = []
+    for step in path:
+        if step.kind == StepKind.REFUTED:
+            nogoods.append([*decisions, step.literal])
+        elif len(decisions) < HANDED_DEPTH:
+            decisions.append(step.literal)
+        else:
+            break
+    return nogoods

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from fzn_symm._symmetry.group import Symmetry
+from fzn_symm._symmetry.group import KnownSymmetry
 from fzn_symm._symmetry.mappings import SAME, Mapping, Relabelling
 
 # Each variable that changes, with the variable that takes its value, and how the value is relabelled on the way.
@@ -24,7 +24,7 @@ def changed_by(swap: Action, cycle: Action) -> set[int]:
     return swap.keys() | cycle.keys()
 
 
-def proved_generators(symmetries: Iterable[Symmetry]) -> list[Action]:
+def proved_generators(symmetries: Iterable[KnownSymmetry]) -> list[Action]:
     """Generators of all that is proved. Interchangeable things give the swaps of neighbours, which move little."""
     generators = []
     for symmetry in symmetries:
@@ -33,7 +33,7 @@ def proved_generators(symmetries: Iterable[Symmetry]) -> list[Action]:
     return generators
 
 
-def closed_under(symmetries: Iterable[Symmetry], variables: Iterable[int]) -> set[int]:
+def closed_under(symmetries: Iterable[KnownSymmetry], variables: Iterable[int]) -> set[int]:
     """The variables, and all their images under the proved symmetries."""
     extensions = [mapping for symmetry in symmetries for pair in symmetry.extensions or () for mapping in pair]
     images: dict[int, list[int]] = {}

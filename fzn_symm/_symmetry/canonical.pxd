@@ -7,7 +7,7 @@ cdef struct Assignment:
     i64 value
 
 # Its carrier is the point `first`, and its values follow up to `end`.
-cdef struct Variable:
+cdef struct VariableSpan:
     int first
     int end
     i64 unsaid
@@ -16,8 +16,8 @@ cdef struct Variable:
 cdef class Sketch:
     cdef vector[Digest] colours         # by vertex
     cdef vector[int] block_sizes        # by vertex: how many variables have points in it
-    cdef vector[Edge] edges
-    cdef vector[Variable] variables
+    cdef vector[LabelledPair] edges
+    cdef vector[VariableSpan] variables
     cdef vector[vector[int]] owners     # by variable: the blocks that it has points in
     cdef vector[i64] values             # this and the next two are by point
     cdef vector[u64] orbits
@@ -26,7 +26,7 @@ cdef class Sketch:
     cdef size_t constant_count
     cdef vector[int] missing
     cdef Digest form(self, Drawing drawing) except *
-    cdef bint _draw(self, Drawing drawing, Variable x, i64 value) except -1
+    cdef bint _draw(self, Drawing drawing, VariableSpan x, i64 value) except -1
 
 cdef struct Home:
     int sketch

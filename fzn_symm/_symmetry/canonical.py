@@ -9,13 +9,13 @@ import cython
 from cython import address, cast
 from cython.cimports.fzn_symm._engine.variable import INFINITE, i64, u64
 from cython.cimports.fzn_symm._symmetry.digests import Digest, add_to, as_bytes, digest_of, mixed
-from cython.cimports.fzn_symm._symmetry.drawing import Drawing, Edge
+from cython.cimports.fzn_symm._symmetry.drawing import Drawing, LabelledPair
 from cython.cimports.libcpp.algorithm import lower_bound
 
 from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from cython.cimports.fzn_symm._symmetry.canonical import Assignment, Home, Variable
+    from cython.cimports.fzn_symm._symmetry.canonical import Assignment, Home, VariableSpan
 
     from fzn_symm._symmetry.skeleton import Skeleton
 
@@ -31,7 +31,7 @@ class Sketch:
         for colour in skeleton.colours:
             self.colours.push_back(digest_of(colour, colour))
         for first_end, second_end in skeleton.edges:
-            self.edges.push_back(Edge(first_end, second_end, STRUCTURE))
+            self.edges.push_back(LabelledPair(first_end, second_end, STRUCTURE))
         self.block_sizes.resize(self.colours.size())
         self.owners.resize(len(skeleton.points))
         for number, (x, points) in enumerate(skeleton.points.items()):
@@ -47,7 +47,7 @@ class Sketch:
                 self.owners[number].push_back(block)
                 self.block_sizes[block] += 1
             unsaid = skeleton.unsaid.get(skeleton.places[points[None]][0], INFINITE)
-            self.variables.push_back(Variable(first, self.values.size(), unsaid))
+            self.variables.push_back(VariableSpan(first, self.values.size(), unsaid))
             if x in skeleton.constants:
                 self.assignments.push_back(Assignment(number, skeleton.constants[x]))
         self.constant_count = self.assignments.size()
@@ -67,7 +67,7 @@ class Sketch:
         self.assignments.resize(self.constant_count)
         return drawing.canonical_form()
 
-    def _draw(self, drawing: Drawing, x: Variable, value: i64) -> cython.bint:
+    def _draw(self, drawing: Drawing, x: VariableSpan, value: i64) -> cython.bint:
         """An assignment colours its one block, joins its two, or else gets a vertex."""
         start = self.values.begin()
         point: cython.int = lower_bound(start + x.first + 1, start + x.end, value) - start
@@ -82,10 +82,10 @@ class Sketch:
         if count == 1:
             add_to(address(drawing.colours[blocks[0]]), digest_of(word, word))
         elif count == 2:
-            drawing.edges.push_back(Edge(blocks[0], blocks[1], mixed(word) | 1))
+            drawing.edges.push_back(LabelledPair(blocks[0], blocks[1], mixed(word) | 1))
         else:
             for k in range(count):
-                drawing.edges.push_back(Edge(drawing.colours.size(), blocks[k], MEMBERSHIP))
+                drawing.edges.push_back(LabelledPair(drawing.colours.size(), blocks[k], MEMBERSHIP))
             drawing.colours.push_back(digest_of(word, word))
         return True
 

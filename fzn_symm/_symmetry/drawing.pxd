@@ -2,7 +2,7 @@ cimport cython
 from libcpp.vector cimport vector
 from fzn_symm._symmetry.digests cimport *
 
-cdef struct Edge:
+cdef struct LabelledPair:
     int first
     int second
     u64 label
@@ -14,7 +14,7 @@ cdef struct Arc:
 @cython.final
 cdef class Drawing:
     cdef vector[Digest] colours     # by vertex
-    cdef vector[Edge] edges
+    cdef vector[LabelledPair] edges
     cdef readonly i64 work
     # The graph without its twins.
     cdef int size

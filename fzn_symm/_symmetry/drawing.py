@@ -20,7 +20,7 @@ from cython.cimports.libc.string import memset
 from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from cython.cimports.fzn_symm._symmetry.drawing import Arc, Edge
+    from cython.cimports.fzn_symm._symmetry.drawing import Arc, LabelledPair
 
 
 class Drawing:
@@ -66,7 +66,7 @@ class Drawing:
         kept: cython.size_t = 0
         for k in range(self.edges.size()):
             edge = self.edges[k]
-            self.edges[kept] = Edge(numbers[edge.first], numbers[edge.second], edge.label)
+            self.edges[kept] = LabelledPair(numbers[edge.first], numbers[edge.second], edge.label)
             kept += numbers[edge.first] >= 0 and numbers[edge.second] >= 0
         self.work += size + 2 * self.edges.size()
         self.edges.resize(kept)

@@ -18,7 +18,7 @@ MAX_POINTS_FOR_FORMULA = 50_000
 MAX_POINTS_FOR_QUICK_CHAIN = 500
 
 
-class Symmetry(NamedTuple):
+class KnownSymmetry(NamedTuple):
     """A declaration, with what is known of it."""
 
     declaration: Declaration
@@ -30,9 +30,9 @@ class Symmetry(NamedTuple):
     opaque: frozenset[int] = frozenset()
 
 
-def symmetry_of(declaration: Declaration, problem: Problem) -> Symmetry:
+def symmetry_of(declaration: Declaration, problem: Problem) -> KnownSymmetry:
     factors = factors_of(declaration, problem)
-    return Symmetry(declaration, factors, [factor.generators() for factor in factors])
+    return KnownSymmetry(declaration, factors, [factor.generators() for factor in factors])
 
 
 class Elements(NamedTuple):
@@ -116,7 +116,7 @@ def declared_variables(declarations: Sequence[Declaration]) -> list[int]:
     return list(dict.fromkeys(found))
 
 
-def involved_variables(symmetries: Sequence[Symmetry]) -> list[int]:
+def involved_variables(symmetries: Sequence[KnownSymmetry]) -> list[int]:
     """The declared variables, and the constant that stands for an element outside a set's universe."""
     parts = [part for symmetry in symmetries for factor in symmetry.factors for part in factor.parts]
     involved = dict.fromkeys(declared_variables([symmetry.declaration for symmetry in symmetries]))
@@ -125,7 +125,7 @@ def involved_variables(symmetries: Sequence[Symmetry]) -> list[int]:
     return list(involved)
 
 
-def independent_sets(problem: Problem, symmetries: Sequence[Symmetry]) -> list[list[Symmetry]]:
+def independent_sets(problem: Problem, symmetries: Sequence[KnownSymmetry]) -> list[list[KnownSymmetry]]:
     """The symmetries, divided so that no two sets share an open variable. Their groups form a direct product."""
     linked: Partition[int] = Partition()
     first_users: dict[int, int] = {}
@@ -145,7 +145,7 @@ def search_ranks(problem: Problem) -> dict[int, int]:
 class Group:
     """`branching` are undeclared variables that search decides. Proved symmetries are extended to them."""
 
-    def __init__(self, problem: Problem, symmetries: Sequence[Symmetry], branching: Sequence[int] = ()) -> None:
+    def __init__(self, problem: Problem, symmetries: Sequence[KnownSymmetry], branching: Sequence[int] = ()) -> None:
         self._problem, self.symmetries, declared = problem, symmetries, involved_variables(symmetries)
         self.declared = [x for x in declared if problem.domains[x].single is None]
         self.constants = [x for x in declared if problem.domains[x].single is not None]
@@ -271,7 +271,7 @@ def _as_elements(outer: list[Permutation], inner: list[Permutation]) -> Elements
     return Elements(outer + inner, [False] * (len(outer) + len(inner)), products[1:])
 
 
-def _reachable(start: Sequence[int], symmetries: Sequence[Symmetry], known: set[int]) -> list[int]:
+def _reachable(start: Sequence[int], symmetries: Sequence[KnownSymmetry], known: set[int]) -> list[int]:
     """The variables of `start` that are not known, and all their images under the proved symmetries.
 
     Proofs on different graphs hide different variables. An orbit that meets a hidden one is left out whole.

@@ -9,7 +9,7 @@ from itertools import accumulate, pairwise
 
 from fzn_symm._flatzinc.intset import IntSet
 
-Ints = list[int]
+Values = list[int]
 
 # Their last argument is a result, though their names do not say so.
 _GATES = {("array_bool_and", 2), ("array_bool_or", 2), ("bool_and", 3), ("bool_or", 3), ("bool_xor", 3)}
@@ -31,16 +31,16 @@ def _is_power(x: int, y: int, z: int) -> bool:
     return (x != 0 or y >= 0) and z == x ** abs(y)
 
 
-def _are_distinct(xs: Ints) -> bool:
+def _are_distinct(xs: Values) -> bool:
     return len(set(xs)) == len(xs)
 
 
-def _has_counts(xs: Ints, counts: Ints, cover: Ints) -> bool:
+def _has_counts(xs: Values, counts: Values, cover: Values) -> bool:
     found = Counter(xs)
     return counts == [found[value] for value in cover]
 
 
-def _has_loads(loads: Ints, bins: Ints, weights: Ints, first: int) -> bool:
+def _has_loads(loads: Values, bins: Values, weights: Values, first: int) -> bool:
     found = [0] * len(loads)
     for chosen, weight in zip(bins, weights):
         if not 0 <= chosen - first < len(loads):
@@ -49,7 +49,7 @@ def _has_loads(loads: Ints, bins: Ints, weights: Ints, first: int) -> bool:
     return found == loads
 
 
-def _is_accepted(xs: Ints, _: int, symbols: int, first: int, moves: Ints, state: int, accepting: IntSet) -> bool:
+def _is_accepted(xs: Values, _: int, symbols: int, first: int, moves: Values, state: int, accepting: IntSet) -> bool:
     for x in xs:
         state = moves[(state - 1) * symbols + x - first] if 0 <= x - first < symbols else 0
         if not state:
@@ -57,11 +57,11 @@ def _is_accepted(xs: Ints, _: int, symbols: int, first: int, moves: Ints, state:
     return state in accepting
 
 
-def _are_inverse(f: Ints, g: Ints, f_first: int, g_first: int) -> bool:
+def _are_inverse(f: Values, g: Values, f_first: int, g_first: int) -> bool:
     return set(enumerate(f, f_first)) == {(i, j) for j, i in enumerate(g, g_first)}
 
 
-def _is_subcircuit(successors: Ints, first: int) -> bool:
+def _is_subcircuit(successors: Values, first: int) -> bool:
     if sorted(successors) != list(range(first, first + len(successors))):
         return False
     unvisited = {node: after for node, after in enumerate(successors, first) if node != after}
@@ -71,23 +71,23 @@ def _is_subcircuit(successors: Ints, first: int) -> bool:
     return not unvisited
 
 
-def _is_circuit(successors: Ints, first: int) -> bool:
+def _is_circuit(successors: Values, first: int) -> bool:
     return _is_subcircuit(successors, first) and all(node != after for node, after in enumerate(successors, first))
 
 
-def _is_within_capacity(starts: Ints, durations: Ints, heights: Ints, capacity: int) -> bool:
+def _is_within_capacity(starts: Values, durations: Values, heights: Values, capacity: int) -> bool:
     # At any one time the tasks that end come first.
     changes = sorted([*zip(starts, heights), *[(s + d, -h) for s, d, h in zip(starts, durations, heights)]])
     uses = accumulate([change for _, change in changes])
     return not starts or (min(durations + heights) >= 0 and max(uses) <= capacity)
 
 
-def _are_in_sequence(starts: Ints, durations: Ints, strict: int) -> bool:
+def _are_in_sequence(starts: Values, durations: Values, strict: int) -> bool:
     tasks = sorted([(s, s + d) for s, d in zip(starts, durations) if strict or d])
     return min(durations, default=0) >= 0 and all(end <= start for (_, end), (start, _) in pairwise(tasks))
 
 
-def _are_apart(xs: Ints, ys: Ints, widths: Ints, heights: Ints, strict: int) -> bool:
+def _are_apart(xs: Values, ys: Values, widths: Values, heights: Values, strict: int) -> bool:
     """Only boxes that meet on one axis are compared, and it is the axis with fewer such pairs."""
     boxes = [(x, x + w, y, y + h) for x, y, w, h in zip(xs, ys, widths, heights) if strict or (w and h)]
     sweeps = []
@@ -101,7 +101,7 @@ def _are_apart(xs: Ints, ys: Ints, widths: Ints, heights: Ints, strict: int) -> 
     )
 
 
-def _is_precedence_chain(xs: Ints) -> bool:
+def _is_precedence_chain(xs: Values) -> bool:
     return all(x <= peak + 1 for x, peak in zip(xs, accumulate(xs, max, initial=0)))
 
 

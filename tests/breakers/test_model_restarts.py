@@ -4,14 +4,15 @@ from itertools import islice
 
 import pytest
 from class_harness import CASES, instance_of
-from solving import literal, load
+from solving import advance, literal, load
 
 from fzn_symm._options import Options
 from fzn_symm._planning import model_restarts
 from fzn_symm._planning.choice import plan_breaking
 from fzn_symm._planning.gathering import declared_symmetries
-from fzn_symm._search.plan import Request, Settings
-from fzn_symm._worker.worker import Worker
+from fzn_symm._search.plan import Settings
+from fzn_symm._workers.plain import PlainWorker
+from fzn_symm._workers.tasks import Request
 
 
 def plans(text, runs):
@@ -31,9 +32,9 @@ def model(search, extra=""):
 
 
 def first_solution(plan):
-    worker = Worker(plan)
+    worker = PlainWorker(plan)
     worker.start([])
-    batch = worker.advance(Request(60, 1, witnesses=1))
+    batch = advance(worker, Request(60, 1, witnesses=1))
     return batch.found[0].values[:7], batch.tally.failures
 
 
@@ -65,9 +66,9 @@ def test_every_run_has_one_solution_of_each_class(name):
     for seed in range(CASES):
         instance = instance_of(name, seed)
         for plan in plans(instance.text("random"), 3)[1:] if instance.solutions else ():
-            worker = Worker(plan._replace(settings=plan.settings._replace(listing=True), fail_limit=0))
+            worker = PlainWorker(plan._replace(settings=plan.settings._replace(listing=True), fail_limit=0))
             worker.start([])
             listed = 0
-            while not (batch := worker.advance(Request(60, 10**6))).exhausted:
+            while not (batch := advance(worker, Request(60, 10**6))).exhausted:
                 listed += sum(found.size for found in batch.found)
             assert listed + sum(found.size for found in batch.found) == len(instance.classes)

@@ -8,7 +8,7 @@ from fzn_symm._planning.choice import plan_breaking
 from fzn_symm._planning.gathering import declared_symmetries
 from fzn_symm._search.path import StepKind
 from fzn_symm._search.plan import Settings, Step
-from fzn_symm._worker.worker import Worker
+from fzn_symm._workers.plain import PlainWorker
 
 EQ = 0
 
@@ -35,7 +35,7 @@ class Node:
     def __init__(self, text, **options):
         problem = load(text)
         symmetries = declared_symmetries(problem, print)
-        self.worker = Worker(plan_breaking(problem, symmetries, Options(**options), Settings()).plan)
+        self.worker = PlainWorker(plan_breaking(problem, symmetries, Options(**options), Settings()).plan)
 
     def go(self, *steps):
         self.worker.start(list(steps))

@@ -8,10 +8,11 @@ from solving import THOROUGH, load
 from structured_models import structured
 
 from fzn_symm._engine.constants import EQ, LE
-from fzn_symm._learning import cores
-from fzn_symm._learning.strategies import ByActivity
+from fzn_symm._problem.problem import Restarts
 from fzn_symm._search.plan import Plan, Settings
-from fzn_symm._worker import learning_worker
+from fzn_symm._strategies import cores
+from fzn_symm._strategies.conflict_directed import ConflictDirected
+from fzn_symm._workers import learning
 
 
 @pytest.fixture
@@ -19,14 +20,14 @@ def sums(monkeypatch):
     """Cores get nearly all of the work. The result lists the sums that they post."""
     posted, post_linear = [], cores.post_linear
 
-    def strategies(shared):
-        return [(cores.Cores(shared), 100.0), (ByActivity(shared, True, 5), 1.0)]
+    def strategies(plan, context):
+        return [cores.Cores(context, 100.0), ConflictDirected(context, Restarts("luby", 5))]
 
     def noted(store, *arguments):
         posted.append(arguments)
         return post_linear(store, *arguments)
 
-    monkeypatch.setattr(learning_worker, "free_strategies", strategies)
+    monkeypatch.setattr(learning, "strategies_for", strategies)
     monkeypatch.setattr(cores, "post_linear", noted)
     return posted
 
@@ -58,7 +59,7 @@ def test_the_check_catches_a_constant_that_is_one_too_great(sums, monkeypatch):
 
 def test_a_nogood_that_is_given_below_the_root_does_not_rest_on_the_decisions():
     text = "var 0..3: x; var 0..3: y; solve satisfy;"
-    learner = learning_worker.LearningWorker(Plan(load(text), Settings(learns=True)))
+    learner = learning.LearningWorker(Plan(load(text), Settings(learns=True)))
     nogood = [(0, LE, 0), (1, EQ, 2)]
     assert not learner.search.refutes(nogood)
     assert learner.search.forbid([nogood])

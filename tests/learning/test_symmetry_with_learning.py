@@ -12,7 +12,7 @@ from structured_models import KINDS, Arrangement, structured
 from tight_instances import tight_instance
 
 from fzn_symm._errors import SymmError
-from fzn_symm._planning import learning_plan
+from fzn_symm._planning import choice
 from fzn_symm._search.substitution import Substitution
 
 MODES = [{"learning": learning, "free_search": free} for learning, free in product(["on", "auto"], [False, True])]
@@ -100,18 +100,6 @@ def test_the_greatest_label():
     assert any("precedence" in method for method in checked)
 
 
-def split_statically(monkeypatch, first):
-    monkeypatch.setattr(learning_plan, "_static_part", lambda gathered, *_: gathered.symmetries[first::2])
-
-
-@pytest.mark.parametrize("first", [0, 1])
-def test_static_breaking_beside_images(first, monkeypatch):
-    split_statically(monkeypatch, first)
-    checked = check_shapes(["product", "product with a cycle", "two value scopes", "matrix and values", "sets"])
-    checked += check_structured(["Packing", "Cover", "Cut"], 2)
-    assert any(method.endswith("+sel") for method in checked)
-
-
 def test_a_constant_in_several_cells_beside_a_variable_that_propagation_fixes():
     text = """
         var 1..3: a; var 1..3: b; var 1..3: c; var 1..3: d; var 2..6: cost :: output_var;
@@ -132,23 +120,15 @@ def test_a_constant_in_several_cells_beside_a_variable_that_propagation_fixes():
 
 
 def test_the_audit_catches_images_under_a_false_symmetry(monkeypatch):
-    substitutions_for = learning_plan.substitutions_for
+    substitutions_for = choice.substitutions_for
 
     def with_a_false_one(*arguments):
         found = substitutions_for(*arguments)
         return found._replace(members=[*found.members, Substitution({0: (1, {}), 1: (0, {})}, {}, True)])
 
-    monkeypatch.setattr(learning_plan, "substitutions_for", with_a_false_one)
+    monkeypatch.setattr(choice, "substitutions_for", with_a_false_one)
     with pytest.raises(ExcludedSolutionError, match="among the images"):
         check_structured(["Queens", "Arrangement"], 4, symmetry="sel")
-
-
-def test_the_audit_catches_images_of_clauses_that_rest_on_breaking_constraints(monkeypatch):
-    substitutions_for = learning_plan.substitutions_for
-    split_statically(monkeypatch, 0)
-    monkeypatch.setattr(learning_plan, "substitutions_for", lambda problem, some, _: substitutions_for(problem, some))
-    with pytest.raises(ExcludedSolutionError, match="among the images"):
-        check_structured(["Packing", "Cut", "Cover"], 8)
 
 
 # Where learning is impossible

@@ -9,24 +9,29 @@ from planted_models import PlantedModel
 from solving import THOROUGH, solve
 from structured_models import KINDS, structured
 
-from fzn_symm._worker import referees, trial
+from fzn_symm import _tuning as tuning
+from fzn_symm._scheduling.side_by_side import SideBySide
+from fzn_symm._scheduling.turns import TurnsOnOneTree
+from fzn_symm._search.path import StepKind
+from fzn_symm._workers.trial import Trial
 
 
 @pytest.fixture
 def handovers(monkeypatch):
     """Plain search wins each trial that it finishes. The result counts the paths that it hands back."""
-    monkeypatch.setattr(trial, "CLEAR_LEAD", 50)
-    hand, counts = referees.SameTree._hand_to_learner, Counter()
+    monkeypatch.setattr(tuning, "CLEAR_LEAD", 50)
+    hand, counts = SideBySide.resume_from, Counter()
 
-    def counted(referee):
-        counts["paths"] += 1
-        hand(referee)
+    def counted(subsolver, path):
+        counts["paths"] += subsolver.learns
+        hand(subsolver, path)
 
-    def next_turn(referee, best, take_turn=referees.SameTree.next_turn):
-        return min(take_turn(referee, best), 2000)
+    def short_turn(turns, total, next_turn=TurnsOnOneTree._next):
+        learns, work, has_trial = next_turn(turns, total)
+        return learns, min(work, 2000), has_trial
 
-    monkeypatch.setattr(referees.SameTree, "_hand_to_learner", counted)
-    monkeypatch.setattr(referees.SameTree, "next_turn", next_turn)
+    monkeypatch.setattr(SideBySide, "resume_from", counted)
+    monkeypatch.setattr(TurnsOnOneTree, "_next", short_turn)
     return counts
 
 
@@ -40,11 +45,10 @@ def test_one_tree_against_brute_force(handovers):
 
 
 def test_models_of_all_constraints_against_learning_alone(handovers):
-    first, later = short_turns(200)
     for seed in range(20 * THOROUGH):
         model = PlantedModel(f"turns{seed}", 9 + seed % 5)
         expected = solve(model.text, learning="on", free_search=True, symmetry="none")
-        with first, later:
+        with short_turns(200):
             answer = solve(model.text, intermediate=True, free_search=seed % 4 == 0, seed=seed)
         assert all(map(model.allows, answer.solutions)), model.text
         assert answer.status == expected.status, model.text
@@ -53,7 +57,9 @@ def test_models_of_all_constraints_against_learning_alone(handovers):
 
 
 def test_the_check_catches_a_path_that_is_handed_on_as_settled(handovers):
-    steps = trial.Trial.steps
-    with patch.object(trial.Trial, "steps", lambda self, path, _: steps(self, path, trial.StepKind.ASSUMED)):
+    def settled(trial, path=Trial.path):
+        return [step.as_kind(StepKind.ASSUMED) if step.kind == StepKind.OPEN else step for step in path(trial)]
+
+    with patch.object(Trial, "path", settled):
         with pytest.raises(AssertionError, match=r"wrong|excludes"):
             test_one_tree_against_brute_force(handovers)

@@ -10,7 +10,7 @@ from solving import THOROUGH, load, solve
 
 from fzn_symm._engine.constants import EQ
 from fzn_symm._learning.inspection import Inspector
-from fzn_symm._propagators.scheduling import diffn
+from fzn_symm._problem import kinds
 
 MODES = [{"learning": "off"}, {"learning": "on"}, {"learning": "on", "free_search": True}]
 
@@ -130,7 +130,7 @@ def test_the_audit_catches_what_follows_from_a_false_clause():
 
 def test_the_comparison_of_optima_catches_a_fault_of_learning_alone(monkeypatch):
     assert_same_optimum(TWO_BOXES, 0)
-    post_clause = diffn.post_clause
-    monkeypatch.setattr(diffn, "post_clause", lambda s, ways, negative: post_clause(s, ways[3:], negative))
+    clause = kinds.Clause
+    monkeypatch.setattr(kinds, "Clause", lambda ways, negative: clause(ways[3:], negative))
     with pytest.raises(AssertionError, match=r"wrong optimum with .*'on'"):
         assert_same_optimum(TWO_BOXES, 0)

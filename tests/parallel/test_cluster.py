@@ -27,12 +27,12 @@ from benchmarks.loopback_cluster import LoopbackCluster
 from fzn_symm._parallel import remote
 from fzn_symm._parallel.build import BUILD, digest_of
 from fzn_symm._parallel.cluster import ClusterPool
-from fzn_symm._parallel.tasks import Task
-from fzn_symm._search.plan import Plan, Request, Settings
+from fzn_symm._search.plan import Plan, Settings
 from fzn_symm._version import VERSION
+from fzn_symm._workers.tasks import Request, Task
 
 # With no search before the connection, all the work is the cluster's.
-NO_HEAD_START = "from fzn_symm._parallel import head_start; head_start.MAX_HELD_BYTES = 0\n"
+NO_HEAD_START = "from fzn_symm._parallel import remote_search; remote_search.MAX_HELD_BYTES = 0\n"
 IMPATIENT = """
 import os
 def hurry():
@@ -255,10 +255,10 @@ def test_a_worker_with_threads_interleaves_its_tasks_and_earns_one_warning(tmp_p
 def test_an_idle_job_expires_and_is_asked_for_again(monkeypatch):
     monkeypatch.setattr(remote, "IDLE_SECONDS", 0.05)
     plan = pickle.dumps(Plan(load(queens(8)), Settings(listing=True)))
-    task = pickle.dumps(Task([], Request(seconds=1000, solutions=1000)))
+    task = pickle.dumps(Task(Request(seconds=1000, solutions=1000), unit=[]))
 
     async def solutions(plan):
-        outcome = await remote.run_task(BUILD, remote.Ticket("job", 1), plan, task, 1 << 20)
+        outcome = await remote.run_task(BUILD, remote.TaskId("job", 1), plan, task, 1 << 20)
         return outcome and sum(found.size for found in pickle.loads(outcome).batch.found)
 
     async def visits():
@@ -270,16 +270,16 @@ def test_an_idle_job_expires_and_is_asked_for_again(monkeypatch):
 
 
 def test_a_call_to_hurry_may_overtake_its_task_and_spares_later_ones_and_other_jobs(monkeypatch):
-    monkeypatch.setattr(remote, "FIRST_STINT", 1e-6)
+    monkeypatch.setattr(remote, "FIRST_PAUSE", 1e-6)
     plan = pickle.dumps(Plan(load(queens(11)), Settings(listing=True)))
-    task = pickle.dumps(Task([], Request(seconds=1000, solutions=10**6)))
+    task = pickle.dumps(Task(Request(seconds=1000, solutions=10**6), unit=[]))
 
     async def is_finished(*ticket):
-        outcome = await remote.run_task(BUILD, remote.Ticket(*ticket), plan, task, 1 << 20)
+        outcome = await remote.run_task(BUILD, remote.TaskId(*ticket), plan, task, 1 << 20)
         return pickle.loads(outcome).remaining is None
 
     async def tasks():
-        await remote.hurry(remote.Ticket("hurried", 5))
+        await remote.hurry(remote.TaskId("hurried", 5))
         return [await is_finished("hurried", 5), await is_finished("hurried", 6), await is_finished("other", 5)]
 
     assert asyncio.run(tasks()) == [False, True, True]

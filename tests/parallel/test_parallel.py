@@ -1,4 +1,4 @@
-"""Search shared among processes, and the coordinator against brute force."""
+"""Search shared among processes, and the scheduler against brute force."""
 
 from contextlib import closing
 from itertools import product
@@ -22,15 +22,16 @@ from shuffling_pool import shuffle_runs
 from solving import CapturingReport, load, solve
 
 from fzn_symm._options import FILTERS, Options
-from fzn_symm._parallel import together
 from fzn_symm._parallel.processes import ProcessPool
-from fzn_symm._parallel.runner import Runner
-from fzn_symm._parallel.tasks import Pace, Task
+from fzn_symm._parallel.remote_search import RemoteSearch
 from fzn_symm._planning import planner
 from fzn_symm._planning.methods import METHODS
+from fzn_symm._scheduling.pool import Pool, SliceTimes
 from fzn_symm._search.path import StepKind
-from fzn_symm._search.plan import Plan, Request, Settings, Step
+from fzn_symm._search.plan import Plan, Settings, Step
 from fzn_symm._search.units import split
+from fzn_symm._workers.runner import Runner
+from fzn_symm._workers.tasks import Request, Task
 
 VALUES = ["values", "piecewise values", "two value scopes"]
 PIECEWISE = [*VALUES, "variables", "piecewise variables", "piecewise"]
@@ -61,7 +62,7 @@ class TestProcesses(PoolChecks):
         assert "a worker was lost" in answer.warnings[0]
 
     @pytest.mark.parametrize("flags", [[], ["-f", "--learning", "on"]])
-    def test_a_team_that_is_killed_in_mid_run_still_proves_the_optimum(self, pool, flags):
+    def test_workers_that_are_killed_in_mid_run_still_prove_the_optimum(self, pool, flags):
         answer = assert_proves_despite(pool, lambda solver: [child.kill() for child in solver.children()], *flags)
         assert "a worker was lost" in answer.warnings[0]
 
@@ -71,7 +72,7 @@ class TestProcesses(PoolChecks):
 
     @pytest.mark.parametrize("flags", [["-a"], []])
     def test_work_that_always_kills_its_worker_is_an_error(self, pool, flags):
-        prelude = "import os; from fzn_symm._parallel.runner import Runner; Runner.run = lambda *_: os._exit(9)"
+        prelude = "import os; from fzn_symm._workers.runner import Runner; Runner.run = lambda *_: os._exit(9)"
         answer = pool.solve(queens(8), *flags, status=1, prelude=prelude)
         assert answer.text == "" and "workers died 3 times" in answer.warnings[-1]
 
@@ -81,10 +82,10 @@ class TestProcesses(PoolChecks):
         assert len(answer.warnings) == 1 and "restarts" in answer.warnings[0]
 
 
-class UnevenPool:
+class UnevenPool(Pool):
     """Slot 1 finishes any unit at once. Slot 0 is so slow that only a short or hurried slice ever ends."""
 
-    pace = Pace(short_slice=100, long_slice=1000, task_cost=0)
+    times = SliceTimes(short=100, long=1000, side_by_side=1000, after_improving=0, task_cost=0)
 
     def __init__(self, plan):
         self.runner, self.tasks, self.hurried, self.calls = Runner(plan), {}, False, 0
@@ -103,14 +104,14 @@ class UnevenPool:
         if 1 in self.tasks:
             return [(1, self.runner.run(self.tasks.pop(1)))]
         task = self.tasks.pop(0)
-        assert self.hurried or task.request.seconds == self.pace.short_slice, "slot 1 is left idle"
+        assert self.hurried or task.request.seconds == self.times.short, "slot 1 is left idle"
         self.hurried = False
         return [(0, self.runner.run(task._replace(request=task.request._replace(work=500))))]
 
 
 def test_a_slice_is_hurried_just_when_another_slot_has_no_work(monkeypatch):
     pool = UnevenPool(Plan(load(queens(8)), Settings(listing=True)))
-    monkeypatch.setattr(together.Together, "_loaded_pool", lambda *_: pool)
+    monkeypatch.setattr(RemoteSearch, "_loaded_pool", lambda *_: pool)
     assert_lists(solve(queens(8), all_solutions=True, processes=2), QUEENS[8])
     assert pool.calls > 1
 
@@ -147,7 +148,7 @@ def test_a_worker_that_takes_back_a_part_forgets_the_isomorphs_to_its_right(meth
     runner, classes = Runner(planner.Planner(options, CapturingReport()).plan(load(text))), set()
 
     def search(unit, solutions=1000, **limit):
-        outcome = runner.run(Task(unit, Request(1000, solutions, **limit)))
+        outcome = runner.run(Task(Request(1000, solutions, **limit), unit=unit))
         classes.update(solution.key for solution in outcome.batch.found)
         return outcome.remaining
 
@@ -193,5 +194,5 @@ def test_a_hidden_decision_stays_early_when_a_replay_fixes_the_outputs_first():
     problem = load(model(["1..3", "1..1"], [], shown=[1]))
     [hidden] = [x for x, domain in enumerate(problem.domains) if domain.size == 3]
     runner = Runner(Plan(problem, Settings(listing=True)))
-    outcome = runner.run(Task([Step(hidden, 0, 1, StepKind.REFUTED)], Request(1000, 1000)))
+    outcome = runner.run(Task(Request(1000, 1000), unit=[Step(hidden, 0, 1, StepKind.REFUTED)]))
     assert [found.key for found in outcome.batch.found] == [outcome.batch.found[0].text]

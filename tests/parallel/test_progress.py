@@ -17,21 +17,21 @@ from parallel_runs import (
     queens,
     wait_until,
 )
-from solving import CapturingReport, load
+from solving import CapturingReport, advance, load
 
 from fzn_symm._collector import Collector
 from fzn_symm._engine.random import Random
 from fzn_symm._options import Options
-from fzn_symm._parallel.progress import Sample, share_done, standing
 from fzn_symm._planning.planner import Planner
-from fzn_symm._search.plan import Batch, Found, Request, Tally
-from fzn_symm._search.probing import Prober
+from fzn_symm._progress.estimate import TreeProber
+from fzn_symm._progress.lines import SizeEstimate, share_done, summary
 from fzn_symm._search.units import split
-from fzn_symm._worker.worker import Worker
+from fzn_symm._workers.plain import PlainWorker
+from fzn_symm._workers.tasks import Batch, Found, Request, Tally
 
 EVERYTHING = Request(seconds=1000, solutions=1 << 40)
 OFTEN = """
-from fzn_symm._parallel import progress
+from fzn_symm._progress import lines as progress
 progress.LINE_SECONDS, progress.LEAST_SECONDS, progress.SHARE_OF_A_CORE = 0.01, 0.002, 1
 progress.UNITS_PER_SECOND = 10_000
 """
@@ -47,14 +47,14 @@ def part_way(name):
     """A worker, the unit that it has left, and a function that searches a unit and counts its nodes."""
     text, method = TREES[name]
     plan = Planner(Options(count_only=True, symmetry=method), CapturingReport()).plan(load(text))
-    worker = Worker(plan)
+    worker = PlainWorker(plan)
     worker.start([])
-    worker.advance(EVERYTHING._replace(work=3000))
+    advance(worker, EVERYTHING._replace(work=3000))
 
     def nodes_in(unit):
-        other = Worker(plan)
+        other = PlainWorker(plan)
         other.start(unit)
-        return other.advance(EVERYTHING).tally.nodes
+        return advance(other, EVERYTHING).tally.nodes
 
     return worker, worker.remaining(), nodes_in
 
@@ -62,13 +62,13 @@ def part_way(name):
 @pytest.mark.parametrize("name", TREES)
 def test_with_enough_time_the_estimate_is_exact(name):
     worker, unit, nodes_in = part_way(name)
-    assert Prober(worker.search, Random(0)).nodes_left(unit, inf) == nodes_in(unit) > 100
+    assert TreeProber(worker.search, Random(0)).nodes_left(unit, inf) == nodes_in(unit) > 100
 
 
 @pytest.mark.parametrize("name", ["queens", "lresbds", "labelling"])
 def test_single_walks_are_right_on_average(name):
     worker, unit, nodes_in = part_way(name)
-    prober = Prober(worker.search, Random(0))
+    prober = TreeProber(worker.search, Random(0))
     walks = [prober.nodes_left(unit, 0) for _ in range(2000)]
     assert len(set(walks)) > 10
     assert mean(walks) == pytest.approx(nodes_in(unit), rel=0.1)
@@ -83,23 +83,23 @@ def test_the_parts_of_a_unit_make_up_its_nodes():
 def test_probes_use_what_isomorph_rejection_has_learnt_and_teach_it_nothing():
     options = Options(count_only=True, symmetry="none", one_per_class=True)
     plan = Planner(options, CapturingReport()).plan(load(binary_matrices(4)))
-    probed, searched, fresh = Worker(plan), Worker(plan), Worker(plan)
+    probed, searched, fresh = PlainWorker(plan), PlainWorker(plan), PlainWorker(plan)
     for worker in (probed, searched):
         worker.start([])
-        worker.advance(EVERYTHING._replace(work=50_000))
+        advance(worker, EVERYTHING._replace(work=50_000))
     unit = probed.remaining()
-    estimates = [Prober(w.search, Random(0)).nodes_left(unit, inf) for w in (probed, probed, fresh)]
-    assert 0 < searched.advance(EVERYTHING).tally.nodes <= estimates[0] == estimates[1] < estimates[2]
+    estimates = [TreeProber(w.search, Random(0)).nodes_left(unit, inf) for w in (probed, probed, fresh)]
+    assert 0 < advance(searched, EVERYTHING).tally.nodes <= estimates[0] == estimates[1] < estimates[2]
 
 
 def test_a_walk_without_end_is_given_up():
     worker, unit, _ = part_way("queens")
-    assert Prober(worker.search, Random(0), deadline=0).nodes_left(unit, 0) == inf
+    assert TreeProber(worker.search, Random(0), deadline=0).nodes_left(unit, 0) == inf
 
 
 @pytest.mark.parametrize(("sizes", "share"), [([], 0), ([inf, 10], 0), ([3000, 5000], 0.25), ([10], 0.999)])
 def test_the_share_done(sizes, share):
-    assert share_done(1000, [Sample(None, 1, size, 0) for size in sizes]) == pytest.approx(share, abs=0.001)
+    assert share_done(1000, [SizeEstimate(None, 1, size, 0) for size in sizes]) == pytest.approx(share, abs=0.001)
 
 
 @pytest.mark.parametrize("processes", [1, 2])
@@ -122,7 +122,7 @@ def test_probes_leave_the_weights_of_a_learning_search_alone(tmp_path):
 
 
 def test_a_sampler_that_hangs_holds_nothing_up_and_ends_with_the_solver(tmp_path):
-    prelude = OFTEN + "import time; progress.Progress._sample = lambda *_: time.sleep(1000)"
+    prelude = OFTEN + "import time; progress.ProgressLines._sample = lambda *_: time.sleep(1000)"
     with Launcher(tmp_path).start(ENDLESS, "--count", "-v", prelude=prelude) as solver:
         helpers = wait_until(lambda: len(solver.children()) == 2 and solver.children())
         lines = (line for line in solver.stderr if b"nodes" in line)
@@ -133,7 +133,7 @@ def test_a_sampler_that_hangs_holds_nothing_up_and_ends_with_the_solver(tmp_path
 
 
 def test_a_sampler_that_runs_out_of_memory_does_not_end_the_run(tmp_path):
-    prelude = OFTEN + "progress.Progress._sample = lambda *_: bytes(1 << 60)"
+    prelude = OFTEN + "progress.ProgressLines._sample = lambda *_: bytes(1 << 60)"
     answer = Launcher(tmp_path).solve(queens(11), "--count", "-v", prelude=prelude)
     assert (answer.status, answer.statistics["solutions"]) == ("complete", 2680)
 
@@ -153,7 +153,7 @@ def test_a_line_has_the_bound_and_the_gap(goal, best, bound, text):
     collector.begin(load(model(["-99..99"], [], f"{goal} x0")))
     found = [] if best is None else [Found(b"", objective=best)]
     collector.take(Batch(found, False, Tally(nodes=7), 0, 0, False, bound))
-    assert standing(collector) == f"7 nodes, {text}"
+    assert summary(collector) == f"7 nodes, {text}"
 
 
 def test_a_learning_run_shows_its_gap_and_no_estimate(tmp_path):
@@ -164,7 +164,7 @@ def test_a_learning_run_shows_its_gap_and_no_estimate(tmp_path):
 
 @pytest.mark.parametrize(
     ("stuck", "stage"),
-    [("read_file", b"reading"), ("Planner.plan", b"symmetry"), ("Alone.search", b"starting the search")],
+    [("read_file", b"reading"), ("Planner.plan", b"symmetry"), ("Scheduler.run", b"starting the search")],
 )
 def test_lines_go_on_while_the_solver_is_deaf_in_compiled_code(tmp_path, stuck, stage):
     prelude = OFTEN + f"from fzn_symm import _solve; _solve.{stuck} = lambda *_: sum(range(1 << 60))"

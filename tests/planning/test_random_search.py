@@ -81,7 +81,7 @@ def test_workers_get_no_constraints():
     problem = load(compiled(MODELS["values"][0]))
     constraints = len(problem.constraints)
     plan = Planner(Options(processes=2), Report()).plan(problem)
-    assert len(plan.problem.constraints) == len(plan.rival.problem.constraints) == constraints
+    assert len(plan.problem.constraints) == len(plan.plain.problem.constraints) == constraints
 
 
 @pytest.mark.parametrize("learning", ["on", "off"])

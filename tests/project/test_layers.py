@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections import defaultdict
 from pathlib import Path
 
 import fzn_symm
@@ -10,15 +11,19 @@ PACKAGE = Path(fzn_symm.__file__).parent
 # Each may import only from earlier lines.
 LAYERS = [
     "_typing",
-    "_errors _watchdog _cpu_alarm _version _options _engine",
+    "_errors _watchdog _cpu_alarm _version _options _tuning _engine",
     "_flatzinc _report _installation _usage",
     "_problem _source",
     "_encoding _propagators _verification",
     "_presolve _search _symmetry",
-    "_outbox",
-    "_breakers _collector _detection _learning",
-    "_worker",
-    "_planning _parallel",
+    "_breakers _detection _learning",
+    "_strategies",
+    "_workers",
+    "_outbox _planning",
+    "_collector",
+    "_scheduling",
+    "_parallel",
+    "_progress",
     "_solve _explain",
     "_fzn_command _symm_command",
     "_api __main__",
@@ -38,15 +43,17 @@ DOORS = {
     "_problem/lowering.py": ["fzn_symm._problem.floats"],  # fractions
     "_verification/verifier.py": ["fzn_symm._verification.floats"],
     "_presolve/stage.py": ["fzn_symm._presolve"],  # a listing runs none of the steps
-    "_solve.py": ["fzn_symm._parallel"],
+    "_solve.py": ["fzn_symm._parallel", "fzn_symm._progress"],
     "_parallel/cluster.py": ["fzn_symm._parallel.dask_client", "yaml"],  # only the client's process loads Dask
     "_planning/planner.py": ["fzn_symm._detection", "fzn_symm._planning"],  # graphs, groups and breakers
     "_planning/gathering.py": [f"fzn_symm.{module}" for module in FOR_DECLARATIONS],
     "_planning/choice.py": ["fzn_symm._planning.one_per_class"],
     "_planning/methods.py": ["fzn_symm._breakers", "fzn_symm._planning"],  # each method's own
     "_planning/greatest_label.py": ["fzn_symm._breakers.labelling"],
-    "_worker/turns.py": ["fzn_symm._worker.referees"],  # learning
-    "_worker/searcher.py": ["fzn_symm._search.restarts"],
+    "_workers/runner.py": ["fzn_symm._workers.learning"],
+    "_workers/plain.py": ["fzn_symm._search.nogoods", "fzn_symm._strategies.selection"],  # for restarts
+    "_strategies/selection.py": ["fzn_symm._strategies"],  # those that need learning
+    "_scheduling/scheduler.py": ["fzn_symm._scheduling.tree_split"],
 }
 
 
@@ -71,11 +78,22 @@ def test_functions_import_only_at_the_doors():
 def test_imports_run_one_way():
     files = [path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".pxd")]
     assert [path for path in files if RELATIVE_IMPORT.search(path.read_text())] == []
-    owners = {path: path.relative_to(PACKAGE).parts[0].removesuffix(".py") for path in files}
+    owners = {path: path.relative_to(PACKAGE).parts[0].partition(".")[0] for path in files}
     assert set(owners.values()) == HEIGHTS.keys()
     imports = {(owner, used) for path, owner in owners.items() for used in IMPORT.findall(path.read_text())}
     assert ("_propagators", "_engine") in imports
     assert {(owner, used) for owner, used in imports if owner != used and HEIGHTS[used] >= HEIGHTS[owner]} == set()
+
+
+def test_no_class_name_stands_for_two_things():
+    """A kind and its propagator may share one."""
+    homes = defaultdict(set)
+    for path in [*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.pxd")]:
+        for name in re.findall(r"(?m)^(?:cdef )?(?:class|struct) _?(\w+)", path.read_text()):
+            homes[name].add(str(path.relative_to(PACKAGE).with_suffix("")))
+    for name, modules in homes.items():
+        propagators = [module for module in modules if module.startswith("_propagators/")]
+        assert len(modules) == 1 or modules == {"_problem/kinds", *propagators[:1]}, (name, modules)
 
 
 def test_the_public_names():

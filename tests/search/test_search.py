@@ -9,7 +9,7 @@ from solving import literal, solve
 
 from fzn_symm._problem.problem import Restarts
 from fzn_symm._problem.search_annotations import VALUE_CHOICES, VARIABLE_CHOICES
-from fzn_symm._search.restarts import fail_limits
+from fzn_symm._strategies.restarts import fail_limits
 
 # The selector prefers the domain with the least key.
 VARIABLE_KEYS = {

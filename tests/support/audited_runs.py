@@ -10,10 +10,12 @@ from learning_audit import ExcludedSolutionError, first_completion
 from reason_harness import holds, shown
 from solving import solve
 
+from fzn_symm import _tuning as tuning
 from fzn_symm._encoding import encode_for_learning
+from fzn_symm._learning.inspection import NogoodAudit
 from fzn_symm._propagators.posting import build_store
-from fzn_symm._worker import referees, turns
-from fzn_symm._worker.learning_worker import LearningWorker
+from fzn_symm._workers import learning
+from fzn_symm._workers.learning import LearningWorker
 
 
 class Audit(NamedTuple):
@@ -25,8 +27,8 @@ class Audit(NamedTuple):
 
 
 class _AuditedWorker(LearningWorker):
-    def __init__(self, audit, plan):
-        super().__init__(plan)
+    def __init__(self, audit, plan, *arguments):
+        super().__init__(plan, *arguments)
         self._checked, self._is_cramped = audit.checked, audit.is_cramped
         if audit.is_cramped:
             self.store.log_room = 60
@@ -39,15 +41,15 @@ class _AuditedWorker(LearningWorker):
         ]
         self._optimum = min(audit.costs.values(), default=inf)
         assert not audit.keeps_all_solutions or len(self._known) == len(audit.costs), "propagation loses a solution"
-        self._wanted = (1 << len(self._known)) - 1  # a bit for each
+        self._still_wanted = (1 << len(self._known)) - 1  # a bit for each
         self._holding = cache(self._holding)
-        self.search.audit = lambda nogood: self._check("nogoods", nogood)
+        self.search.listeners.append(NogoodAudit(partial(self._check, "nogoods")))
         self.search.clauses.audit = lambda nogood: self._check("images", nogood)
 
-    def searching(self, request, stints=()):
+    def searching(self, request, intervals=()):
         if request.best is not None:
-            self._wanted &= _bits(cost < self._sign * request.best for _, cost in self._known)
-        return super().searching(request, stints)
+            self._still_wanted &= _bits(cost < self._sign * request.best for _, cost in self._known)
+        return super().searching(request, intervals)
 
     def batch(self):
         batch = super().batch()
@@ -63,11 +65,11 @@ class _AuditedWorker(LearningWorker):
 
     def _check(self, kind, nogood):
         self._checked[kind] += 1
-        self._checked[f"{kind} beside solutions"] += bool(self._wanted)
+        self._checked[f"{kind} beside solutions"] += bool(self._still_wanted)
         # Search ends only if clauses last in the end.
         if self._is_cramped and self.search.failures < 300:
             self.search.clauses.room = 4
-        excluded = self._wanted
+        excluded = self._still_wanted
         for literal in nogood:
             excluded &= self._holding(literal)
         if excluded:
@@ -96,17 +98,16 @@ def _completed(store, problem, cells, objective):
 
 def short_turns(work):
     """Then a tiny model passes between the two searches many times."""
-    first = patch.multiple(turns, FIRST_WORK=work, FIRST_WORK_WITH_BREAKERS=work, FIRST_FAILURES=0)
-    return first, patch.object(referees, "LEAST_TURN", work)
+    turns = dict.fromkeys(["FIRST_PLAIN_TURN", "FIRST_PLAIN_TURN_WITH_BREAKERS", "LEAST_TURN"], work)
+    return patch.multiple(tuning, FAILURES_OF_A_DIVE=0, **turns)
 
 
 def check_run(text, costs, checked=None, turn=300, cramped=False, **options):
     """Solve, and check all that the run says against `costs`. `checked` counts what there was to check."""
     checked = Counter() if checked is None else checked
     audit = Audit(costs, checked, options.get("symmetry") in ("sel", "none"), cramped)
-    first, later = short_turns(turn)
     try:
-        with first, later, patch.object(referees, "LearningWorker", partial(_AuditedWorker, audit)):
+        with short_turns(turn), patch.object(learning, "LearningWorker", partial(_AuditedWorker, audit)):
             answer = solve(text, intermediate=True, **options)
         _check_answer(answer, costs, text)
     except Exception as error:

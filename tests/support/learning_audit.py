@@ -6,10 +6,11 @@ from reason_harness import holds, shown
 from solving import Answer, load
 
 from fzn_symm._encoding import encode_for_learning
+from fzn_symm._learning.inspection import NogoodAudit
 from fzn_symm._propagators.posting import build_store
-from fzn_symm._search.depth_first import EXHAUSTED, SOLUTION
 from fzn_symm._search.plan import Plan, Settings
-from fzn_symm._worker.learning_worker import LearningWorker
+from fzn_symm._search.search import EXHAUSTED, SOLUTION
+from fzn_symm._workers.learning import LearningWorker
 
 MOST_WORK = 10**9
 
@@ -25,7 +26,7 @@ class Audit:
         self.problem = load(text)
         self.learner = LearningWorker(Plan(self.problem, Settings(seed=seed, learns=True, free=free)))
         self.search, self.store = self.learner.search, self.learner.store
-        self.search.audit = self._check
+        self.search.listeners.append(NogoodAudit(self._check))
         self.wanted = [self._values_of(solution) for solution in known]
         self.checked = 0
         self.clause_room = None  # if set, the clauses are reduced whenever there are this many

@@ -13,8 +13,8 @@ import psutil
 import pytest
 from solving import Answer, literal, load
 
-from fzn_symm._parallel.tasks import Task
-from fzn_symm._search.plan import Plan, Request, Settings
+from fzn_symm._search.plan import Plan, Settings
+from fzn_symm._workers.tasks import Request, Task
 
 PATIENCE = 90  # seconds; only a run that hangs should ever reach it
 QUEENS = {8: 92, 10: 724, 11: 2680, 12: 14200}
@@ -139,11 +139,11 @@ def endless_plan():
 
 def assert_can_be_hurried(pool):
     """The pool holds `endless_plan`. A call to hurry ends the slice under way, and no later one."""
-    pool.submit(0, Task([], Request(seconds=10 * PATIENCE, solutions=1 << 60)))
+    pool.submit(0, Task(Request(seconds=10 * PATIENCE, solutions=1 << 60), unit=[]))
     pool.hurry([0])
     [(_, outcome)] = wait_until(pool.wait)
     pool.hurry([0])
-    pool.submit(0, Task(outcome.remaining, Request(seconds=10 * PATIENCE, solutions=2_000_000)))
+    pool.submit(0, Task(Request(seconds=10 * PATIENCE, solutions=2_000_000), unit=outcome.remaining))
     [(_, outcome)] = wait_until(pool.wait)
     assert sum(found.size for found in outcome.batch.found) == 2_000_000
 
@@ -199,7 +199,7 @@ class PoolChecks:
         assert answer.statistics["symmetryPrunings"] > 0
 
     def test_the_default_search_is_split_after_its_restarts(self, pool):
-        prelude = "from fzn_symm._parallel import members; members.RESTARTING_WORK = 20_000"
+        prelude = "from fzn_symm import _tuning; _tuning.RESTARTING_WORK = 20_000"
         answer = pool.solve(pigeons(8, order=None), "-s", "--symmetry", "none", "--learning", "off", prelude=prelude)
         assert answer.status == "unsatisfiable"
         assert answer.statistics["restarts"] > 0

@@ -5,13 +5,15 @@ do arithmetic on the values spoil it, and so does a perturbation, so the graph m
 """
 
 import random
+from math import inf
 from typing import NamedTuple
 
 from solving import literal, load
 
-from fzn_symm._search.depth_first import SOLUTION
-from fzn_symm._search.plan import Settings
-from fzn_symm._worker.searcher import Searcher
+from fzn_symm._search.plan import Plan, Settings
+from fzn_symm._search.search import SOLUTION
+from fzn_symm._workers.plain import PlainWorker
+from fzn_symm._workers.tasks import UNLIMITED
 
 ARRAYS = {"x": ["x0", "x1", "x2", "x3"], "n": ["n0", "n1", "n2"], "b": ["b0", "b1", "b2"]}
 VALUES = [1, 2, 3]
@@ -148,11 +150,10 @@ def all_solutions(text):
 
 def solutions_of(problem):
     """The values of all the problem's variables in each solution, from a search that knows no symmetry."""
-    searcher = Searcher(
-        problem, Settings(listing=True, printing=False, distinguishing=tuple(range(len(problem.domains))))
-    )
-    searcher.search.start([])
+    settings = Settings(listing=True, printing=False, may_restart=False)
+    worker = PlainWorker(Plan(problem, settings._replace(distinguishing=tuple(range(len(problem.domains))))))
+    worker.start([])
     found = set()
-    while searcher.run() == SOLUTION:
-        found.add(tuple(searcher.store.values()[: len(problem.domains)]))
+    while worker.search.run(inf, UNLIMITED) == SOLUTION:
+        found.add(tuple(worker.store.values()[: len(problem.domains)]))
     return found

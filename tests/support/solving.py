@@ -84,3 +84,10 @@ def literal(value):
     if isinstance(value, set | frozenset):
         return "{" + ",".join(map(str, sorted(value))) + "}"
     return str(value)
+
+
+def advance(worker, request):
+    """The batch of one slice of search, from where the worker stands."""
+    for _ in worker.searching(request):
+        pass
+    return worker.batch()

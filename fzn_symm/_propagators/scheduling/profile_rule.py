@@ -21,7 +21,7 @@ from cython.cimports.fzn_symm._propagators.scheduling.denial import (
     place_of_most,
 )
 from cython.cimports.fzn_symm._propagators.scheduling.intervals import Keyed, sort_by_key
-from cython.cimports.fzn_symm._propagators.scheduling.resource_profile import Task
+from cython.cimports.fzn_symm._propagators.scheduling.resource_profile import ResourceTask
 
 from fzn_symm._typing import TYPE_CHECKING
 
@@ -127,7 +127,9 @@ class ProfileRule(Paced):
                 slack -= lost
         return slack
 
-    def cite_blockers(self, s: Store, task: cython.pointer[Task], use: i64, first: i64, last: i64) -> cython.bint:
+    def cite_blockers(
+        self, s: Store, task: cython.pointer[ResourceTask], use: i64, first: i64, last: i64
+    ) -> cython.bint:
         """As the profile stands, `task` lasts its length, and has no room for `use` at any time in `first..last`."""
         cite_least(s, task.duration, task.length, no_denial())
         self.cite_height(s, task)
@@ -144,7 +146,7 @@ class ProfileRule(Paced):
                 self.cite_height(s, other)
         return True
 
-    def cite_height(self, s: Store, task: cython.pointer[Task]) -> cython.bint:
+    def cite_height(self, s: Store, task: cython.pointer[ResourceTask]) -> cython.bint:
         """The task takes its `use` of a resource that holds no more than the profile's limit."""
         cite_least(s, task.height, task.use, no_denial())
         if self.profile.capacity:
@@ -152,7 +154,7 @@ class ProfileRule(Paced):
         self.bottom, self.top = self.profile.bottom, self.profile.top
         return self._cite_in_strip(s, task, task.use, no_denial())
 
-    def _cite_in_strip(self, s: Store, task: cython.pointer[Task], use: i64, denial: Literal) -> cython.bint:
+    def _cite_in_strip(self, s: Store, task: cython.pointer[ResourceTask], use: i64, denial: Literal) -> cython.bint:
         offset: VarPtr = self.profile.offsets[task - self.profile.tasks.data()]
         return cite_least(s, offset, self.bottom, denial) and cite_most(s, offset, self.top - use, denial)
 

@@ -22,7 +22,7 @@ from cython.cimports.fzn_symm._propagators.scheduling.intervals import Keyed, so
 from fzn_symm._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from cython.cimports.fzn_symm._propagators.scheduling.resource_profile import Step, Task, middle_of
+    from cython.cimports.fzn_symm._propagators.scheduling.resource_profile import ProfileStep, ResourceTask, middle_of
 
 # Later than any task can end.
 END_OF_TIME = cython.declare(i64, 9 * 10**18)
@@ -48,7 +48,9 @@ class Profile:
             self.capacity = s.var(capacity)
         self.offsets = s.vars(offsets)
         for k in range(len(starts)):
-            self.tasks.push_back(Task(s.var(starts[k]), s.var(durations[k]), s.var(heights[k]), 0, 0, 0, 0, False))
+            self.tasks.push_back(
+                ResourceTask(s.var(starts[k]), s.var(durations[k]), s.var(heights[k]), 0, 0, 0, 0, False)
+            )
             self.rises.push_back(Keyed(0, k))
             self.falls.push_back(Keyed(0, k))
         self.steps.resize(2 * len(starts) + 2)
@@ -75,8 +77,8 @@ class Profile:
             falls[k].key = tasks[falls[k].index].earliest + tasks[falls[k].index].length
         sort_by_key(rises, count)
         sort_by_key(falls, count)
-        step: cython.pointer[Step] = self.steps.data()
-        step[0] = Step(-END_OF_TIME, 0)
+        step: cython.pointer[ProfileStep] = self.steps.data()
+        step[0] = ProfileStep(-END_OF_TIME, 0)
         level: i64 = 0
         peak: i64 = 0
         risen: cython.int = 0
@@ -92,19 +94,19 @@ class Profile:
                         return not self.capacity or s.set_min(self.capacity, level)
                     peak = max(peak, level)
                     step += step.time != rises[risen].key
-                    step[0] = Step(rises[risen].key, level)
+                    step[0] = ProfileStep(rises[risen].key, level)
                 risen += 1
             level -= tasks[falls[k].index].use
             step += step.time != falls[k].key
-            step[0] = Step(falls[k].key, level)
-        step[1] = Step(END_OF_TIME, 0)
+            step[0] = ProfileStep(falls[k].key, level)
+        step[1] = ProfileStep(END_OF_TIME, 0)
         self.step_count, self.peak = step + 1 - self.steps.data(), peak
         if s.logs and peak > (self.capacity.lo if self.capacity else self.limit):
             s.hint(self._time_of_peak())
         return s.set_min(self.capacity, peak) if self.capacity else peak <= self.limit
 
     def _time_of_peak(self) -> i64:
-        step: cython.pointer[Step] = self.steps.data()
+        step: cython.pointer[ProfileStep] = self.steps.data()
         while step.level != self.peak:
             step += 1
         return middle_of(step)

@@ -22,7 +22,7 @@ from fzn_symm._typing import Any
 
 NEVER = cython.declare(i64, 6 * 10**18)
 
-Task: Any = cython.struct(start=VarPtr, duration=VarPtr, height=VarPtr)
+ResourceTask: Any = cython.struct(start=VarPtr, duration=VarPtr, height=VarPtr)
 # A task cut to its least duration. One that may be absent is not counted against the others.
 Window: Any = cython.struct(task=cython.int, present=cython.bint, release=i64, deadline=i64, length=i64)
 # What the inner scans read of a task that is present.
@@ -36,7 +36,7 @@ Group: Any = cython.struct(windows=cython.pointer[Window], count=cython.int, mir
 class Sequencing(Paced):
     """With `heights` and a `capacity`, it is about the tasks that take more than half of the capacity."""
 
-    tasks: vector[Task]
+    tasks: vector[ResourceTask]
     capacity: VarPtr
     strict: cython.bint
     longest: i64  # durations are cut to this, so that their sum cannot bring a missing bound into range
@@ -63,7 +63,7 @@ class Sequencing(Paced):
             s.watch(self.capacity, ON_MAX, self)
         for k in range(len(starts)):
             height: VarPtr = s.var(heights[k]) if heights else NULL
-            self.tasks.push_back(Task(s.var(starts[k]), s.var(durations[k]), height))
+            self.tasks.push_back(ResourceTask(s.var(starts[k]), s.var(durations[k]), height))
             self.by_release.push_back(Keyed(0, k))
         self.by_deadline.resize(len(starts))
         self.windows.resize(len(starts))

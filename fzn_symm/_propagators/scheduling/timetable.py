@@ -15,7 +15,13 @@ from cython.cimports.fzn_symm._engine.store import COSTLY, LINEAR, Store
 from cython.cimports.fzn_symm._engine.variable import INFINITE, i64, i128
 from cython.cimports.fzn_symm._propagators.scheduling.denial import cite_least, cite_most, no_denial
 from cython.cimports.fzn_symm._propagators.scheduling.profile_rule import ProfileRule
-from cython.cimports.fzn_symm._propagators.scheduling.resource_profile import Profile, Step, Task, middle_of, step_at
+from cython.cimports.fzn_symm._propagators.scheduling.resource_profile import (
+    Profile,
+    ProfileStep,
+    ResourceTask,
+    middle_of,
+    step_at,
+)
 
 # A task that would take more steps than this to pass one level of the profile passes it in one.
 MOST_STEPS = cython.declare(i64, 8)
@@ -62,7 +68,7 @@ class Timetable(ProfileRule):
     @cython.cfunc
     @cython.inline
     @cython.exceptval(check=False)
-    def _first_fit(self, task: cython.pointer[Task], room: i64) -> i64:
+    def _first_fit(self, task: cython.pointer[ResourceTask], room: i64) -> i64:
         """The first start at which the others use at most `room`, or something past the latest start."""
         start = task.earliest
         step = step_at(self.profile, start)
@@ -75,7 +81,7 @@ class Timetable(ProfileRule):
     @cython.cfunc
     @cython.inline
     @cython.exceptval(-1)
-    def _move(self, s: Store, task: cython.pointer[Task]) -> cython.bint:
+    def _move(self, s: Store, task: cython.pointer[ResourceTask]) -> cython.bint:
         room = self.profile.limit - task.use
         if task.earliest != -INFINITE:
             start = self._first_fit(task, room)
@@ -95,7 +101,7 @@ class Timetable(ProfileRule):
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def _push(self, s: Store, task: cython.pointer[Task]) -> cython.bint:
+    def _push(self, s: Store, task: cython.pointer[ResourceTask]) -> cython.bint:
         x, room = task.start, self.profile.limit - task.use
         step = step_at(self.profile, x.lo)
         while step.time < x.lo + task.length:
@@ -121,7 +127,7 @@ class Timetable(ProfileRule):
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def _pull(self, s: Store, task: cython.pointer[Task]) -> cython.bint:
+    def _pull(self, s: Store, task: cython.pointer[ResourceTask]) -> cython.bint:
         x, room = task.start, self.profile.limit - task.use
         step = step_at(self.profile, x.hi + task.length - 1)
         while step[1].time > x.hi:
@@ -149,7 +155,7 @@ class Timetable(ProfileRule):
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def _shorten(self, s: Store, task: cython.pointer[Task]) -> cython.bint:
+    def _shorten(self, s: Store, task: cython.pointer[ResourceTask]) -> cython.bint:
         """A task ends by the first time without room that is not before its latest start."""
         if task.earliest == -INFINITE or task.latest == INFINITE:
             return True
@@ -165,7 +171,7 @@ class Timetable(ProfileRule):
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def _lower(self, s: Store, task: cython.pointer[Task]) -> cython.bint:
+    def _lower(self, s: Store, task: cython.pointer[ResourceTask]) -> cython.bint:
         """A task fits over its compulsory part, and has its least height if the next one fits nowhere."""
         limit = self.profile.limit
         if s.logs and task.height.hi > limit:
@@ -191,7 +197,7 @@ class Timetable(ProfileRule):
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def _cite_no_fit(self, s: Store, task: cython.pointer[Task], use: i64) -> cython.bint:
+    def _cite_no_fit(self, s: Store, task: cython.pointer[ResourceTask], use: i64) -> cython.bint:
         """Wherever it starts, the task meets a time without room for `use`, the next of its heights."""
         s.because()
         s.cite_holes(task.height, task.use + 1, use - 1)
@@ -220,6 +226,6 @@ def _is_far(first: i64, last: i64, length: i64) -> cython.bint:
 @cython.cfunc
 @cython.inline
 @cython.exceptval(check=False)
-def _others_use(task: cython.pointer[Task], step: cython.pointer[Step]) -> i64:
+def _others_use(task: cython.pointer[ResourceTask], step: cython.pointer[ProfileStep]) -> i64:
     is_own: cython.bint = task.has_part & (task.latest <= step.time) & (step.time < task.earliest + task.length)
     return step.level - task.use if is_own else step.level

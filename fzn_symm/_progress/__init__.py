@@ -1,0 +1,1 @@
+"""The lines that `-v` writes while a run goes on."""

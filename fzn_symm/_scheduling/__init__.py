@@ -1,0 +1,1 @@
+"""Decides which search gets the next slice, on one core or on many."""

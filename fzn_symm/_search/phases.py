@@ -1,0 +1,82 @@
+"""The order in which search decides a problem's variables."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+from fzn_symm._engine.store import Store
+from fzn_symm._problem.constraint import scope_of
+from fzn_symm._problem.kinds import And, Member, Or
+from fzn_symm._problem.problem import Phase, Problem
+from fzn_symm._search import branching
+from fzn_symm._search.path import Path
+from fzn_symm._search.plan import Settings
+
+VAST = 1 << 24
+
+
+def build_brancher(
+    store: Store, problem: Problem, settings: Settings, path: Path | None = None, distinguishing: Sequence[int] = ()
+) -> branching.Brancher:
+    leading = [settings.first, distinguishing if settings.listing else ()]
+    # Each solution checks that every variable is fixed. That is worth shortening when there are many.
+    phases = _phases(store, problem, leading, _determined(problem) if settings.listing else set())
+    return branching.Brancher(store, path or Path(), phases, _degrees(problem), settings.seed)
+
+
+def _phases(
+    store: Store, problem: Problem, leading: Sequence[Sequence[int]], determined: set[int]
+) -> list[branching.Branching]:
+    """The model's phases, then default ones that leave no variable unfixed."""
+    phases: list[branching.Branching] = [branching.WarmStart(store, problem.warm_start)] if problem.warm_start else []
+    phases += [_annotated(store, phase) for phase in problem.phases]
+    annotated = len(phases)
+    covered = problem.unsearched.union(*(phase.variables for phase in problem.phases))
+    objective = [] if problem.objective is None else [problem.objective]
+    covered.update(objective)
+    store.weighing = any(phase.variable_choice == "dom_w_deg" for phase in problem.phases)
+    # A vast domain goes last: a failure below it that it did not cause would be met again for each of its values.
+    vast = _vast_variables(store, problem).difference(leading[0])
+    toward = "indomain_reverse_split" if problem.maximize else "indomain_split"
+    improving = branching.Branching(store, objective, "input_order", toward)
+    everything = [v for v in range(len(problem.domains)) if v not in determined]
+    own = list(dict.fromkeys(problem.modelled + problem.presences))
+    for candidates in [*leading, own, everything]:
+        variables = store.unfixed([v for v in candidates if v not in covered and v not in vast])
+        if variables:
+            covered.update(variables)
+            phases.append(branching.DefaultBranching(store, variables, "dom_w_deg", "guided"))
+        if candidates is own:
+            # Weights cost time at every failure, and matter little if only the compiler's variables are left.
+            store.weighing |= not problem.phases or len(phases) > annotated
+            if problem.objective not in vast:
+                phases.append(improving)
+    if vast - covered:
+        store.weighing = True
+        phases.append(branching.DefaultBranching(store, sorted(vast - covered), "dom_w_deg", "guided"))
+    return [*phases, improving]
+
+
+def _vast_variables(store: Store, problem: Problem) -> set[int]:
+    declared = [v for v, domain in enumerate(problem.domains) if domain.ranges[-1][1] - domain.ranges[0][0] > VAST]
+    return {v for v in declared if store.bounds(v)[1] - store.bounds(v)[0] > VAST}
+
+
+def _determined(problem: Problem) -> set[int]:
+    """Booleans that propagation fixes once the variables before them are."""
+    gates = (c for c in problem.constraints if isinstance(c, (And, Or, Member)))
+    return {gate.result for gate in gates if sum([x >= gate.result for x in scope_of(gate)]) == 1}
+
+
+def _annotated(store: Store, phase: Phase) -> branching.Branching:
+    if phase.set_ends:
+        return branching.SetBranching(store, *phase)
+    return (branching.ImpactBranching if phase.variable_choice == "impact" else branching.Branching)(store, *phase[:3])
+
+
+def _degrees(problem: Problem) -> list[int]:
+    if not any(phase.variable_choice in ("occurrence", "most_constrained") for phase in problem.phases):
+        return []
+    counts = Counter(v for constraint in problem.constraints for v in set(scope_of(constraint)))
+    return [counts[v] for v in range(len(problem.domains))]

@@ -1,0 +1,65 @@
+"""The numbers by which work is shared among searches and strategies. Work is counted: about 10^8 units a second."""
+
+# Turns of plain search and of learning
+
+# Plain search settles easy problems before a second store is worth building. A dynamic breaker settles more of them.
+FIRST_PLAIN_TURN, FIRST_PLAIN_TURN_WITH_BREAKERS = 1_500_000, 4_000_000
+# Fewer failures than this in a first turn mean a long dive, which learning would only repeat.
+FAILURES_OF_A_DIVE = 300
+# A shorter turn of learning would refute no subtree worth a trial.
+LEAST_TURN = 1_500_000
+# A unit of work takes this much longer while learning.
+LEARNING_COST = 1.6
+# Learning gains with the size of a subtree, so plain search wins a trial only with under this share of its work.
+CLEAR_LEAD = 0.5
+# A trial must cost little beside the turn that it judges.
+TURN_PER_TRIAL = 4
+
+# Where both search one tree. A turn is a multiple of all the work so far, so that few switches are needed.
+
+# After a win, plain search gets this multiple over its lead, up to the second.
+PLAIN_TURN_TIMES_LEAD, LONGEST_PLAIN_TURN = 0.8, 8
+# After plain search, learning gets just enough for another trial. Each win in a row adds a multiple, up to the second.
+LEARNING_RETRY, LONGEST_LEARNING_TURN = 1 / 16, 3
+# Deeper refutations of a path stand for too little work to be worth their long clauses.
+HANDED_DEPTH = 200
+
+# Where their trees differ. These are plain search's shares of the work.
+
+# It never starves. With a breaker it can be exponentially ahead, and nothing shows that in advance.
+LEAST_PLAIN_SHARE, LEAST_PLAIN_SHARE_WITH_BREAKERS = 0.04, 0.2
+UNTRIED_PLAIN_SHARE = 0.1
+IMPROVING_PLAIN_SHARE = 0.25
+WINNING_PLAIN_SHARE = 0.92
+# By how many times the work so far it still seems to need. The estimate is rough, hence the wide steps.
+PLAIN_SHARE_BY_DISTANCE = ((5, 0.4), (50, 0.25), (3000, 0.1))
+# Early in a run, "the work so far" counts as this many least turns.
+LEAST_TURNS_SO_FAR = 20
+# A clause that costs over 100 plain failures seldom saves them. Each failure's worth then adds a share, to a limit.
+COSTLY_CLAUSE, SHARE_PER_CLAUSE_COST, MOST_SHARE_FOR_CLAUSE_COST = 100, 1 / 400, 0.8
+# A plain turn adds this part to its work so far. Trials recur as the run grows by the second factor.
+PLAIN_TURN_GROWTH, TRIAL_INTERVAL = 1 / 4, 3
+
+# Strategies
+
+# Their usual shares of a free search. Activity proves best; the others earn more by paying.
+BOX_SHARE, MODEL_SHARE, ACTIVITY_SHARE, CORE_SHARE = 4.0, 0.7, 1.5, 0.25
+# For each way to pick one. A lenient neighbourhood does not fail on its own assumptions, so it wastes fewer runs.
+NEIGHBOURHOOD_SHARE, LENIENT_NEIGHBOURHOOD_SHARE = 0.08, 0.15
+# One that has just paid gets this many more of its usual shares.
+BONUS = 12.0
+# The bonus halves with this much fruitless work, and this part of all work so far: late successes are rarer.
+FIRST_HALF_LIFE, HALF_LIFE_GROWTH = 1_000_000, 1 / 15
+# What a run costs outside compiled code. It keeps runs that fail at once from taking all the time.
+WORK_PER_RUN = 1000
+
+# Many workers
+
+# A split tree cannot restart. Restarts settle easy problems and find a good bound, so they go first.
+RESTARTING_WORK = 50_000_000
+# Beside learning, plain search is worth a store on every worker once it has had this much work, and this share of all.
+LEAST_WORK_TO_SPLIT, LEAST_SHARE_TO_SPLIT = 5_000_000, 0.12
+# A search that never restarts does so for the others' clauses once its work has grown by this share, and this much.
+STALE_SHARE, LEAST_STALE_WORK = 0.25, 5_000_000
+# In one message. More would cost more to send and to add than they save.
+MOST_NOGOODS = 2000

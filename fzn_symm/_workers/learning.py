@@ -1,0 +1,91 @@
+"""The worker that learns. All those of a run have the same problem, so their clauses fit each other."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from fzn_symm import _tuning as tuning
+from fzn_symm._encoding import encode_for_learning
+from fzn_symm._engine.constants import GE, LE
+from fzn_symm._learning.export import NogoodExport
+from fzn_symm._learning.images import ClauseImages
+from fzn_symm._learning.search import LearningSearch
+from fzn_symm._propagators.posting import build_store
+from fzn_symm._search.phases import build_brancher
+from fzn_symm._search.plan import Plan
+from fzn_symm._search.printer import Printer
+from fzn_symm._search.units import nogoods_of
+from fzn_symm._strategies.cubes import Cube, InCube
+from fzn_symm._strategies.portfolio import Portfolio
+from fzn_symm._strategies.selection import strategies_for
+from fzn_symm._workers.plain import PlainWorker
+from fzn_symm._workers.tasks import Found, Literals, Outcome, Task, shortest
+from fzn_symm._workers.trial import Trial
+from fzn_symm._workers.worker import Worker
+
+
+class LearningWorker(Worker):
+    search: LearningSearch
+    portfolio: Portfolio
+
+    def __init__(self, plan: Plan, has_peers: bool = False, plain: Callable[[], PlainWorker] | None = None) -> None:
+        """`plain` gives a worker with the same problem, for trials."""
+        problem, store = plan.problem, build_store(encode_for_learning(plan.problem))
+        brancher = build_brancher(store, problem, plan.settings)
+        search = LearningSearch(store, brancher, problem.objective, problem.maximize, plan.is_free)
+        super().__init__(plan, store, search, Printer(store, problem.shown))
+        # Strategies may add others, which no other search has.
+        self._common_variables = len(store.values())
+        self._images = plan.images and ClauseImages(store, search.clauses, plan.images, len(problem.domains))
+        self._trial = plain and Trial(search, plain)
+        self._cube, self._export = Cube(self._common_variables), NogoodExport(self._common_variables)
+        strategies = strategies_for(plan, self.context)
+        if has_peers:
+            search.listeners.append(self._export)
+            strategies = [InCube(s, self._cube) if s.is_complete and plan.is_free else s for s in strategies]
+        self.portfolio = Portfolio(search, strategies, self._restart)
+        self._incoming: list[Literals] = []  # nogoods that wait for the next run
+        self._incoming_since = 0  # in work
+        self._told_bound: int | None = None
+
+    def begin(self, task: Task) -> None:
+        super().begin(task)
+        news, work = task.news, self.search.work
+        self._incoming_since = self._incoming_since if self._incoming else work
+        self._incoming = shortest([*self._incoming, *news.nogoods]) + nogoods_of(news.path or [])
+        is_stale = work > (1 + tuning.STALE_SHARE) * self._incoming_since + tuning.LEAST_STALE_WORK
+        if is_stale or news.path is not None or (news.cube or []) != self._cube.literals:
+            self.portfolio.end_run()
+        self._cube.become(news.cube or [])
+        if self._trial:
+            self._trial.sampler.most_work = task.trial_work
+
+    def outcome(self, task: Task) -> Outcome:
+        batch, cube = self.batch(), self._cube
+        nogoods = shortest(self._export.take() + self._new_bound(batch.bound))
+        outcome = Outcome(batch, nogoods=nogoods, core=cube.core, divider=cube.divider)
+        if self._trial and task.trial_work and batch.tally.work >= task.request.work and not batch.exhausted:
+            lead, tally = self._trial.hold()
+            batch = batch._replace(tally=batch.tally.plus(tally))
+            return outcome._replace(batch=batch, remaining=self._trial.path(), plain_lead=lead)
+        return outcome
+
+    def _restart(self) -> bool:
+        incoming, self._incoming = self._incoming, []
+        return self.search.forbid(incoming) if incoming else self.search.restart()
+
+    def _new_bound(self, bound: int | None) -> list[Literals]:
+        """As a nogood."""
+        objective, maximize = self.plan.problem.objective, self.plan.problem.maximize
+        if bound is None or bound == self._told_bound or objective is None:
+            return []
+        self._told_bound = bound
+        return [[(objective, GE, bound + 1) if maximize else (objective, LE, bound - 1)]]
+
+    def _solution(self) -> Found:
+        values = self.context.best_values = self.store.values()
+        text, objective = self.printer.current() if self.plan.settings.printing else b"", self.plan.problem.objective
+        return Found(text, 1, None, None if objective is None else values[objective], values[: self._common_variables])
+
+    def _prunings(self) -> int:
+        return self._images.prunings if self._images else 0

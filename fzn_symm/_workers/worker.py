@@ -1,0 +1,94 @@
+"""What all workers do: search for a slice, and report what they have found."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from math import inf
+from time import monotonic
+
+from fzn_symm._engine.constants import MAX_INT
+from fzn_symm._engine.store import Store
+from fzn_symm._search.plan import Plan
+from fzn_symm._search.printer import Printer
+from fzn_symm._search.search import EXHAUSTED, FAIL_LIMIT, SOLUTION, Search
+from fzn_symm._strategies.portfolio import Portfolio
+from fzn_symm._strategies.strategy import Context
+from fzn_symm._workers.tasks import Batch, Found, Outcome, Request, Tally, Task
+
+# Output waits for a slow reader in pieces of about this size.
+BATCH_BYTES = 1 << 17
+
+
+class Worker:
+    """For each task: `begin`, `searching`, and then `outcome`."""
+
+    def __init__(self, plan: Plan, store: Store, search: Search, printer: Printer) -> None:
+        self.plan, self.store, self.search, self.printer = plan, store, search, printer
+        self.context = Context(plan.problem, store, search, plan.settings.seed)
+        self.portfolio: Portfolio | None = None
+        self.batch_bytes = BATCH_BYTES
+        self._found: list[Found] = []
+        self._wanted = self._witnesses = self._room = 0  # of the slice
+        self._exhausted = False
+        self._reported = Tally()
+
+    def begin(self, task: Task) -> None:
+        if task.request.best is not None:
+            self.search.require_better_than(task.request.best)
+        if task.news.best_values:
+            self._follow(task.news.best_values)
+
+    def searching(self, request: Request, pause_intervals: Iterable[float] = ()) -> Iterator[None]:
+        """Search as far as the request asks, and yield after each interval of seconds. The slice may end there."""
+        deadline, work_limit = monotonic() + request.seconds, self.search.work + request.work
+        self._wanted, self._witnesses, self._room = request.solutions, request.witnesses, self.batch_bytes
+        intervals = iter(pause_intervals)
+        pause = monotonic() + next(intervals, inf)
+        while True:
+            outcome = self._advance(min(deadline, pause), work_limit)
+            self._exhausted, now = outcome == EXHAUSTED, monotonic()
+            if outcome == SOLUTION:
+                self._add(self._solution())
+                if self.plan.problem.objective is not None:
+                    deadline = min(deadline, now + request.after_improving)
+            is_full = self._wanted <= 0 or self._room <= 0
+            if outcome in (EXHAUSTED, FAIL_LIMIT) or is_full or self.search.work >= work_limit or now >= deadline:
+                return
+            if now >= pause:
+                yield
+                pause = monotonic() + next(intervals, inf)
+
+    def outcome(self, task: Task) -> Outcome:
+        raise NotImplementedError
+
+    def batch(self) -> Batch:
+        """What has happened since the last batch. It is safe to ask after an interruption."""
+        found, self._found = self._found, []
+        search, store = self.search, self.store
+        restarts = max(self.portfolio.runs - 1, 0) if self.portfolio else 0
+        counts = search.nodes, search.failures, restarts, search.nogoods, store.propagations, self._prunings()
+        tally = Tally(*counts, search.work, search.backjumps)
+        new, self._reported = tally.plus(self._reported, -1), tally
+        bound = search.objective_bound if abs(search.objective_bound) <= MAX_INT else None
+        sizes = search.peak_depth, store.propagator_count()
+        return Batch(found, self._exhausted, new, *sizes, store.range_exceeded, bound, self.plan.settings.learns)
+
+    def _advance(self, deadline: float, work_limit: int) -> int:
+        return (self.portfolio or self.search).run(deadline, work_limit)
+
+    def _follow(self, values: list[int]) -> None:
+        """Search around a solution."""
+        self.context.best_values = values
+        if self.plan.is_free:
+            self.search.follow(values)
+
+    def _add(self, found: Found) -> None:
+        self._found.append(found)
+        self._wanted -= found.size
+        self._room -= len(found.text) + len(found.snapshot) // 16 + len(found.values or ()) // 2 + 100
+
+    def _solution(self) -> Found:
+        raise NotImplementedError
+
+    def _prunings(self) -> int:
+        raise NotImplementedError
