@@ -1,1 +1,1 @@
-"""What a symmetry is: declarations, groups, proofs, detection and canonical forms. No search."""
+"""What a symmetry is: mappings, groups, stabiliser chains and canonical forms. It neither detects nor searches."""
