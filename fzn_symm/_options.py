@@ -96,7 +96,11 @@ EXTRA_FLAGS = (
     ExtraFlag("--nogoods", "how the SBDS family filters its nogoods", FILTERS),
     ExtraFlag("--symmetry-set", "which group elements a partial method is given", SYMMETRY_SETS),
     ExtraFlag("--one-per-class", "print exactly one solution for each symmetry class"),
-    ExtraFlag("--symmetry-detect", "look for symmetry beyond what is declared; auto does so where only the speed can tell", ("auto", "on", "off")),
+    ExtraFlag(
+        "--symmetry-detect",
+        "look for symmetry beyond what is declared; auto does so where only the speed can tell",
+        ("auto", "on", "off"),
+    ),
     ExtraFlag("--symmetry-check", "check the declarations against the constraints", ("on", "off")),
     ExtraFlag("--model-restarts", "with static-ssb: restart with a new order and matching constraints"),
     ExtraFlag("--count", "count the solutions without printing them"),

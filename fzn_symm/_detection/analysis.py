@@ -36,7 +36,7 @@ class GraphAnalysis:
         form = rewritten(self._simplified, [*kept, *marks, *searched, *([] if objective is None else [objective])])
         self.labels = Labels() if objective is None else release_labels(form, objective, problem.maximize)
         staying = {x: name for x, name in [(self.labels.top, "top"), (objective, "objective")] if x is not None}
-        self.opaque = frozenset(form.opaque.union(presolved.eliminated if propagated else ()))
+        self.opaque = frozenset(form.opaque)
         self.drawing = ProblemDrawing(form, marks | staying, staying)
         self.matcher = Matcher(self.drawing.graph)
 

@@ -86,7 +86,7 @@ class Planner:
         if gathered and (gathered.symmetries or gathered.dominances):
             plan = self._start_breaking(gathered, settings, learns, unbiased)
         else:
-            plan = Plan(self.presolved.problem, settings)
+            plan = Plan(self.presolved.reduce(), settings)
             plan = self._with_learning(plan, plan) if learns else plan
         if options.model_restarts and self.breaking and not unbiased:
             from fzn_symm._planning.model_restarts import restarted_plans

@@ -18,31 +18,37 @@ from fzn_symm._propagators.posting import build_store
 
 
 class Presolved:
-    """Making one only bounds the unbounded variables. The rest costs a root store, so it waits for `simplify`."""
+    """Making one only bounds the unbounded variables. The other steps cost a root store, so they wait to be asked.
+
+    Each replaces `problem`, and changes none that was handed out.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.unreduced = self.problem = _with_bounds(problem)
         self._is_simplified = False
         self._root: Store | None = None
         # In the order of their elimination, each with what gives its value in a solution.
-        self.eliminated: dict[int, Callable[[Sequence[int]], int]] = {}
+        self._eliminated: dict[int, Callable[[Sequence[int]], int]] = {}
 
     def simplify(self) -> Problem:
-        """Runs the steps, once. Each replaces `problem`, and changes none that was handed out."""
+        """The steps that keep every solution, and so every symmetry."""
         if not self._is_simplified:
             self._is_simplified = True
             self._propagate()
-            # A declaration may be proved on the unreduced problem, and the proof may then move any variable.
-            if not self.problem.declarations:
-                self._drop_unused_definitions()
+        return self.problem
+
+    def reduce(self) -> Problem:
+        """After `simplify`, the steps that eliminate variables. They are not for a problem whose symmetry is in use."""
+        if self._is_simplified:
+            self._drop_unused_definitions()
         return self.problem
 
     def restore(self, solution: Sequence[int]) -> Sequence[int]:
         """A solution of the original problem, from one of `problem`."""
-        if not self.eliminated:
+        if not self._eliminated:
             return solution
         values = list(solution)
-        for x, value_in in reversed(self.eliminated.items()):
+        for x, value_in in reversed(self._eliminated.items()):
             values[x] = value_in(values)
         return values
 
@@ -80,7 +86,7 @@ class Presolved:
         placeholder = self.problem.domains[x].lo
         self.problem.domains[x] = IntSet.between(placeholder, placeholder)
         self.problem.unsearched.add(x)  # it is still open in the root store
-        self.eliminated[x] = value_in
+        self._eliminated[x] = value_in
 
 
 def _unbounded(problem: Problem) -> set[int]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from time import monotonic
 
 from fzn_symm import _tuning as tuning
 from fzn_symm._search.search import EXHAUSTED, PAUSED, SOLUTION, Search
@@ -32,6 +33,9 @@ class Portfolio:
             if outcome in (SOLUTION, PAUSED) or self._search.is_refuted:
                 return outcome
             self.end_run(outcome == EXHAUSTED)
+            # A short run never reads the clock.
+            if monotonic() >= deadline:
+                return PAUSED
         return EXHAUSTED
 
     def end_run(self, is_exhausted: bool = False) -> None:

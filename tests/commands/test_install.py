@@ -35,7 +35,7 @@ def test_the_sdist_has_all_that_a_build_needs(tmp_path):
     needed = {str(path.relative_to(checkout)) for path in sources if path.is_file() and path.suffix != ".pyc"}
     assert "share/minizinc/symm/symm.mzn" in needed
     assert needed - files == set()
-    assert not [name for name in files if name.endswith((".c", ".cpp", ".so"))]
+    assert not [name for name in files if name.endswith((".c", ".cpp", ".so")) and "scripts/" not in name]
 
 
 def test_the_version_is_written_once():

@@ -1,4 +1,4 @@
-predicate float_in(var float: x, float: a, float: b) = x >= a /\ x <= b;
+predicate float_in(var float: x, float: l, float: u) = x >= l /\ x <= u;
 
 % The compiler turns `x != c` into a domain that ends and starts again at the doubles on either side of `c`.
 % Decomposed, those would pass for `c` with a rounding error.
