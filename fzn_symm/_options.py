@@ -98,7 +98,7 @@ EXTRA_FLAGS = (
     ExtraFlag("--one-per-class", "print exactly one solution for each symmetry class"),
     ExtraFlag(
         "--symmetry-detect",
-        "look for symmetry beyond what is declared; auto does so where only the speed can tell",
+        "look for symmetry beyond what is declared",
         ("auto", "on", "off"),
     ),
     ExtraFlag("--symmetry-check", "check the declarations against the constraints", ("on", "off")),

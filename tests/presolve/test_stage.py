@@ -15,6 +15,7 @@ UNUSED_SUM = """
     var 1..3: x :: output_var; var {1,5}: y :: output_var; var 0..9: total :: var_is_introduced;
     var bool: is_small :: var_is_introduced;
     constraint int_lin_eq([1,1,-1],[x,y,total],0); constraint int_lin_le_reif([1,1],[x,total],4,is_small);
+    constraint int_lin_le([1,1],[x,y],6); constraint int_ne(x,y);
     solve satisfy;
 """
 
@@ -40,13 +41,13 @@ def test_random_models():
 
 def test_a_chain_of_unused_definitions_goes():
     assert check(UNUSED_SUM) == 2
-    assert solve(UNUSED_SUM).solutions == [{"x": 1, "y": 1}]
+    assert solve(UNUSED_SUM.replace("satisfy", "maximize x")).solutions == [{"x": 3, "y": 1}]
 
 
 def test_a_wrong_way_back_is_never_an_answer(monkeypatch):
     monkeypatch.setattr(definitions, "defined_value", lambda *_: 0)
     with pytest.raises(WrongSolution):
-        solve(UNUSED_SUM)
+        solve(UNUSED_SUM.replace("satisfy", "maximize x"))
 
 
 def test_the_root_store_serves_only_the_problem_that_it_was_built_for():
