@@ -73,6 +73,6 @@ def effort_of(flat: Path, setting: Setting, limit: float) -> Effort:
         status = "complete" if collector.solutions else "unsatisfiable"
     else:
         status = "found" if collector.satisfied else "timeout"
-    best = -collector.best if problem.maximize and collector.best is not None else collector.best
+    best = collector.best[0] if collector.best else None
     result = Result(status, in_all.seconds, in_all.seconds, collector.solutions, best, {}, "")
     return Effort(result, recorder.to_find, in_all)

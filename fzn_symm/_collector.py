@@ -6,22 +6,24 @@ from collections.abc import Callable
 from time import monotonic
 
 from fzn_symm._engine.constants import MAX_INT
+from fzn_symm._machine import peak_megabytes
 from fzn_symm._options import Options
 from fzn_symm._outbox import Outbox
-from fzn_symm._problem.problem import Problem
+from fzn_symm._problem.problem import Cost, Problem
 from fzn_symm._report import COMPLETE, UNKNOWN, UNSATISFIABLE, Report
 from fzn_symm._search.printer import SEPARATOR
 from fzn_symm._workers.tasks import UNLIMITED, Batch, Found, Request, Tally
 
 # How many of the first solutions test the declarations that are not proved.
 WITNESSES = 8
+FAR_OUT, MOST_NAMES = 10**12, 3
 
 
 class Collector:
     def __init__(self, options: Options, report: Report, started: float) -> None:
         self.options, self.report, self.started = options, report, started
         self.solutions = 0
-        self.best: int | None = None
+        self.best: Cost | None = None
         self.best_values: list[int] | None = None
         self.tally = Tally()
         self.learning_leads = False  # whether the last solution, or the proof, came from a search that learns
@@ -30,7 +32,8 @@ class Collector:
         self.check_solution: Callable[[list[int]], None] | None = None
         self._search_started: float | None = None
         self._limit = self._variables = self._peak_depth = self._propagators = 0
-        self._maximize = self._range_exceeded = False
+        self._range_exceeded = False
+        self._unbounded_names: dict[int, str] = {}
         self.outbox = Outbox(report, started)
         self._keys: set[bytes] = set()
         self.objective_value: Callable[[int], int | float] = int
@@ -39,17 +42,16 @@ class Collector:
         options = self.options
         endless = problem.objective is not None or options.wants_many
         self._limit = options.solution_limit or (UNLIMITED if endless else 1)
-        self._maximize, self._variables = problem.maximize, len(problem.domains)
+        self._unbounded_names, self._variables = problem.unbounded_names, len(problem.domains)
         self.objective_value = self.outbox.objective_value = problem.objective_value
 
     @property
     def bound(self) -> int | None:
-        """No objective is better."""
+        """The first goal has no lower cost."""
+        best = self.best[0] if self.best else None
         if self.complete or self._range_exceeded:
-            return None if self._range_exceeded else self.best
-        if self._bound is None or self.best is None:
-            return self._bound
-        return max(self._bound, self.best) if self._maximize else min(self._bound, self.best)
+            return None if self._range_exceeded else best
+        return self._bound if self._bound is None or best is None else min(self._bound, best)
 
     @property
     def satisfied(self) -> bool:
@@ -84,8 +86,7 @@ class Collector:
             self._peak_depth = max(self._peak_depth, batch.peak_depth)
             self._propagators = batch.propagators
             if batch.bound is not None:
-                tighter = min if self._maximize else max
-                self._bound = batch.bound if self._bound is None else tighter(self._bound, batch.bound)
+                self._bound = batch.bound if self._bound is None else max(self._bound, batch.bound)
             if batch.found or batch.exhausted or not self.solutions:
                 self.learning_leads = batch.learns
             self._range_exceeded |= batch.range_exceeded
@@ -105,7 +106,7 @@ class Collector:
             doubt = (
                 f"the search is finished for integers within ±{MAX_INT:.0e}, but larger ones could change the answer"
             )
-            report.warn(f"{doubt}; give the variables bounds")
+            report.warn(f"{doubt}; give {self._unbounded_variables()} bounds")
             self.complete = False
         if self.complete or not self.solutions:
             report.line(UNKNOWN if not self.complete else COMPLETE if self.solutions else UNSATISFIABLE)
@@ -114,18 +115,23 @@ class Collector:
         elif self.options.count_only:
             report.statistics({"solutions": self.solutions})
 
+    def _unbounded_variables(self) -> str:
+        """Those that the best solution has driven far out, if it has; else all that the model leaves unbounded."""
+        names, values = self._unbounded_names, self.best_values
+        far_out = [name for x, name in names.items() if values and abs(values[x]) > FAR_OUT]
+        listed = [f"`{name}`" for name in dict.fromkeys(far_out or names.values())]
+        return ", ".join(listed[:MOST_NAMES]) + " and others" * (len(listed) > MOST_NAMES) or "the variables"
+
     def _admit(self, found: Found) -> Found | None:
         """Count what is new, and return it."""
         if found.key is not None:
             if found.key in self._keys:
                 return None
             self._keys.add(found.key)
-        if found.objective is not None:
-            if self.best is not None and (
-                found.objective <= self.best if self._maximize else found.objective >= self.best
-            ):
+        if found.cost is not None:
+            if self.best is not None and found.cost >= self.best:
                 return None
-            self.best, self.best_values = found.objective, found.values
+            self.best, self.best_values = found.cost, found.values
         size = min(found.size, self._limit - self.solutions)
         self.solutions += size
         if size < found.size and found.text:
@@ -141,7 +147,7 @@ class Collector:
             "initTime": search_started - self.started,
             "solveTime": now - search_started,
             "solutions": self.solutions,
-            **({} if self.best is None else {"objective": self.objective_value(self.best)}),
+            **({} if self.best is None else {"objective": self.objective_value(self.best[0])}),
             **({} if self.bound is None else {"objectiveBound": self.objective_value(self.bound)}),
             "variables": self._variables,
             "propagators": self._propagators,
@@ -152,4 +158,5 @@ class Collector:
             "nogoods": tally.nogoods,
             "backjumps": tally.backjumps,
             "peakDepth": self._peak_depth,
+            "peakMem": peak_megabytes(),
         }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fzn_symm._machine import usable_cores
 from fzn_symm._typing import NamedTuple
 
 METHODS = (
@@ -21,7 +22,7 @@ class Options(NamedTuple):
     intermediate: bool = False
     solution_limit: int | None = None  # 0 means all
     free_search: bool = False
-    processes: int = 1
+    processes: int = 1  # 0 means one for each core
     seed: int = 0
     statistics: bool = False
     time_limit: int = 0  # milliseconds; 0 means none
@@ -46,8 +47,12 @@ class Options(NamedTuple):
         return self.intermediate or self.all_solutions or self.solution_limit is not None
 
     @property
+    def process_count(self) -> int:
+        return self.processes or usable_cores()
+
+    @property
     def is_parallel(self) -> bool:
-        return self.processes > 1 or bool(self.cluster)
+        return self.process_count > 1 or bool(self.cluster)
 
 
 class StandardFlag(NamedTuple):
@@ -68,7 +73,7 @@ STANDARD_FLAGS = {
     "-i": StandardFlag("intermediate", "print each improving solution"),
     "-n": StandardFlag("solution_limit", "stop after K solutions; 0 means all", "K", 0),
     "-f": StandardFlag("free_search", "search freely, not only by the model's annotations"),
-    "-p": StandardFlag("processes", "search in N processes", "N", 1, MAX_PROCESSES),
+    "-p": StandardFlag("processes", "search in N processes; 0 means one for each core", "N", 0, MAX_PROCESSES),
     "-r": StandardFlag("seed", "seed the random choices", "SEED"),
     "-s": StandardFlag("statistics", "print statistics"),
     "-t": StandardFlag("time_limit", "stop after MS milliseconds; 0 means never", "MS"),

@@ -58,7 +58,7 @@ class Outbox:
         if found and self.verifier and not self._is_checked:
             before = process_time()
             text = found.text.removesuffix(SEPARATOR).rpartition(SEPARATOR)[2]
-            objective = None if found.objective is None else self.objective_value(found.objective)
+            objective = self.objective_value(found.cost[0]) if found.cost else None
             self.verifier.check(self.restore(found.values or memoryview(found.snapshot).cast("q")), text, objective)
             self._next_check += (process_time() - before) / SHARE
         self._latest, self._is_checked = found, True

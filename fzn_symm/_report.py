@@ -110,6 +110,16 @@ class Report:
             _to_stderr(text)
 
 
+class LogOnly(Report):
+    """For a step that is taken a second time, whose remarks have been made."""
+
+    def comment(self, text: str) -> None:
+        pass
+
+    def warn(self, text: str) -> None:
+        pass
+
+
 def _to_stderr(text: str) -> None:
     """In one piece, since two processes write there."""
     print(f"fzn-symm: {text}\n", end="", file=sys.stderr, flush=True)

@@ -6,25 +6,38 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from fzn_symm._collector import Collector
+from fzn_symm._engine.store import Store
 from fzn_symm._errors import Interrupted, SymmError
 from fzn_symm._flatzinc.model import Model
 from fzn_symm._flatzinc.reader import read_file
+from fzn_symm._head_start import FirstSolution, first_dive
 from fzn_symm._options import Options
 from fzn_symm._planning.planner import Planner
 from fzn_symm._problem.lowering import lower
 from fzn_symm._problem.problem import Problem
-from fzn_symm._report import Report
+from fzn_symm._report import LogOnly, Report
 from fzn_symm._scheduling.pool import LocalPool, begin_loading
 from fzn_symm._scheduling.scheduler import Scheduler
 from fzn_symm._search.plan import Plan, Steps
-from fzn_symm._typing import TYPE_CHECKING
+from fzn_symm._typing import TYPE_CHECKING, NamedTuple
 from fzn_symm._verification.verifier import Verifier
 from fzn_symm._workers.runner import Runner
+from fzn_symm._workers.tasks import Batch
 
 if TYPE_CHECKING:
     from fzn_symm._parallel.remote_search import RemoteSearch
     from fzn_symm._progress.lines import ProgressLines
     from fzn_symm._workers.plain import PlainWorker
+
+
+class _Search(NamedTuple):
+    scheduler: Scheduler
+    local: LocalPool
+
+    @staticmethod
+    def of(plan: Plan, planner: Planner, collector: Collector, remote: RemoteSearch | None) -> _Search:
+        root = planner.presolved.take_root((plan.plain or plan).problem)
+        return _Search(Scheduler(plan, collector, bool(remote)), LocalPool(Runner(plan, bool(remote), root)))
 
 
 class Run:
@@ -33,6 +46,7 @@ class Run:
         self.collector = Collector(options, report, started)
         self.planner = Planner(options, report)
         self._local: LocalPool | None = None
+        self._dive: Batch | None = None
         self._remote: RemoteSearch | None = None
         self._progress: ProgressLines | None = None
 
@@ -53,6 +67,8 @@ class Run:
                 self._remote.stop()
             if batch := self._local and self._local.interrupted_batch():
                 self.collector.take(batch)
+            if self._dive and not self.collector.solutions:
+                self.collector.take(self._dive)
         self.finish()
 
     def load(self, model: Model) -> Problem:
@@ -69,36 +85,85 @@ class Run:
             self.report.warn(warning)
         self.collector.begin(problem)
         self._announce("looking at symmetry, and planning the search")
-        plan = self.planner.plan(problem)
+        # A cluster takes one plan, and nothing is printed before it has proved usable.
+        plan = self._plan(problem, may_dive=not self.options.cluster)
+        if self.collector.has_answer:
+            return
+        self._announce("starting the search")
+        remote = self._remote if self._remote and self._remote.accepts(plan) else None
+        search = self._prepare(plan, remote)
+        if self.planner.may_start_from_a_solution(plan) and not self.options.cluster:
+            search.scheduler.run_until_stalled(search.local)
+            if not (self.collector.has_answer or self.collector.solutions) and (start := self._first_solution(problem)):
+                problem = problem.copy()
+                problem.warm_start, self.planner = start, Planner(self.options, LogOnly(self.options.verbose))
+                search = self._prepare(plan := self._plan(problem), remote)
+        self._run(search, remote)
+        while not self.collector.has_answer:
+            self._run(self._prepare(plan := self.planner.restart_model()))
+        if self.collector.reopen_doubtful_optimum():
+            self._run(self._prepare(plan._replace(fail_limit=0)))
+
+    def _plan(self, problem: Problem, may_dive: bool = False) -> Plan:
+        plan = self.planner.plan(problem, self._dive_settles if may_dive else None)
         self.collector.check_solution = self.planner.check_solution
         self.collector.outbox.restore = self.planner.presolved.restore
-        self._announce("starting the search")
-        self._search(plan, self._remote if self._remote and self._remote.accepts(plan) else None)
-        while not self.collector.has_answer:
-            self._search(plan := self.planner.restart_model())
-        if self.collector.reopen_doubtful_optimum():
-            self._search(plan._replace(fail_limit=0))
+        return plan
 
-    def _search(self, plan: Plan, remote: RemoteSearch | None = None) -> None:
+    def _dive_settles(self, plan: Plan, root: Store) -> bool:
+        """Otherwise its solution is put aside: search could not go on from one that breaking constraints rule out."""
+        self.collector.request(0)  # search has begun
+        batch = self._dive = first_dive(plan, root)
+        if batch.range_exceeded or not (batch.exhausted or (batch.found and plan.problem.objective is None)):
+            return False
+        self.collector.take(batch)
+        self.collector.conclude()
+        return True
+
+    def _first_solution(self, problem: Problem) -> dict[int, int] | None:
+        """As a run without a listing would find it, with its symmetry and its restarts. It may refute the problem."""
+        options = self.options._replace(all_solutions=False, solution_limit=None, count_only=False)
+        planner = Planner(options, LogOnly(self.options.verbose))
+        plan, first = planner.plan(problem), FirstSolution(self.collector)
+        if not (plan.is_free or planner.breaking):
+            return None  # the listing's own search is just as good
+        first.begin(problem)
+        remote = self._remote if plan.settings.learns else None
+        self._run(_Search.of(plan, planner, first, remote), remote)
+        if first.is_refuted:
+            self.planner = planner
+            self.collector.conclude()
+        if first.values is None:
+            return None
+        values, searched = planner.presolved.restore(first.values), [x for p in problem.phases for x in p.variables]
+        declared = self.planner.breaking.symmetric.declared if self.planner.breaking else []
+        return {x: values[x] for x in [*searched, *declared, *problem.shown_variables(), *range(len(problem.domains))]}
+
+    def _prepare(self, plan: Plan, remote: RemoteSearch | None = None) -> _Search:
+        search = _Search.of(plan, self.planner, self.collector, remote)
+        self._local = search.local
+        return search
+
+    def _run(self, search: _Search, remote: RemoteSearch | None = None) -> None:
         """Until the run has its answer, or has met the plan's limit on failures."""
-        collector, presolved = self.collector, self.planner.presolved
-        runner = Runner(plan, remote is not None, presolved.take_root((plan.plain or plan).problem))
-        scheduler, self._local = Scheduler(plan, collector, is_parallel=remote is not None), LocalPool(runner)
+        (scheduler, local), collector = search, self.collector
+        runner, plan = local.runner, local.runner.plan
 
         def open_work() -> tuple[PlainWorker, list[Steps]]:
             worker = runner.first_plain()
             return worker, scheduler.units_left() if scheduler.units_left else [worker.remaining() or []]
 
         def show_progress() -> None:
-            is_one_tree = not plan.settings.learns and (scheduler.units_left or not remote)
+            is_plain = not plan.settings.learns or (plan.settings.listing and plan.plain)
+            is_one_tree = is_plain and (scheduler.units_left or not remote)
             if self._progress:
                 self._progress.update(open_work if is_one_tree else None)
 
         if remote:
-            remote.run(scheduler, self._local, show_progress)
+            remote.run(scheduler, local, show_progress)
         else:
             before = collector.tally.failures
-            scheduler.run(self._local, lambda: 0 < plan.fail_limit <= collector.tally.failures - before, show_progress)
+            scheduler.run(local, lambda: 0 < plan.fail_limit <= collector.tally.failures - before, show_progress)
 
     def _announce(self, stage: str) -> None:
         if self._progress:

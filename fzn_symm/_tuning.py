@@ -63,3 +63,23 @@ LEAST_WORK_TO_SPLIT, LEAST_SHARE_TO_SPLIT = 5_000_000, 0.12
 STALE_SHARE, LEAST_STALE_WORK = 0.25, 5_000_000
 # In one message. More would cost more to send and to add than they save.
 MOST_NOGOODS = 2000
+
+# Before symmetry is sought
+
+# Under this size of problem, detection costs little beside the start of the program, so no dive comes first.
+LEAST_SIZE_TO_DIVE = 3000
+# A dive may stumble this often. It is thrown away unless it settles the problem.
+FAILURES_OF_A_FIRST_DIVE = 100
+# A dive seldom proves an optimum, so it then gets about a tenth of what detection takes.
+DIVE_WORK_PER_SIZE = 50
+
+# Listing
+
+# Small listings end within this much plain search, and so load nothing that learning or detection needs.
+FIRST_LISTING_TURN = 15_000_000
+# With fewer failures for each solution, plain search cannot lose.
+FAILURES_PER_SOLUTION = 50
+# A trial counts if its subtree took this part of the work since the last one. Its verdict lasts for this much growth.
+TURN_PER_LISTING_TRIAL, VERDICT_LIFE = 8, 16
+# What the search that learns spends outside compiled code.
+WORK_PER_LISTED_SOLUTION, WORK_PER_LITERAL = 2000, 10

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from datetime import timedelta
 from math import ceil
 from typing import TypedDict
 
@@ -19,7 +20,7 @@ class SolveOptions(TypedDict, total=False):
     free_search: bool
     processes: int
     seed: int
-    time_limit: float | None  # seconds
+    time_limit: float | timedelta | None  # a number is of seconds
     verbose: bool
     symmetry: str
     learning: str
@@ -42,7 +43,8 @@ for _extra in EXTRA_FLAGS:
 def solver_flags(options: SolveOptions) -> list[str]:
     """Raises what `fzn-symm` would about a bad value."""
     values: dict[str, object] = {"intermediate": True, **options}
-    if (seconds := options.get("time_limit")) is not None:
+    if (limit := options.get("time_limit")) is not None:
+        seconds = limit.total_seconds() if isinstance(limit, timedelta) else limit
         if not 0 < seconds <= MAX_SECONDS:
             raise SymmError(f"time_limit: expected more than 0 and at most {MAX_SECONDS} seconds, found {seconds}")
         values["time_limit"] = ceil(seconds * 1000)

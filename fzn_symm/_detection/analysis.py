@@ -29,13 +29,14 @@ class GraphAnalysis:
         Unless `propagated`, the graph is that of the unreduced problem, with only its constants folded.
         """
         problem = self.problem = presolved.unreduced
-        objective = problem.objective
         self._simplified = presolved.simplify() if propagated else folded(problem, problem.domains)
         marks: dict[int, Hashable] = dict.fromkeys(marked, "marked")
         searched = [x for phase in problem.phases for x in phase.variables]
-        form = rewritten(self._simplified, [*kept, *marks, *searched, *([] if objective is None else [objective])])
-        self.labels = Labels() if objective is None else release_labels(form, objective, problem.maximize)
-        staying = {x: name for x, name in [(self.labels.top, "top"), (objective, "objective")] if x is not None}
+        form = rewritten(self._simplified, [*kept, *marks, *searched, *problem.goal_variables()])
+        # A dominance would improve the first goal at any price in the others.
+        self.labels = release_labels(form, *problem.goals()[0]) if len(problem.goals()) == 1 else Labels()
+        staying = {} if self.labels.top is None else {self.labels.top: "top"}
+        staying |= {x: f"goal {rank}" for rank, x in enumerate(problem.goal_variables())}
         self.opaque = frozenset(form.opaque)
         self.drawing = ProblemDrawing(form, marks | staying, staying)
         self.matcher = Matcher(self.drawing.graph)

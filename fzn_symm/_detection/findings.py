@@ -49,7 +49,8 @@ class Findings:
         """Stated on as few variables as will do: the declared ones and those that search decides, and others of
         the modeller's own only where a symmetry changes nothing else."""
         problem, reader = self.analysis.problem, self.reader
-        searched = [x for phase in problem.phases for x in phase.variables if x != problem.objective]
+        goals = set(problem.goal_variables())
+        searched = [x for phase in problem.phases for x in phase.variables if x not in goals]
         variables = reader.with_images([*declared, *searched] or problem.modelled)
         variables |= reader.with_images(self.analysis.labels.variables if self._dominant else ())
         modelled = set(problem.modelled)
@@ -59,7 +60,7 @@ class Findings:
                 # The compiler calls some free variables defined. Values that can be renamed alone give them away.
                 renamed = [x for action in found[:2] for x, (_, relabelling) in action.items() if relabelling]
                 variables |= reader.with_images(modelled.intersection(changed).union(renamed))
-        return self.on(variables - {problem.objective})
+        return self.on(variables - goals)
 
     def on(self, variables: Iterable[int]) -> list[KnownSymmetry]:
         """Those that keep to these variables, each stated in full on them and on no others."""

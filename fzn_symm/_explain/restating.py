@@ -51,7 +51,7 @@ class _Restater:
     ) -> None:
         self.names, self.problem = names, problem
         self.candidates: list[Grid] = []
-        taken = {problem.objective}.union(*{id(s.opaque): s.opaque for s in detected}.values())
+        taken = set(problem.goal_variables()).union(*{id(s.opaque): s.opaque for s in detected}.values())
         for grid in (Grid(array, problem) for array in names.problem.shown):
             if grid.variables and taken.isdisjoint(grid.variables):
                 self.candidates.append(grid)

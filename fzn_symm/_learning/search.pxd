@@ -22,6 +22,7 @@ cdef class LearningSearch(Search):
     cdef vector[i64] best  # the values of the last solution
     cdef vector[Literal] assumptions
     cdef i64 assumed       # how many of them have been dealt with
+    cdef vector[i64] decided  # by level: the place of its decision among the assumptions, while there are any
     cdef bint is_lenient
     cdef bint only_assumes
     cdef bint by_activity

@@ -21,6 +21,7 @@ from cython.cimports.fzn_symm._search.path import OPEN, REFUTED
 from cython.cimports.fzn_symm._search.search import Search
 from cython.cimports.libcpp.vector import vector
 
+from fzn_symm._problem.problem import Goal
 from fzn_symm._search.plan import Step, Steps
 from fzn_symm._search.search import EXHAUSTED, FAIL_LIMIT, PAUSED, SOLUTION, Triple
 from fzn_symm._typing import TYPE_CHECKING
@@ -54,10 +55,8 @@ class Listener:
 class LearningSearch(Search):
     """A clause follows from the constraints and the objective's bound. Assumptions are decisions, so it names them."""
 
-    def __init__(
-        self, s: Store, brancher: Brancher, objective: int | None, maximize: bool, keeps_activity: bool
-    ) -> None:
-        Search.__init__(self, s, brancher, objective, maximize)
+    def __init__(self, s: Store, brancher: Brancher, goals: Sequence[Goal], keeps_activity: bool) -> None:
+        Search.__init__(self, s, brancher, goals)
         self.is_refuted = s.failed or not s.propagate()
         s.start_log()
         self.atoms, self.activity, self.listeners = Atoms(s), Activity(), []
@@ -101,6 +100,11 @@ class LearningSearch(Search):
         self.only_assumes = False
         return outcome == EXHAUSTED and not self.is_refuted
 
+    def deciding(self, literals: Iterable[Triple]) -> list[int]:
+        """Restart, and assume some literals of a solution. Returns the places of those that were not already true."""
+        self.refutes(literals)
+        return [self.decided[level] for level in range(self.s.log_marks.size())]
+
     def new_variable(self, lo: i64, hi: i64) -> int:
         """After `restart`. Constraints must define it from the others, since search will not decide it."""
         assert self.s.log_marks.empty()
@@ -114,16 +118,20 @@ class LearningSearch(Search):
             self.best.push_back(lo)
         return number
 
-    def core(self) -> list[Triple]:
-        """After a run that its assumptions ended: some of them that cannot all hold. The one that was false is last."""
+    def failed_assumption(self) -> int:
+        """After a run that its assumptions ended: the place of the one that those before it rule out."""
         at = self.assumed
         while not is_false(self.assumptions[at]):
             at += 1
+        return at
+
+    def core(self) -> list[Triple]:
+        """After such a run: some assumptions that cannot all hold. The one that failed is last."""
+        at: i64 = self.failed_assumption()
         self.analysis.find_decisions(negated(self.assumptions[at]))
         found = []
         for fact in self.analysis.nogood:
-            decision = address(self.s.changes[fact.place])
-            found.append((decision.var.id, decision.op, decision.value))
+            found.append(triple_of(self.assumptions[self.decided[self.s.changes[fact.place].level - 1]]))
         return [*found, triple_of(self.assumptions[at])]
 
     def forbid(self, nogoods: Iterable[Sequence[Triple]]) -> bool:
@@ -171,6 +179,8 @@ class LearningSearch(Search):
             elif self._next_assumption(address(decision)):
                 if is_false(decision):
                     break
+                self.decided.resize(self.s.log_marks.size())
+                self.decided.push_back(self.assumed)
                 self._decide(decision)
             elif self.only_assumes:
                 return PAUSED
@@ -193,7 +203,7 @@ class LearningSearch(Search):
         if not self.s.log_marks.empty():
             return True
         if self.objective:
-            self.objective_bound = self.objective.hi if self.maximize else self.objective.lo
+            self.least_cost = -self.objective.hi if self.maximize else self.objective.lo
         for listener in self.listeners:
             cast(Listener, listener).at_root(self)
         return self.s.unlog_from(0)

@@ -57,6 +57,7 @@ class RemoteSearch:
         if self._cluster:
             self._cluster.load(local.runner.plan)
             return self._cluster
-        local.runner.batch_bytes = batch_bytes(self._options.processes)
-        self._pool = ProcessPool(local.runner, self._options.processes)
+        local.runner.batch_bytes = batch_bytes(self._options.process_count)
+        self.close()
+        self._pool = ProcessPool(local.runner, self._options.process_count)
         return self._pool

@@ -60,11 +60,11 @@ def choose(
         plain = _in_parts(gathered, _static_part(gathered, options), options, settings)
     else:
         plain = plan_breaking(gathered.problem, gathered.symmetries, options, settings)
-    if not learns:
+    if not learns or (settings.listing and plain.plan.breakers):
         return None, plain
     if plain.plan.breakers:
         return _while_learning(gathered, options, settings, by_images=False), plain
-    return plain, None if is_auto and _constraints_may_mislead(gathered.problem) else plain
+    return plain, None if is_auto and not settings.listing and _constraints_may_mislead(gathered.problem) else plain
 
 
 def _dynamic_method(symmetric: SymmetricProblem) -> str:
@@ -152,7 +152,8 @@ def _suits_labelling(symmetric: SymmetricProblem, searched: set[int]) -> bool:
 def _keeping_random_splits(gathered: Gathered, options: Options) -> Gathered:
     """Where values move, a breaker would turn a random part of a domain into the least or the greatest value."""
     problem = gathered.problem
-    splitting = [p for p in problem.phases if p.value_choice in ("indomain_split_random", "outdomain_random")]
+    parts = [part for phase in problem.phases for part in phase.parts()]
+    splitting = [p for p in parts if p.value_choice in ("indomain_split_random", "outdomain_random")]
     if not any(problem.domains[x].size > 2 for phase in splitting for x in phase.variables):
         return gathered
     return Gathered(problem, [s for s in gathered.symmetries if options.symmetry != "ssb" and not _moves_values(s)])

@@ -30,12 +30,18 @@ def with_all_output(problem: Problem, detected: list[KnownSymmetry]) -> list[Kno
     return detected + [KnownSymmetry(Declaration("variables", (x,), name="symm_variables"), [], [], []) for x in rest]
 
 
+def _without_priorities(phase: Phase) -> list[Phase]:
+    inner = phase.priority.searches if phase.priority else None
+    return [phase] if inner is None else [part for search in inner for p in search for part in _without_priorities(p)]
+
+
 def declared_first(problem: Problem, declared: list[int]) -> Problem:
     """The problem with its search kept to the declared variables until they are fixed."""
     wanted, reordered = set(declared), problem.copy()
+    phases = [part for phase in problem.phases for part in _without_priorities(phase)]
     leading = [
         phase if phase.set_ends else phase._replace(variables=tuple(x for x in phase.variables if x in wanted))
-        for phase in problem.phases
+        for phase in phases
         if not phase.set_ends or all(x in wanted or problem.domains[x].single is not None for x in phase.variables)
     ]
     rest = tuple(sorted(wanted.difference(*(phase.variables for phase in leading))))

@@ -7,6 +7,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
+from fzn_symm import _tuning as tuning
+from fzn_symm._engine.store import Store
 from fzn_symm._errors import SymmError
 from fzn_symm._options import Options
 from fzn_symm._presolve.stage import Presolved
@@ -29,8 +31,8 @@ LEARNING_METHODS = ("auto", "none", "sel", "lexleader", "doublelex", "precedence
 
 def _may_learn(options: Options, listing: bool) -> bool:
     """Raises if it cannot, and was told to."""
-    if listing:
-        obstacle = "when listing solutions (-a, -n, --count or --one-per-class on a satisfaction problem)"
+    if listing and options.one_per_class:
+        obstacle = "under --one-per-class"
     elif options.symmetry not in LEARNING_METHODS:
         obstacle = f"beside --symmetry {options.symmetry}; it can beside {', '.join(LEARNING_METHODS)}"
     elif options.model_restarts:
@@ -47,7 +49,7 @@ def _may_learn(options: Options, listing: bool) -> bool:
 
 
 def _is_searched_at_random(problem: Problem) -> bool:
-    drawn = [x for phase in problem.phases if "random" in phase.value_choice for x in phase.variables]
+    drawn = [x for phase in problem.phases if phase.is_random for x in phase.variables]
     return any(problem.domains[x].single is None for x in drawn)
 
 
@@ -66,11 +68,13 @@ class Planner:
         self._restart_count = 0
         self._takes_turns = False
 
-    def plan(self, problem: Problem) -> Plan:
+    def plan(self, problem: Problem, settles: Callable[[Plan, Store], bool] | None = None) -> Plan:
+        """If the problem is large, `settles` is first given a dive. If that is enough, no symmetry is sought."""
         options = self.options
         listing = options.wants_many and problem.objective is None
         learns = _may_learn(options, listing)
-        if options.free_search and not learns:
+        if options.free_search and (listing or not learns):
+            problem = problem.copy()
             problem.phases, problem.restarts, problem.neighbourhood = [], None, None
         if options.model_restarts and (options.symmetry != "static-ssb" or listing):
             raise SymmError("--model-restarts needs --symmetry static-ssb, and a search for one solution or an optimum")
@@ -78,6 +82,12 @@ class Planner:
         self.presolved = Presolved(problem)
         if problem.unsatisfiable:
             return Plan(problem, settings)
+        is_unasked = options.symmetry == options.symmetry_detect == "auto" and not (problem.declarations or listing)
+        if settles and is_unasked and len(problem.domains) + len(problem.constraints) >= tuning.LEAST_SIZE_TO_DIVE:
+            once = settings._replace(may_restart=False)
+            dive = Plan(self.presolved.unreduced, once, fail_limit=tuning.FAILURES_OF_A_FIRST_DIVE)
+            if settles(dive, self.presolved.lend_root()):
+                return dive
         gathered = self.gathered = self._gather(self.presolved.unreduced, listing)
         unbiased = options.symmetry_detect == "auto" and not listing and _is_searched_at_random(problem)
         if unbiased and problem.declarations and gathered:
@@ -94,6 +104,13 @@ class Planner:
             self._restarts = restarted_plans(self.breaking)
             plan = next(self._restarts)
         return plan
+
+    def may_start_from_a_solution(self, plan: Plan) -> bool:
+        """Whether this is a listing that a warm start would not harm. It would end the orderly test."""
+        options, breaking = self.options, self.breaking
+        is_orderly = breaking is not None and breaking.method == "lresbds" and len(plan.breakers) > 1
+        is_helped = options.symmetry == "auto" or (options.symmetry == "none" and options.learning != "off")
+        return plan.settings.listing and is_helped and not (options.one_per_class or is_orderly)
 
     def restart_model(self) -> Plan:
         """The plan that follows one that has met its limit on failures."""
@@ -120,7 +137,7 @@ class Planner:
             return ""
         if breaking.symmetric.options.one_per_class:
             return "symm lists one solution for each symmetry class; the others were left out."
-        if prunings or breaking.plan.problem is not breaking.symmetric.problem:
+        if (prunings and breaking.method != "sel") or breaking.plan.problem is not breaking.symmetric.problem:
             return f"symm left out symmetric solutions ({breaking.method}); --symmetry none lists them all."
         return ""
 
@@ -161,8 +178,14 @@ class Planner:
         return gathered
 
     def _checked(self, symmetries: list[KnownSymmetry], analysis: GraphAnalysis | None) -> list[KnownSymmetry]:
-        from fzn_symm._planning.gathering import check_declarations
+        from fzn_symm._planning.gathering import check_declarations, with_all_proofs
 
+        if self.presolved.problem.has_hierarchy:
+            # A declaration promises to keep the objective, but says nothing of these goals.
+            symmetries = with_all_proofs(self.presolved, symmetries, analysis)
+            if names := ", ".join(dict.fromkeys(s.declaration.name for s in symmetries if s.extensions is None)):
+                self.report.warn(f"ignoring {names}, as it could not be proved to keep every goal of goal_hierarchy")
+            return [symmetry for symmetry in symmetries if symmetry.extensions is not None]
         symmetries, self.check_solution = check_declarations(self.presolved, symmetries, analysis)
         trusted = dict.fromkeys(s.declaration.name for s in symmetries if s.extensions is None)
         if trusted:
@@ -217,6 +240,8 @@ class Planner:
 
     def _with_learning(self, plan: Plan, plain: Plan | None) -> Plan:
         """`plan` has no dynamic breakers. Under `auto`, `plain` takes turns with it."""
+        if plan.settings.listing and plan.restarts and plain and self.options.learning == "auto":
+            return plain  # what it has listed is on no one path
         settings = plan.settings._replace(learns=True, free=self.options.free_search)
         self._takes_turns = plain is not None and self.options.learning == "auto"
         return plan._replace(settings=settings, plain=plain if self._takes_turns else None)

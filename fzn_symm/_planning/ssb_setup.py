@@ -40,8 +40,7 @@ def dominance_breaker(symmetric: SymmetricProblem) -> tuple[Any, ...]:
         for scope in sets
         for element in sorted({element for cell in scope.cells for element in cell})
     ]
-    staying = [] if problem.objective is None else [problem.objective]
-    return SignatureDominance, label_classes, choices, exclusive, staying
+    return SignatureDominance, label_classes, choices, exclusive, problem.goal_variables()
 
 
 def _all_classes(scope: Scope, values: set[int]) -> list[list[int]]:

@@ -84,7 +84,7 @@ class _Leader:
         # A dominance only holds in one direction, and only if nothing else that it changes is compared first.
         labels = set(declared_variables([symmetry.declaration for symmetry in dominances]))
         order.sort(key=lambda x: x not in labels)
-        unknown = frozenset([problem.objective]).union(*{id(s.opaque): s.opaque for s in everything}.values())
+        unknown = frozenset(problem.goal_variables()).union(*{id(s.opaque): s.opaque for s in everything}.values())
         self.ranks = {x: rank for rank, x in enumerate(dict.fromkeys(order)) if x not in unknown}
         directions = {x: direction_of(phase) for phase in reversed(problem.phases) for x in phase.variables}
         self.descending = {x for x, direction in directions.items() if direction == "down"} - labels

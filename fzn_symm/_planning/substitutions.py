@@ -30,7 +30,7 @@ def substitutions_for(problem: Problem, symmetries: Sequence[KnownSymmetry]) -> 
         else:
             for mapping in _declared_mappings(symmetry):
                 members += _trusted(problem, mapping, inverses)
-    declared = [*involved_variables(symmetries), *([] if problem.objective is None else [problem.objective])]
+    declared = [*involved_variables(symmetries), *problem.goal_variables()]
     return Substitutions(members, frozenset(unknown), frozenset(declared))
 
 

@@ -21,8 +21,8 @@ class SymmetricProblem:
         self.problem, self.symmetries, self.options = problem, symmetries, options
         self.declarations = [symmetry.declaration for symmetry in symmetries]
         self.declared = [x for x in declared_variables(self.declarations) if problem.domains[x].single is None]
-        # No symmetry changes what is declared but outside its own arrays, or the objective.
-        self.staying = self.declared if problem.objective is None else [*self.declared, problem.objective]
+        # No symmetry changes what is declared but outside its own arrays, or a goal.
+        self.staying = [*self.declared, *problem.goal_variables()]
 
     @cached_property
     def early_undeclared(self) -> list[int]:

@@ -10,6 +10,7 @@ from cython.cimports.fzn_symm._engine.store import Store
 from cython.cimports.fzn_symm._engine.variable import i64
 
 from fzn_symm._flatzinc.intset import UNBOUNDED, IntSet
+from fzn_symm._flatzinc.model import ItemError
 from fzn_symm._problem.builder import Builder
 from fzn_symm._problem.kinds import And, Clause, Element, Linear, Lookup, Member, Or, Times, Xor
 from fzn_symm._problem.problem import Problem
@@ -52,7 +53,11 @@ def folded(problem: Problem, domains: list[IntSet]) -> Problem:
         else:
             simpler.constraints.append(constraint)
     if builder:
-        builder.finish()
+        try:
+            builder.finish()
+        except ItemError:
+            # Only values beyond the integer range are left to some variable, which is for search to report.
+            simpler = problem.copy()
     simpler.constraints = [c for c in simpler.constraints if type(c) is not Linear or not _is_entailed(c, lows, highs)]
     return simpler
 

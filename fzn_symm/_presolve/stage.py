@@ -52,6 +52,11 @@ class Presolved:
             values[x] = value_in(values)
         return values
 
+    def lend_root(self) -> Store:
+        """Before `simplify`: the root store, for a search that adds nothing to it and goes back to the root."""
+        self._root = self._root or build_store(self.unreduced)
+        return self._root
+
     def take_root(self, problem: Problem) -> Store | None:
         """The root store for a search of this problem without learning, if one was built. Only the first call gets it.
 
@@ -65,7 +70,7 @@ class Presolved:
         from fzn_symm._presolve.folding import folded, narrowed_domains
 
         problem = self.problem
-        root = self._root = build_store(problem)
+        root = self.lend_root()
         is_usable = not root.failed and not root.range_exceeded
         self.problem = folded(problem, narrowed_domains(problem.domains, root) if is_usable else problem.domains)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._flatzinc.intset import ALL_INTEGERS, BOOLEAN, UNBOUNDED, IntSet
@@ -16,6 +16,8 @@ MAX_SET_ELEMENTS = 20_000_000
 # A set variable: for each possible element, ascending, the Boolean that says whether it is in.
 Members = dict[int, int]
 Term = int | Members
+# The goals' values in a solution, negated where they are maximized. The lesser tuple is the better.
+Cost = tuple[int, ...]
 
 
 class Shown(NamedTuple):
@@ -37,6 +39,33 @@ class Phase(NamedTuple):
     # For set_search: where each set's Booleans end in `variables`, and the element of each Boolean.
     set_ends: tuple[int, ...] = ()
     elements: tuple[int, ...] = ()
+    # For priority_search, whose `variables` are all those of its searches, in no useful order.
+    priority: Priority | None = None
+
+    @property
+    def is_random(self) -> bool:
+        return any("random" in part.variable_choice + part.value_choice for part in self.parts())
+
+    def parts(self) -> list[Phase]:
+        """Itself and all that it holds. One of them stands for the choice among searches."""
+        if not self.priority:
+            return [self]
+        chooser, searches = self.priority
+        return [chooser, *[part for search in searches for phase in search for part in phase.parts()]]
+
+
+class Priority(NamedTuple):
+    chooser: Phase  # it has a variable for each search
+    searches: tuple[tuple[Phase, ...], ...]
+
+
+class Goal(NamedTuple):
+    variable: int
+    maximize: bool
+
+    @property
+    def sign(self) -> int:
+        return -1 if self.maximize else 1
 
 
 class Restarts(NamedTuple):
@@ -82,12 +111,15 @@ class Problem:
         self.objective: int | None = None
         self.objective_denominator: int | None = None  # if the model's objective is a float: `objective` over this
         self.maximize = False
+        self.later_goals: list[Goal] = []  # after the objective, in order of importance
+        self.has_hierarchy = False  # whether some goal comes from `goal_hierarchy`
         self.phases: list[Phase] = []
         self.restarts: Restarts | None = None
         self.warm_start: dict[int, int] = {}
         self.neighbourhood: tuple[list[Term], int] | None = None  # terms, and the percentage kept
         self.declarations: list[Declaration] = []
         self.warnings: list[str] = []
+        self.unbounded_names: dict[int, str] = {}  # of the modeller's variables that lack a bound
         self._constants: dict[int, int] = {}
 
     def copy(self) -> Problem:
@@ -130,8 +162,18 @@ class Problem:
         arguments = sum([1 if type(a) is int else len(a) for scope in scopes for a in scope])
         return len(self.domains) + len(self.constraints) + arguments
 
-    def objective_value(self, value: int) -> int | float:
-        """The model's objective, where `objective` has this value."""
+    def goals(self) -> list[Goal]:
+        return [] if self.objective is None else [Goal(self.objective, self.maximize), *self.later_goals]
+
+    def goal_variables(self) -> list[int]:
+        return [goal.variable for goal in self.goals()]
+
+    def cost(self, values: Sequence[int]) -> Cost | None:
+        return tuple([goal.sign * values[goal.variable] for goal in self.goals()]) or None
+
+    def objective_value(self, cost: int) -> int | float:
+        """The model's objective, where the first goal has this cost."""
+        value = -cost if self.maximize else cost
         return value if self.objective_denominator is None else value / self.objective_denominator
 
     def shown_variables(self) -> list[int]:
@@ -141,8 +183,7 @@ class Problem:
         """The modeller's own, and all that the output, the objective or a search annotation names."""
         searched = [x for phase in self.phases for x in phase.variables]
         searched += [*self.warm_start, *variables_of(self.neighbourhood[0] if self.neighbourhood else ())]
-        objective = [] if self.objective is None else [self.objective]
-        return [*self.modelled, *self.presences, *self.shown_variables(), *objective, *searched]
+        return [*self.modelled, *self.presences, *self.shown_variables(), *self.goal_variables(), *searched]
 
 
 def check_range(value: int) -> int:

@@ -17,6 +17,7 @@ from fzn_symm._collector import Collector
 from fzn_symm._engine.random import Random
 from fzn_symm._errors import SymmError
 from fzn_symm._parallel.child import Child
+from fzn_symm._problem.problem import Cost
 from fzn_symm._progress.estimate import TreeProber
 from fzn_symm._progress.ticker import Ticker
 from fzn_symm._search.plan import Steps
@@ -42,7 +43,7 @@ class ProgressLines:
     def __init__(self, collector: Collector) -> None:
         self._collector = collector
         self._next_news, self._next_sample = 0.0, LINE_SECONDS / 3
-        self._told_best: int | None = None
+        self._told_best: Cost | None = None
         self._sampler: Child | None = None
         self._samples: deque[SizeEstimate] = deque()
         self._ticker = Ticker(collector.report, collector.started, LINE_SECONDS)
@@ -100,7 +101,7 @@ class ProgressLines:
         collector, random = self._collector, Random(hash(age))
         worker, units = open_work()
         if collector.best is not None:
-            worker.search.require_better_than(collector.best)
+            worker.search.require_below(collector.best)
         # One long sample is far more accurate than several short ones.
         seconds = min(max(age / 100, LEAST_SECONDS), MOST_SECONDS)
         chosen = random.shuffled(units)[: ceil(seconds * UNITS_PER_SECOND)]
@@ -112,7 +113,7 @@ class ProgressLines:
 
 def summary(collector: Collector) -> str:
     parts = [f"{collector.tally.nodes} nodes", f"{collector.solutions} solutions"]
-    values = {"best": collector.best, "bound": collector.bound}
+    values = {"best": collector.best[0] if collector.best else None, "bound": collector.bound}
     shown = {name: collector.objective_value(value) for name, value in values.items() if value is not None}
     parts += [f"{name} {value}" for name, value in shown.items()]
     if len(shown) == 2:

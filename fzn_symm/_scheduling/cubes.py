@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from fzn_symm._engine.constants import EQ, GE, LE, NE
+from fzn_symm._search.search import negation
 from fzn_symm._workers.tasks import Literals, Outcome
 
 
@@ -23,7 +23,7 @@ class Cubes:
         elif slot not in self._held and self._dividers:
             holder = min(self._dividers, key=lambda other: len(self._held[other]))
             cube, divider = self._held[holder], self._dividers.pop(holder)
-            self._held[holder], self._held[slot] = [*cube, divider], [*cube, _negated(divider)]
+            self._held[holder], self._held[slot] = [*cube, divider], [*cube, negation(divider)]
         return self._held.get(slot)
 
     def take(self, slot: int, searched: Literals | None, outcome: Outcome) -> None:
@@ -39,8 +39,3 @@ class Cubes:
         self._dividers.pop(slot, None)
         if slot in self._held:
             self._spare.append(self._held.pop(slot))
-
-
-def _negated(literal: tuple[int, int, int]) -> tuple[int, int, int]:
-    x, op, value = literal
-    return {EQ: (x, NE, value), NE: (x, EQ, value), LE: (x, GE, value + 1), GE: (x, LE, value - 1)}[op]

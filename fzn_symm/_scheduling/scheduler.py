@@ -9,9 +9,9 @@ from fzn_symm._collector import Collector
 from fzn_symm._scheduling.pool import Pool
 from fzn_symm._scheduling.side_by_side import SideBySide
 from fzn_symm._scheduling.subsolver import Subsolver, Turn
-from fzn_symm._scheduling.turns import TurnsOnOneTree, TurnsOnTwoTrees
+from fzn_symm._scheduling.turns import Turns, TurnsOfAListing, TurnsOnOneTree, TurnsOnTwoTrees
 from fzn_symm._search.plan import Plan, Steps
-from fzn_symm._workers.tasks import Outcome
+from fzn_symm._workers.tasks import UNLIMITED, Outcome
 
 
 class Scheduler:
@@ -25,10 +25,16 @@ class Scheduler:
         self._may_split = is_parallel and not plain.settings.learns and plain.splittable and not plain.asked_restarts
         # What is left of a split tree.
         self.units_left: Callable[[], list[Steps]] | None = None
-        self._turns = None
-        if plan.plain:
+        self._turns: Turns | None = None
+        self._waiting: Subsolver | None = None
+        self._most_work = UNLIMITED
+        if plan.settings.listing and plan.settings.learns:
+            # Both kinds of search take the same units, so no solution comes twice.
+            self._split()
+            self._current.learns, self._turns = not plan.plain, TurnsOfAListing(plan) if plan.plain else None
+        elif plan.plain:
             self._turns = (TurnsOnOneTree if plan.shares_tree else TurnsOnTwoTrees)(plan)
-            self._waiting: Subsolver = SideBySide(collector, plan)
+            self._waiting = SideBySide(collector, plan)
             self._subsolvers.append(self._waiting)
         elif self._may_split and not plan.restarts:
             self._split()
@@ -48,19 +54,30 @@ class Scheduler:
             if not self.has_answer:
                 after_wait()
 
+    def run_until_stalled(self, pool: Pool) -> None:
+        """Until there is a solution, or search has worked and failed a good deal without one."""
+        collector = self._collector
+        while not (self.has_answer or collector.solutions or collector.tally.failures >= tuning.FAILURES_OF_A_DIVE):
+            self._most_work = collector.tally.work + tuning.FIRST_LISTING_TURN
+            self.run(pool, lambda: collector.solutions > 0 or collector.tally.work >= self._most_work)
+        self._most_work = UNLIMITED
+
     def _dispatch(self, pool: Pool) -> None:
         turns = self._turns
         if turns and turns.turn.work <= 0:
             turns.begin_next()
-            if turns.is_learning != self._current.learns:
+            if self._waiting is None:
+                self._current.learns = turns.is_learning
+            elif turns.is_learning != self._current.learns:
                 self._current, self._waiting = self._waiting, self._current
                 if self._plan.shares_tree:
                     self._current.resume_from(self._waiting.path())
         if self._may_split and not self._current.learns and self._is_worth_splitting(pool.slots()):
             self._split()
-        self._current.dispatch(pool, self._idle(pool), turns.turn if turns else Turn())
+        turn, work_left = turns.turn if turns else Turn(), self._most_work - self._collector.tally.work
+        self._current.dispatch(pool, self._idle(pool), turn._replace(work=min(turn.work, work_left)))
         # Plain search that is not split leaves the other slots to learning.
-        if turns and not (turns.is_learning or self.units_left):
+        if turns and self._waiting and not (turns.is_learning or self.units_left):
             self._waiting.dispatch(pool, self._idle(pool), Turn())
 
     def _idle(self, pool: Pool) -> list[int]:

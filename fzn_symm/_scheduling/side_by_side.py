@@ -9,6 +9,7 @@ from collections import defaultdict
 
 from fzn_symm import _tuning as tuning
 from fzn_symm._collector import Collector
+from fzn_symm._problem.problem import Cost
 from fzn_symm._scheduling.cubes import Cubes
 from fzn_symm._scheduling.pool import Pool
 from fzn_symm._scheduling.subsolver import Subsolver, Turn
@@ -21,7 +22,7 @@ class Mailbox:
 
     def __init__(self) -> None:
         self.nogoods: list[Literals] = []
-        self.heard_best: int | None = None
+        self.heard_best: Cost | None = None
         self.path: Steps | None = None
         self.losses = 0  # in a row
 
@@ -32,6 +33,8 @@ class SideBySide(Subsolver):
     def __init__(self, collector: Collector, plan: Plan, takes_all_slots: bool = True) -> None:
         super().__init__(collector)
         self.learns, self._is_first_free, self._takes_all_slots = plan.settings.learns, plan.is_free, takes_all_slots
+        # A goal is settled only at the root, so a search in a cube could never go on to the next.
+        self._has_cubes = self.learns and not plan.problem.later_goals
         self._mailboxes: defaultdict[int, Mailbox] = defaultdict(Mailbox)
         self._cubes = Cubes()
         self._path: Steps = []
@@ -56,7 +59,7 @@ class SideBySide(Subsolver):
             return 0
         batch, mailbox.losses = outcome.batch, 0
         collector.take(batch)
-        if batch.found and batch.found[-1].objective == collector.best:
+        if batch.found and batch.found[-1].cost == collector.best:
             mailbox.heard_best = collector.best
         self._cubes.take(slot, news.cube, outcome)
         if batch.exhausted or self._cubes.are_refuted:
@@ -78,7 +81,7 @@ class SideBySide(Subsolver):
     def _news(self, slot: int) -> News:
         mailbox, collector = self._mailboxes[slot], self.collector
         values = collector.best_values if mailbox.heard_best != collector.best else None
-        cube = self._cubes.cube_for(slot) if self.learns and (slot or self._is_first_free) else None
+        cube = self._cubes.cube_for(slot) if self._has_cubes and (slot or self._is_first_free) else None
         news = News(values, shortest(mailbox.nogoods), cube, mailbox.path)
         mailbox.nogoods, mailbox.heard_best, mailbox.path = [], collector.best, None
         return news

@@ -1,4 +1,4 @@
-"""One plain search, shared out in units of work that are split on demand."""
+"""One tree, shared out in units of work that are split on demand."""
 
 from __future__ import annotations
 
@@ -70,7 +70,8 @@ class TreeSplit(Subsolver):
         for slot, unit in self._continuing.items():
             if is_short := len(self._ending_soon) < unserved:
                 self._ending_soon.add(slot)
-            self._submit(pool, slot, Task(self.collector.request(short if is_short else long, turn.work), unit=unit))
+            request = self.collector.request(short if is_short else long, turn.work)
+            self._submit(pool, slot, Task(request, self.learns, unit=unit))
         self._continuing.clear()
         self._hurry(pool, unserved - len(self._ending_soon))
 

@@ -55,13 +55,42 @@ class TurnsOnOneTree(Turns):
     _wins = 0  # of learning, in a row
 
     def _next(self, total: float) -> tuple[bool, float, bool]:
-        lead = self._latest.plain_lead if self._latest else inf
-        if lead < inf:
+        lead = self._latest and self._latest.plain_lead
+        if lead is not None and lead < inf:
             return False, total * min(tuning.PLAIN_TURN_TIMES_LEAD / (lead + 1e-9), tuning.LONGEST_PLAIN_TURN), False
         self._wins = self._wins + 1 if self.is_learning else 0
         if self._wins:
             return True, total * min(self._wins, tuning.LONGEST_LEARNING_TURN), True
         return True, max(tuning.LEAST_TURN, total * tuning.LEARNING_RETRY), True
+
+
+class TurnsOfAListing(Turns):
+    """Plain search goes on while solutions come easily. Otherwise the two share evenly, until a trial says more."""
+
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan)
+        self.turn = Turn(tuning.FIRST_LISTING_TURN)
+        self._excess = 0  # in this turn: the failures beyond those that its solutions account for
+        self._lead: float | None = None  # of plain search, in the last trial
+        self._tried_at = 0.0  # in total work
+
+    def take(self, outcome: Outcome, weight: float) -> None:
+        super().take(outcome, weight)
+        batch = outcome.batch
+        self._excess += batch.tally.failures - tuning.FAILURES_PER_SOLUTION * sum([f.size for f in batch.found])
+        if outcome.plain_lead is not None:
+            self._lead, self._tried_at = outcome.plain_lead, self.plain_work + tuning.LEARNING_COST * self.learning_work
+
+    def _next(self, total: float) -> tuple[bool, float, bool]:
+        excess, self._excess = self._excess, 0
+        lead = self._lead if total < tuning.VERDICT_LIFE * self._tried_at else None
+        if self.is_learning and lead == inf:
+            return True, total / tuning.LEARNING_COST, False
+        if self.is_learning:
+            return False, total * (1 / 2 if lead is None else tuning.LONGEST_PLAIN_TURN), False
+        if excess <= 0:
+            return False, total / 2, False
+        return True, max(tuning.LEAST_TURN, total * (1 / 4 if lead is None else tuning.LEARNING_RETRY)), False
 
 
 class TurnsOnTwoTrees(Turns):
@@ -80,7 +109,8 @@ class TurnsOnTwoTrees(Turns):
     def _next(self, total: float) -> tuple[bool, float, bool]:
         if self.is_learning:
             if self.turn.trial_work and self._latest:
-                self._has_won_trial, self._next_trial = self._latest.plain_lead < inf, tuning.TRIAL_INTERVAL * total
+                self._has_won_trial = self._latest.plain_lead not in (None, inf)
+                self._next_trial = tuning.TRIAL_INTERVAL * total
             growth = 1 if self._has_won_trial else tuning.PLAIN_TURN_GROWTH
             self._plain_turn = max(tuning.LEAST_TURN // 2, int(self.plain_work * growth))
             return False, self._plain_turn, False

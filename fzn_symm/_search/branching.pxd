@@ -13,6 +13,9 @@ cpdef enum VariableChoice:
     MAX_REGRET
     DOM_W_DEG
     IMPACT
+    RANDOM_ORDER
+    SMALLEST_LARGEST
+    LARGEST_SMALLEST
 
 # GUIDED is the default search's. The OUTDOMAIN selectors come last.
 cpdef enum ValueChoice:
@@ -49,6 +52,7 @@ cdef class Brancher:
     cdef u64 random_state
     cdef vector[i64] degrees  # by variable number: in how many constraints it occurs
     cdef vector[i64] guide  # by variable number: the value that the default search tries first
+    cdef u64 candidates  # how many a random choice of variable has looked at
     cdef public i64 failures
     cdef public bint has_solution
     cdef bint choose(self, Store s, Literal* decision) except -1

@@ -56,6 +56,7 @@ if TYPE_CHECKING:
         INDOMAIN_SPLIT_RANDOM,
         INPUT_ORDER,
         LARGEST,
+        LARGEST_SMALLEST,
         MAX_REGRET,
         MOST_CONSTRAINED,
         OCCURRENCE,
@@ -63,7 +64,9 @@ if TYPE_CHECKING:
         OUTDOMAIN_MEDIAN,
         OUTDOMAIN_MIN,
         OUTDOMAIN_RANDOM,
+        RANDOM_ORDER,
         SMALLEST,
+        SMALLEST_LARGEST,
         ValueChoice,
         VariableChoice,
     )
@@ -95,6 +98,7 @@ class Branching:
         refuted = _just_refuted(brancher.path) if self.value_choice == INDOMAIN else cython.NULL
         if choice != INPUT_ORDER:
             k: i64 = self.first
+            brancher.candidates = 1
             for k in range(self.first + 1, cast(i64, self.xs.size())):
                 if best == refuted or (choice == FIRST_FAIL and best.size == 2 and not refuted):
                     break
@@ -140,6 +144,13 @@ def _is_better(brancher: Brancher, choice: cython.int, x: VarPtr, best: VarPtr) 
         return x.lo < best.lo
     if choice == LARGEST:
         return x.hi > best.hi
+    if choice == SMALLEST_LARGEST:
+        return x.hi < best.hi
+    if choice == LARGEST_SMALLEST:
+        return x.lo > best.lo
+    if choice == RANDOM_ORDER:
+        brancher.candidates += 1
+        return brancher.random_below(brancher.candidates) == 0
     if choice == MAX_REGRET:
         return after(x, x.lo) - x.lo > after(best, best.lo) - best.lo
     if choice == DOM_W_DEG:
@@ -287,10 +298,12 @@ class SetBranching(Branching):
     @cython.exceptval(check=False)
     def _score(self, brancher: Brancher, start: i64, count: i64) -> cython.double:
         choice, least = self.variable_choice, self._undecided(start, 0)
-        if choice == SMALLEST:
-            return -self.elements[least]
-        if choice == LARGEST:
-            return self.elements[self._undecided(start, count - 1)]
+        if choice in (SMALLEST, LARGEST_SMALLEST):
+            return (-1 if choice == SMALLEST else 1) * self.elements[least]
+        if choice in (LARGEST, SMALLEST_LARGEST):
+            return (1 if choice == LARGEST else -1) * self.elements[self._undecided(start, count - 1)]
+        if choice == RANDOM_ORDER:
+            return brancher.random_below(1 << 30)
         if choice == MAX_REGRET:
             return self.elements[self._undecided(start, min(1, count - 1))] - self.elements[least]
         if choice == OCCURRENCE:
@@ -298,6 +311,58 @@ class SetBranching(Branching):
         if choice == DOM_W_DEG:
             return self.xs[least].weight / count
         return count if choice == ANTI_FIRST_FAIL else -count
+
+
+@cython.final
+@cython.cclass
+class PriorityBranching(Branching):
+    """Picks an unfinished search by the variable that stands for it, and keeps to it until it is finished."""
+
+    searches: list[list[Branching]]
+    current: i64
+
+    def __init__(self, s: Store, delegates: Sequence[int], choice: str, searches: list[list[Branching]]) -> None:
+        Branching.__init__(self, s, delegates, "dom_w_deg" if choice == "impact" else choice, "indomain_min")
+        self.searches, self.current = searches, -1
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def choose(self, s: Store, brancher: Brancher, decision: cython.pointer[Literal]) -> cython.bint:
+        if self.current < 0 or not self._is_open(s, self.current):
+            best: i64 = -1
+            brancher.candidates = 1
+            for k in range(cast(i64, self.xs.size())):
+                if self._is_open(s, k) and (best < 0 or self._comes_before(brancher, k, best)):
+                    best = k
+            s.effort += self.xs.size()
+            if best < 0:
+                return False
+            s.assign(address(self.current), best)
+        for phase in self.searches[self.current]:
+            if cast(Branching, phase).choose(s, brancher, decision):
+                break
+        return True
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _comes_before(self, brancher: Brancher, k: i64, other: i64) -> cython.bint:
+        # A fixed variable has no second value to regret.
+        if self.variable_choice == MAX_REGRET and (is_fixed(self.xs[k]) or is_fixed(self.xs[other])):
+            return not is_fixed(self.xs[k])
+        return _is_better(brancher, self.variable_choice, self.xs[k], self.xs[other])
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _is_open(self, s: Store, k: i64) -> cython.bint:
+        for phase in self.searches[k]:
+            if type(phase) is not PriorityBranching:
+                if _skip_fixed(phase, s):
+                    return True
+                continue
+            for inner in range(cast(i64, cast(Branching, phase).xs.size())):
+                if cast(PriorityBranching, phase)._is_open(s, inner):
+                    return True
+        return False
 
 
 @cython.final

@@ -3,7 +3,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import cython
 from cython import address, cast
@@ -17,6 +17,7 @@ from cython.cimports.fzn_symm._search.search import Search
 from cython.cimports.fzn_symm._search.snapshot import Snapshot
 from cython.cimports.libcpp.vector import vector
 
+from fzn_symm._problem.problem import Goal
 from fzn_symm._search.plan import Step, Steps
 from fzn_symm._search.search import EXHAUSTED, FAIL_LIMIT, PAUSED, SOLUTION, Triple
 from fzn_symm._typing import TYPE_CHECKING, Any
@@ -46,7 +47,7 @@ class DepthFirstSearch(Search):
     sizes: vector[i64]  # beside the first steps of the path: how many values the variable had
 
     restart_nogoods: Any
-    # Whether the run has assumptions. If they are one bound on the objective, `probe` is that.
+    # Whether the run has assumptions. If there is just one, such as a bound on a goal, `probe` is that.
     is_conditional = cython.declare(cython.bint, visibility="readonly")
     probe: Any
 
@@ -59,10 +60,8 @@ class DepthFirstSearch(Search):
     # How many more solutions may go straight to the printer, without a return from `run`.
     bulk = cython.declare(i64, visibility="public")
 
-    def __init__(
-        self, s: Store, brancher: Brancher, objective: int | None, maximize: bool, printer: Printer | None
-    ) -> None:
-        Search.__init__(self, s, brancher, objective, maximize)
+    def __init__(self, s: Store, brancher: Brancher, goals: Sequence[Goal], printer: Printer | None) -> None:
+        Search.__init__(self, s, brancher, goals)
         self.path, self.printer, self.snapshot, self.breakers = brancher.path, printer, Snapshot(s), []
         self.sizes.resize(MEASURED_DEPTH)
 
@@ -147,7 +146,7 @@ class DepthFirstSearch(Search):
         if self.is_refuted:
             return False
         finished = self.steps() if self.probe or not self.is_conditional else []
-        if self.probe and not finished:
+        if self.probe and self.must_backtrack and self.open_steps.empty():
             finished = [Step._make((*self.probe, REFUTED))]
         self.rewind()
         self.nogoods += self.restart_nogoods.learn(self.s, finished)
@@ -157,7 +156,7 @@ class DepthFirstSearch(Search):
         for number, op, value in literals:
             a = literal(self.s.var(number), op, value)
             if not (self.must_backtrack or is_true(a) or (is_lenient and is_false(a))):
-                self.probe = (number, op, value) if a.var == self.objective and not self.is_conditional else None
+                self.probe = (number, op, value) if not self.is_conditional else None
                 self.is_conditional = True
                 self.descend(number, op, value)
 

@@ -33,13 +33,14 @@ def _phases(
     phases += [_annotated(store, phase) for phase in problem.phases]
     annotated = len(phases)
     covered = problem.unsearched.union(*(phase.variables for phase in problem.phases))
-    objective = [] if problem.objective is None else [problem.objective]
-    covered.update(objective)
-    store.weighing = any(phase.variable_choice == "dom_w_deg" for phase in problem.phases)
+    covered.update(problem.goal_variables())
+    store.weighing = "dom_w_deg" in _variable_choices(problem)
     # A vast domain goes last: a failure below it that it did not cause would be met again for each of its values.
     vast = _vast_variables(store, problem).difference(leading[0])
-    toward = "indomain_reverse_split" if problem.maximize else "indomain_split"
-    improving = branching.Branching(store, objective, "input_order", toward)
+    improving = [
+        branching.Branching(store, [x], "input_order", "indomain_reverse_split" if maximize else "indomain_split")
+        for x, maximize in problem.goals()
+    ]
     everything = [v for v in range(len(problem.domains)) if v not in determined]
     own = list(dict.fromkeys(problem.modelled + problem.presences))
     for candidates in [*leading, own, everything]:
@@ -50,12 +51,12 @@ def _phases(
         if candidates is own:
             # Weights cost time at every failure, and matter little if only the compiler's variables are left.
             store.weighing |= not problem.phases or len(phases) > annotated
-            if problem.objective not in vast:
-                phases.append(improving)
+            if vast.isdisjoint(problem.goal_variables()):
+                phases += improving
     if vast - covered:
         store.weighing = True
         phases.append(branching.DefaultBranching(store, sorted(vast - covered), "dom_w_deg", "guided"))
-    return [*phases, improving]
+    return phases + improving
 
 
 def _vast_variables(store: Store, problem: Problem) -> set[int]:
@@ -70,13 +71,21 @@ def _determined(problem: Problem) -> set[int]:
 
 
 def _annotated(store: Store, phase: Phase) -> branching.Branching:
+    if phase.priority:
+        chooser, searches = phase.priority
+        parts = [[_annotated(store, part) for part in search] for search in searches]
+        return branching.PriorityBranching(store, chooser.variables, chooser.variable_choice, parts)
     if phase.set_ends:
-        return branching.SetBranching(store, *phase)
+        return branching.SetBranching(store, *phase[:5])
     return (branching.ImpactBranching if phase.variable_choice == "impact" else branching.Branching)(store, *phase[:3])
 
 
+def _variable_choices(problem: Problem) -> set[str]:
+    return {part.variable_choice for phase in problem.phases for part in phase.parts()}
+
+
 def _degrees(problem: Problem) -> list[int]:
-    if not any(phase.variable_choice in ("occurrence", "most_constrained") for phase in problem.phases):
+    if _variable_choices(problem).isdisjoint(("occurrence", "most_constrained")):
         return []
     counts = Counter(v for constraint in problem.constraints for v in set(scope_of(constraint)))
     return [counts[v] for v in range(len(problem.domains))]

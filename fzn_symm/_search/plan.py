@@ -75,7 +75,7 @@ class Plan(NamedTuple):
     @property
     def holds_trials(self) -> bool:
         """Whether plain search can repeat what this one learns its way through."""
-        return self.plain is not None and not (self.is_free or self.restarts or self.images)
+        return self.plain is not None and not (self.is_free or self.restarts or self.images or self.problem.later_goals)
 
     @property
     def shares_tree(self) -> bool:

@@ -1,5 +1,6 @@
 cimport cython
 from fzn_symm._search.branching cimport *
+from fzn_symm._search.goals cimport LexicographicBound
 
 cdef class Search:
     cdef Store s
@@ -7,8 +8,9 @@ cdef class Search:
     cdef VarPtr objective
     cdef bint maximize
     cdef i64 bound      # the worst objective still wanted, negated if maximizing
+    cdef LexicographicBound lexicographic  # it takes the place of `bound` if there are several goals
     cdef i64 next_look  # the work at which the limits are looked at again
-    cdef readonly i64 objective_bound  # the best objective that is still possible
+    cdef readonly i64 least_cost       # of the first goal, that is still possible
     cdef readonly bint is_refuted      # whether nothing is left to search
     cdef public i64 fail_limit
     cdef readonly i64 nodes
@@ -24,10 +26,16 @@ cdef class Search:
     cdef inline bint impose_bound(self) except -1:
         if self.objective == NULL:
             return True
+        if self.lexicographic is not None:
+            self.s.schedule(self.lexicographic)
+            return True
         return self.s.set_min(self.objective, -self.bound) if self.maximize else self.s.set_max(self.objective, self.bound)
 
     @cython.final
-    cdef inline void note_solution(self) noexcept:
+    cdef inline bint note_solution(self) except -1:
         self.brancher.has_solution = True
-        if self.objective != NULL:
+        if self.lexicographic is not None:
+            self.lexicographic.note_solution()
+        elif self.objective != NULL:
             self.bound = (-self.objective.lo if self.maximize else self.objective.lo) - 1
+        return True

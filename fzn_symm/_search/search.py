@@ -8,8 +8,11 @@ from time import monotonic
 
 import cython
 from cython.cimports.fzn_symm._engine.store import Store
-from cython.cimports.fzn_symm._engine.variable import INFINITE, i64
+from cython.cimports.fzn_symm._engine.variable import EQ, GE, INFINITE, LE, NE, i64
 from cython.cimports.fzn_symm._search.branching import Brancher
+from cython.cimports.fzn_symm._search.goals import LexicographicBound
+
+from fzn_symm._problem.problem import Goal
 
 # Why `run` returned.
 SOLUTION, PAUSED, FAIL_LIMIT, EXHAUSTED = range(4)
@@ -19,15 +22,24 @@ Triple = tuple[int, int, int]
 WORK_PER_CLOCK_READING = cython.declare(i64, 20_000)
 
 
+def negation(literal: Triple) -> Triple:
+    x, op, value = literal
+    return (
+        (x, NE if op == EQ else EQ, value) if op in (EQ, NE) else (x, GE, value + 1) if op == LE else (x, LE, value - 1)
+    )
+
+
 class Search:
     """Branch and bound that runs in slices. Its `work` is a repeatable stand-in for time."""
 
-    def __init__(self, s: Store, brancher: Brancher, objective: int | None, maximize: bool) -> None:
-        self.s, self.brancher, self.maximize = s, brancher, maximize
-        self.bound = self.objective_bound = self.fail_limit = INFINITE
-        if objective is not None:
-            self.objective = s.var(objective)
-            self.objective_bound = self.objective.hi if maximize else self.objective.lo
+    def __init__(self, s: Store, brancher: Brancher, goals: Sequence[Goal]) -> None:
+        self.s, self.brancher = s, brancher
+        self.bound = self.least_cost = self.fail_limit = INFINITE
+        if goals:
+            self.objective, self.maximize = s.var(goals[0].variable), goals[0].maximize
+            self.least_cost = -self.objective.hi if self.maximize else self.objective.lo
+        if len(goals) > 1:
+            self.lexicographic = LexicographicBound(s, goals)
 
     @property
     def work(self) -> int:
@@ -55,8 +67,11 @@ class Search:
             self.brancher.guide[number] = values[number]
         self.brancher.has_solution = True
 
-    def require_better_than(self, value: i64) -> None:
-        self.bound = min(self.bound, (-value if self.maximize else value) - 1)
+    def require_below(self, cost: Sequence[int]) -> None:
+        if self.lexicographic is None:
+            self.bound = min(self.bound, cost[0] - 1)
+        else:
+            self.lexicographic.require_below(cost)
 
     def charge(self, work: i64) -> None:
         """Count work that was done for this search outside it."""

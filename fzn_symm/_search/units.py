@@ -30,6 +30,11 @@ def _closed(unit: Steps, branches: list[int]) -> Steps:
     return steps
 
 
+def closed_above(unit: Steps, depth: int) -> Steps:
+    """The part of the unit that lies below its first steps."""
+    return _closed(unit, [at for at, step in enumerate(unit[:depth]) if step.kind == StepKind.OPEN])
+
+
 def closed_prefix(unit: Steps) -> Steps:
     """The path to the topmost node whose subtree is finished once the unit is."""
     return list(takewhile(lambda step: step.kind in (StepKind.ASSUMED, StepKind.REFUTED), unit))

@@ -22,9 +22,10 @@ class ConflictDirected(Strategy):
         self.search.steer(True, self._follows_best)
         if self._streak > 1 and self.context.problem.objective is not None:
             # While runs keep improving, ask each for twice the gain, so that a wide objective is not walked by ones.
-            lo, hi = self.context.objective_range()
+            goal = self.context.open_goal()
+            lo, hi = self.context.cost_range(goal)
             gain = min(1 << min(self._streak - 1, 62), (hi - lo) // 2)
-            self.search.assume([self.context.objective_at_most(hi - gain)])
+            self.search.assume([self.context.cost_at_most(goal, hi - gain)])
         return self._limit
 
     def end(self, is_exhausted: bool, has_improved: bool) -> bool:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from fzn_symm._engine.constants import GE, LE
 from fzn_symm._learning.search import LearningSearch
 from fzn_symm._problem.kinds import Linear
-from fzn_symm._problem.problem import Problem
+from fzn_symm._problem.problem import Goal, Problem
 from fzn_symm._propagators.arithmetic.linear import post_linear
 from fzn_symm._search.search import Triple
 from fzn_symm._strategies.strategy import Context, Strategy
@@ -23,18 +23,17 @@ FIRST_FAILURES = 100
 HORIZON = 200_000_000
 
 
-def objective_terms(problem: Problem) -> tuple[dict[int, int], int]:
-    """Weights by variable, and a constant. Their sum is at most the objective, negated if it is maximized."""
-    assert problem.objective is not None
-    terms, constant = {problem.objective: -1 if problem.maximize else 1}, 0
+def objective_terms(problem: Problem, goal: Goal) -> tuple[dict[int, int], int]:
+    """Weights by variable, and a constant. Their sum is at most the goal's cost."""
+    terms, constant = {goal.variable: goal.sign}, 0
     equations: dict[int, list[Linear]] = {}
     for constraint in problem.constraints:
         if isinstance(constraint, Linear) and not constraint.results and constraint.relation != "ne":
             # The compiler declares a sum after its terms; the modeller may declare the objective anywhere.
             is_equation = constraint.relation == "eq"
-            for x in {max(constraint.xs) if is_equation else problem.objective, problem.objective} & set(constraint.xs):
+            for x in {max(constraint.xs) if is_equation else goal.variable, goal.variable} & set(constraint.xs):
                 equations.setdefault(x, []).append(constraint)
-    waiting, used = [problem.objective], set()
+    waiting, used = [goal.variable], set()
     for x in waiting:
         sums = [c for c in equations.pop(x, []) if id(c) not in used and abs(c.weights[c.xs.index(x)]) == 1]
         sums = [c for c in sums if c.relation == "eq"] or sums
@@ -59,8 +58,9 @@ class Cores(Strategy):
 
     search: LearningSearch
 
-    def __init__(self, context: Context, share: float) -> None:
+    def __init__(self, context: Context, goal: Goal, share: float) -> None:
         super().__init__(context, share)
+        self._goal = goal
         self._terms: dict[int, int] = {}
         self._constant = self._stratum = self._sums = self._posted_sums = self._bound = self._began = 0
         self._is_set_up = False
@@ -71,9 +71,11 @@ class Cores(Strategy):
 
     @property
     def is_ready(self) -> bool:
+        if self.context.open_goal() != self._goal:
+            return False
         if not self._is_set_up:
             self._is_set_up = True
-            terms, self._constant = objective_terms(self.context.problem)
+            terms, self._constant = objective_terms(self.context.problem, self._goal)
             sizes = [abs(weight) * max(map(abs, self.context.store.bounds(x))) for x, weight in terms.items()]
             if len(terms) > 1 and sum(sizes) + abs(self._constant) < LARGEST:
                 self._terms, self._stratum = terms, max(map(abs, terms.values()))
@@ -109,8 +111,8 @@ class Cores(Strategy):
         bounds = {x: self.context.store.bounds(x) for x in self._terms}
         best = {x: bounds[x][weight < 0] for x, weight in self._terms.items()}
         self._bound = self._constant + sum([weight * best[x] for x, weight in self._terms.items()])
-        gap = self.context.objective_range()[1] - self._bound
-        impossible = [[self.context.objective_at_most(self._bound - 1)]]
+        gap = self.context.cost_range(self._goal)[1] - self._bound
+        impossible = [[self.context.cost_at_most(self._goal, self._bound - 1)]]
         for x, weight in self._terms.items():
             steps = gap // abs(weight) + 1
             if 0 < steps <= bounds[x][1] - bounds[x][0]:
@@ -163,16 +165,13 @@ class Cores(Strategy):
         else:
             ((x, op, value),) = core
             gain = abs(store.bounds(x)[op == GE] - value)
-        gap = self.context.objective_range()[1] - self._bound
+        gap = self.context.cost_range(self._goal)[1] - self._bound
         return gap * (search.work - self._began) <= least * gain * max(10 * search.work, HORIZON)
 
     def _post_objective(self) -> None:
         """So that the other strategies prune by the new sums too."""
-        problem = self.context.problem
-        if self._sums > self._posted_sums * 3 // 2 and problem.objective not in self._terms and self.search.restart():
-            assert problem.objective is not None
+        goal = self._goal
+        if self._sums > self._posted_sums * 3 // 2 and goal.variable not in self._terms and self.search.restart():
             self._posted_sums = self._sums
-            weights = (*self._terms.values(), 1 if problem.maximize else -1)
-            post_linear(
-                self.context.store, (*self._terms, problem.objective), (), weights, "le", -self._constant, False
-            )
+            weights = (*self._terms.values(), -goal.sign)
+            post_linear(self.context.store, (*self._terms, goal.variable), (), weights, "le", -self._constant, False)

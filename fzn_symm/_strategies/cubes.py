@@ -6,7 +6,7 @@ from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._learning.search import LearningSearch
 from fzn_symm._search.path import StepKind
 from fzn_symm._search.search import Triple
-from fzn_symm._strategies.strategy import Strategy
+from fzn_symm._strategies.strategy import Strategy, UnderAssumptions
 
 
 class Cube:
@@ -21,23 +21,22 @@ class Cube:
         self.literals, self.core, self.divider = literals, None, None
 
 
-class InCube(Strategy):
-    """A tree search, with the cube's literals as its first assumptions. Its clauses hold outside the cube too."""
+class InCube(UnderAssumptions):
+    """Its clauses hold outside the cube too."""
 
     search: LearningSearch
 
     def __init__(self, inner: Strategy, cube: Cube) -> None:
-        super().__init__(inner.context, inner.share)
-        self.continues, self._inner, self._cube = inner.continues, inner, cube
+        super().__init__(inner)
+        self._cube = cube
 
-    def begin(self) -> int:
+    def assume(self) -> None:
         if self._cube.core is None:
             self.search.assume(self._cube.literals)
-        return self._inner.begin()
 
     def end(self, is_exhausted: bool, has_improved: bool) -> bool:
         cube = self._cube
-        has_paid = self._inner.end(is_exhausted, has_improved)
+        has_paid = super().end(is_exhausted, has_improved)
         if is_exhausted and cube.literals and cube.core is None and self.search.refutes(cube.literals):
             cube.core = self.search.core()
         elif not is_exhausted and cube.divider is None:

@@ -21,14 +21,17 @@ class ModelSearch(Strategy):
     def __init__(self, context: Context, restarts: Restarts | None, share: float = 1.0) -> None:
         super().__init__(context, share)
         self._limits = fail_limits(restarts) if restarts else repeat(INFINITE // 2)
+        self._neighbourhood = context.problem.neighbourhood if restarts and context.problem.goals() else None
         self._runs = 0
 
     def begin(self) -> int:
-        context = self.context
+        context, problem = self.context, self.context.problem
         self.search.steer(by_conflicts=False)
         self._runs += 1
-        if context.problem.neighbourhood and context.best_values and self._runs % (NEIGHBOURHOODS_PER_FULL_RUN + 1):
-            terms, percentage = context.problem.neighbourhood
-            kept = variables_of([term for term in terms if context.random.below(100) < percentage])
-            self.search.assume([(x, EQ, context.best_values[x]) for x in kept], is_lenient=True)
+        if self._neighbourhood and self._runs % (NEIGHBOURHOODS_PER_FULL_RUN + 1):
+            terms, percentage = self._neighbourhood
+            # A starting solution is tried whole in the first run. If it is no solution, its neighbours may be.
+            centre = context.best_values or (problem.warm_start if self._runs > 1 else {})
+            kept = variables_of([term for term in terms if centre and context.random.below(100) < percentage])
+            self.search.assume([(x, EQ, centre[x]) for x in kept if context.best_values or x in centre], True)
         return next(self._limits) + self._runs // RUNS_PER_EXTRA_FAILURE

@@ -29,11 +29,11 @@ class Parts:
     @cached_property
     def arrays(self) -> list[list[int]]:
         problem, store = self.context.problem, self.context.store
-        given = [phase.variables for phase in problem.phases]
+        goals, given = problem.goal_variables(), [phase.variables for phase in problem.phases]
         given = given or [tuple(variables_of(shown.terms)) for shown in problem.shown if len(shown.terms) > 1]
-        arrays = [store.unfixed([x for x in array if x != problem.objective]) for array in given]
+        arrays = [store.unfixed([x for x in array if x not in goals]) for array in given]
         if sum(map(len, arrays)) < 2:
-            arrays = [store.unfixed([x for x in problem.modelled if x != problem.objective])]
+            arrays = [store.unfixed([x for x in problem.modelled if x not in goals])]
         return [array for array in arrays if array]
 
     @cached_property
@@ -44,7 +44,7 @@ class Parts:
     def _scopes(self) -> dict[int, list[list[int]]]:
         """By variable: the open variables of each constraint on it."""
         problem = self.context.problem
-        is_open = set(self.context.store.unfixed(range(len(problem.domains)))) - {problem.objective}
+        is_open = set(self.context.store.unfixed(range(len(problem.domains)))) - set(problem.goal_variables())
         scopes: dict[int, list[list[int]]] = {}
         for constraint in problem.constraints:
             scope = [x for x in scope_of(constraint) if x in is_open]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from fzn_symm._engine.constants import GE, LE, MAX_INT
 from fzn_symm._engine.random import Random
 from fzn_symm._engine.store import Store
-from fzn_symm._problem.problem import Problem
+from fzn_symm._problem.problem import Goal, Problem
 from fzn_symm._search.search import Search, Triple
 
 
@@ -16,16 +16,18 @@ class Context:
         self.problem, self.store, self.search, self.random = problem, store, search, Random(seed)
         self.best_values: list[int] = []  # of the best solution, whoever found it
 
-    def objective_range(self) -> tuple[int, int]:
-        """At the root: what is still possible and wanted, negated if maximizing."""
-        assert self.problem.objective is not None
-        lo, hi = self.store.bounds(self.problem.objective)
-        return (-hi, -lo) if self.problem.maximize else (lo, hi)
+    def open_goal(self) -> Goal:
+        """The first that is not fixed, or else the last."""
+        goals = self.problem.goals()
+        return next((goal for goal in goals[:-1] if self.store.unfixed([goal.variable])), goals[-1])
 
-    def objective_at_most(self, value: int) -> Triple:
-        assert self.problem.objective is not None
-        value = max(-MAX_INT, min(value, MAX_INT))
-        return (self.problem.objective, GE, -value) if self.problem.maximize else (self.problem.objective, LE, value)
+    def cost_range(self, goal: Goal) -> tuple[int, int]:
+        """At the root: what is still possible and wanted."""
+        lo, hi = self.store.bounds(goal.variable)
+        return (-hi, -lo) if goal.maximize else (lo, hi)
+
+    def cost_at_most(self, goal: Goal, value: int) -> Triple:
+        return goal.variable, GE if goal.maximize else LE, goal.sign * max(-MAX_INT, min(value, MAX_INT))
 
 
 class Strategy:
@@ -55,3 +57,21 @@ class Strategy:
     def end(self, is_exhausted: bool, has_improved: bool) -> bool:
         """The search is where the run left it. Returns whether the run has paid."""
         return has_improved
+
+
+class UnderAssumptions(Strategy):
+    """A tree search, with some literals before its own assumptions."""
+
+    def __init__(self, inner: Strategy) -> None:
+        super().__init__(inner.context, inner.share)
+        self.continues, self.is_complete, self._inner = inner.continues, inner.is_complete, inner
+
+    def assume(self) -> None:
+        raise NotImplementedError
+
+    def begin(self) -> int:
+        self.assume()
+        return self._inner.begin()
+
+    def end(self, is_exhausted: bool, has_improved: bool) -> bool:
+        return self._inner.end(is_exhausted, has_improved)

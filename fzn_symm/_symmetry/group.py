@@ -149,8 +149,8 @@ class Group:
         self._problem, self.symmetries, declared = problem, symmetries, involved_variables(symmetries)
         self.declared = [x for x in declared if problem.domains[x].single is None]
         self.constants = [x for x in declared if problem.domains[x].single is not None]
-        # The objective stays, so decisions on it need no proof.
-        known = list(dict.fromkeys(declared if problem.objective is None else [*declared, problem.objective]))
+        # The goals stay, so decisions on them need no proof.
+        known = list(dict.fromkeys([*declared, *problem.goal_variables()]))
         extra = _reachable(branching, symmetries, set(known))
         kept = {*known, *extra}
         fixed = set(self.constants)

@@ -30,6 +30,7 @@ class Verifier:
         self._floats: FloatChecker | None = None
         self._sets: dict[int, Any] = {}
         self._outputs = [self._recorded(output) for output in model.outputs]
+        self._objective: Output | None = None
         if model.goal != "satisfy":
             self._objective = self._recorded(Output("", kind_of(model.objective), None, [model.objective]))
 
@@ -51,7 +52,7 @@ class Verifier:
             violation = self._floats.violation()
         if violation:
             raise WrongSolution(f"it violates {violation[0]}({', '.join(map(_abridged, violation[1]))})")
-        if objective is not None and not self._shows(self._objective, repr(objective)):
+        if objective is not None and self._objective and not self._shows(self._objective, repr(objective)):
             raise WrongSolution(f"its objective is not {objective}, as claimed")
         lines = text.decode().split("\n")
         for k, output in enumerate(self._outputs if text else ()):

@@ -18,6 +18,7 @@ from fzn_symm._search.units import nogoods_of
 from fzn_symm._strategies.cubes import Cube, InCube
 from fzn_symm._strategies.portfolio import Portfolio
 from fzn_symm._strategies.selection import strategies_for
+from fzn_symm._strategies.strategy import Strategy
 from fzn_symm._workers.plain import PlainWorker
 from fzn_symm._workers.tasks import Found, Literals, Outcome, Task, shortest
 from fzn_symm._workers.trial import Trial
@@ -32,17 +33,17 @@ class LearningWorker(Worker):
         """`plain` gives a worker with the same problem, for trials."""
         problem, store = plan.problem, build_store(encode_for_learning(plan.problem))
         brancher = build_brancher(store, problem, plan.settings)
-        search = LearningSearch(store, brancher, problem.objective, problem.maximize, plan.is_free)
+        search = LearningSearch(store, brancher, problem.goals(), plan.is_free)
         super().__init__(plan, store, search, Printer(store, problem.shown))
         # Strategies may add others, which no other search has.
         self._common_variables = len(store.values())
         self._images = plan.images and ClauseImages(store, search.clauses, plan.images, len(problem.domains))
         self._trial = plain and Trial(search, plain)
         self._cube, self._export = Cube(self._common_variables), NogoodExport(self._common_variables)
-        strategies = strategies_for(plan, self.context)
+        self._has_peers = has_peers
         if has_peers:
             search.listeners.append(self._export)
-            strategies = [InCube(s, self._cube) if s.is_complete and plan.is_free else s for s in strategies]
+        strategies = [self._adapted(s) if s.is_complete else s for s in strategies_for(plan, self.context)]
         self.portfolio = Portfolio(search, strategies, self._restart)
         self._incoming: list[Literals] = []  # nogoods that wait for the next run
         self._incoming_since = 0  # in work
@@ -70,6 +71,10 @@ class LearningWorker(Worker):
             return outcome._replace(batch=batch, remaining=self._trial.path(), plain_lead=lead)
         return outcome
 
+    def _adapted(self, strategy: Strategy) -> Strategy:
+        """A complete one, kept to this worker's part of the problem."""
+        return InCube(strategy, self._cube) if self._has_peers and self.plan.is_free else strategy
+
     def _restart(self) -> bool:
         incoming, self._incoming = self._incoming, []
         return self.search.forbid(incoming) if incoming else self.search.restart()
@@ -80,12 +85,12 @@ class LearningWorker(Worker):
         if bound is None or bound == self._told_bound or objective is None:
             return []
         self._told_bound = bound
-        return [[(objective, GE, bound + 1) if maximize else (objective, LE, bound - 1)]]
+        return [[(objective, GE, 1 - bound) if maximize else (objective, LE, bound - 1)]]
 
     def _solution(self) -> Found:
         values = self.context.best_values = self.store.values()
-        text, objective = self.printer.current() if self.plan.settings.printing else b"", self.plan.problem.objective
-        return Found(text, 1, None, None if objective is None else values[objective], values[: self._common_variables])
+        text = self.printer.current() if self.plan.settings.printing else b""
+        return Found(text, 1, None, self.plan.problem.cost(values), values[: self._common_variables])
 
     def _prunings(self) -> int:
         return self._images.prunings if self._images else 0

@@ -29,13 +29,13 @@ class PlainWorker(Worker):
         distinguishing = problem.shown_variables() if settings.distinguishing is None else settings.distinguishing
         brancher = build_brancher(store, problem, settings, path, distinguishing)
         output = printer if settings.printing else None
-        search = DepthFirstSearch(store, brancher, problem.objective, problem.maximize, output)
+        search = DepthFirstSearch(store, brancher, problem.goals(), output)
         super().__init__(plan, store, search, printer)
         # The variables that tell listed solutions apart; None if all do.
         self._distinguishing = set(distinguishing) if settings.listing else None
         if settings.listing:
             search.distinguish_by(distinguishing)
-        if plan.restarts:
+        if plan.restarts or (problem.later_goals and settings.may_restart):
             from fzn_symm._search.nogoods import RestartNogoods
             from fzn_symm._strategies.selection import strategies_for
 
@@ -137,7 +137,7 @@ class PlainWorker(Worker):
         values = self.store.values()
         if objective is not None and self.portfolio:
             self._follow(values)
-        return Found(text, 1, key, None if objective is None else values[objective], values)
+        return Found(text, 1, key, self.plan.problem.cost(values), values)
 
     def _follow(self, values: list[int]) -> None:
         if self.portfolio:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 
 from fzn_symm._engine.store import Store
+from fzn_symm._problem.problem import Cost
 from fzn_symm._search.plan import Plan
 from fzn_symm._workers.plain import PlainWorker
 from fzn_symm._workers.tasks import Batch, Found, Outcome, Task
@@ -64,27 +65,30 @@ class Runner:
         plan = _variant(self.plan, number) if number else self.plan
         if not learns:
             return PlainWorker(plan) if number else self.first_plain()
+        if plan.settings.listing:
+            from fzn_symm._workers.listing import ListingWorker
+
+            return ListingWorker(plan, self.first_plain if plan.plain else None)
         from fzn_symm._workers.learning import LearningWorker
 
         plain = self.first_plain if plan.shares_tree else cache(partial(PlainWorker, plan))
         return LearningWorker(plan, self._has_peers, plain if plan.holds_trials else None)
 
-    def _with_unheard_best(self, found: list[Found], heard: int | None) -> list[Found]:
+    def _with_unheard_best(self, found: list[Found], heard: Cost | None) -> list[Found]:
         """A worker goes on from its best solution even if the outcome that held it was lost, so it goes again.
 
         Thus no proof, bound or nogood ever arrives before the solution that it rests on.
         """
-        if self._best and self._beats(self._best, heard):
+        if self._best and _beats(self._best, heard):
             found = [self._best, *found]
         for solution in found:
-            if self._best is None or self._beats(solution, self._best.objective):
+            if self._best is None or _beats(solution, self._best.cost):
                 self._best = solution
         return found
 
-    def _beats(self, solution: Found, objective: int | None) -> bool:
-        if solution.objective is None or objective is None:
-            return True
-        return solution.objective > objective if self.plan.problem.maximize else solution.objective < objective
+
+def _beats(solution: Found, cost: Cost | None) -> bool:
+    return solution.cost is None or cost is None or solution.cost < cost
 
 
 def _variant(plan: Plan, number: int) -> Plan:
@@ -92,7 +96,7 @@ def _variant(plan: Plan, number: int) -> Plan:
     problem, settings = plan.problem, plan.settings._replace(seed=plan.settings.seed + 7919 * number)
     if settings.learns:
         return plan._replace(settings=settings._replace(free=True), plain=None)
-    is_random = problem.neighbourhood or any("random" in phase.value_choice for phase in problem.phases)
+    is_random = problem.neighbourhood or any(phase.is_random for phase in problem.phases)
     # Breakers are made for the model's order.
     if (number % 4 == 3 or not is_random) and not plan.breakers:
         problem = problem.copy()

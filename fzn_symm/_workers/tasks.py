@@ -7,9 +7,9 @@ simply be run again, and no solution is lost or repeated.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import inf
 
 from fzn_symm import _tuning as tuning
+from fzn_symm._problem.problem import Cost
 from fzn_symm._search.plan import Steps
 from fzn_symm._search.search import Triple
 from fzn_symm._typing import NamedTuple
@@ -25,7 +25,7 @@ class Request(NamedTuple):
     seconds: float
     solutions: int
     work: int = UNLIMITED
-    best: int | None = None
+    best: Cost | None = None
     witnesses: int = 0  # how many solutions should come with all their values; improving ones always do
     after_improving: float = 0  # seconds
 
@@ -54,7 +54,7 @@ class Found(NamedTuple):
     text: bytes
     size: int = 1
     key: bytes | None = None  # solutions with equal keys are reported once
-    objective: int | None = None
+    cost: Cost | None = None
     values: list[int] | None = None
     snapshot: bytes = b""  # if it has no `values`: those of its last solution, as 64-bit integers
 
@@ -82,7 +82,7 @@ class Batch(NamedTuple):
     peak_depth: int
     propagators: int
     range_exceeded: bool
-    bound: int | None = None  # no objective is better, except those that were found
+    bound: int | None = None  # the first goal has no lower cost, except in solutions that were found
     learns: bool = False
 
 
@@ -96,7 +96,7 @@ class Outcome(NamedTuple):
     nogoods: Sequence[Literals] = ()
     core: Literals | None = None  # a part of the cube that is a nogood
     divider: Triple | None = None  # a literal to halve the cube by
-    plain_lead: float = inf  # if plain search has won a trial: its work over that of learning
+    plain_lead: float | None = None  # after a trial: plain search's work over that of learning; infinite if it lost
 
 
 def shortest(nogoods: list[Literals]) -> list[Literals]:

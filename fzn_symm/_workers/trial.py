@@ -49,7 +49,7 @@ class Trial:
         if not is_whole:
             return inf
         if subtree.bound < INFINITE:
-            plain.search.require_better_than(-subtree.bound - 1 if plain.plan.problem.maximize else subtree.bound + 1)
+            plain.search.require_below([subtree.bound + 1])
         plain.start([step.as_kind(StepKind.ASSUMED) if step.kind == StepKind.OPEN else step for step in path])
         before, allowed = plain.search.work, tuning.LEARNING_COST * (subtree.work + 1)
         outcome = plain.search.run(inf, before + int(tuning.CLEAR_LEAD * allowed))

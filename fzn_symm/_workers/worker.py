@@ -34,7 +34,7 @@ class Worker:
 
     def begin(self, task: Task) -> None:
         if task.request.best is not None:
-            self.search.require_better_than(task.request.best)
+            self.search.require_below(task.request.best)
         if task.news.best_values:
             self._follow(task.news.best_values)
 
@@ -69,7 +69,7 @@ class Worker:
         counts = search.nodes, search.failures, restarts, search.nogoods, store.propagations, self._prunings()
         tally = Tally(*counts, search.work, search.backjumps)
         new, self._reported = tally.plus(self._reported, -1), tally
-        bound = search.objective_bound if abs(search.objective_bound) <= MAX_INT else None
+        bound = search.least_cost if abs(search.least_cost) <= MAX_INT else None
         sizes = search.peak_depth, store.propagator_count()
         return Batch(found, self._exhausted, new, *sizes, store.range_exceeded, bound, self.plan.settings.learns)
 

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import threading
+from datetime import timedelta
 from pathlib import Path
 
 import numpy
@@ -200,8 +201,9 @@ def test_unsatisfiable(compiler):
     assert (list(run), run.status) == ([], "unsatisfiable")
 
 
-def test_time_limit():
-    run = solve(STUCK, symmetry="none", time_limit=1)
+@pytest.mark.parametrize("limit", [1, timedelta(seconds=1)])
+def test_time_limit(limit):
+    run = solve(STUCK, symmetry="none", time_limit=limit)
     assert len(list(run)) <= 1
     assert run.status in ("satisfied", "unknown")
 

@@ -12,6 +12,8 @@ import pytest
 from running import run_file, written
 from solving import Answer
 
+from fzn_symm._fzn_command import parse_arguments
+
 END, COMPLETE = "----------\n", "==========\n"
 X = "var 1..3: x :: output_var; solve :: int_search([x],input_order,indomain_min,complete) "
 ONE, TWO, THREE = (f"x = {value};\n{END}" for value in (1, 2, 3))
@@ -167,3 +169,18 @@ def test_a_step_that_hears_no_signal_is_stopped_all_the_same(tmp_path, text, sol
             process.kill()
     assert (printed, process.returncode) == (output, 0)
     assert "in the middle of a long step" in errors
+
+
+def test_the_warning_about_an_unbounded_objective_names_what_lacks_a_bound(tmp_path):
+    text = """
+        var int: profit :: output_var; var int: idle; var int: X_INTRODUCED_1_; var int: total :: var_is_introduced;
+        array [1..1] of var int: sales = [X_INTRODUCED_1_];
+        constraint int_eq(profit,profit); constraint int_lin_eq([1,-1],[profit,X_INTRODUCED_1_],7);
+        constraint int_lin_eq([1,-1],[profit,total],1); solve maximize total;
+    """
+    assert run_file(written(tmp_path, text)).stderr.endswith("give `profit`, `sales` bounds\n")
+
+
+def test_no_number_of_processes_means_one_for_each_core(monkeypatch):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 2, 5})
+    assert parse_arguments(["-p", "0", "model.fzn"])[1].process_count == 3

@@ -42,7 +42,10 @@ def draw_flags(rng, model, listing=None):
         flags["--nogoods"] = rng.choice(["gwic", "wnc", "incngs", "gac"])
 
     if listing:
-        return flags | _listing_flags(rng, listing)
+        flags |= _listing_flags(rng, listing)
+        if method in ["auto", *LEARNING_METHODS] and "--one-per-class" not in flags and rng.random() < 0.5:
+            flags["--learning"] = "on"
+        return flags
     if method == "static-ssb" and rng.random() < 0.5:
         flags["--model-restarts"] = None
     elif method in ["auto", *LEARNING_METHODS]:

@@ -21,7 +21,7 @@ def sums(monkeypatch):
     posted, post_linear = [], cores.post_linear
 
     def strategies(plan, context):
-        return [cores.Cores(context, 100.0), ConflictDirected(context, Restarts("luby", 5))]
+        return [cores.Cores(context, plan.problem.goals()[0], 100.0), ConflictDirected(context, Restarts("luby", 5))]
 
     def noted(store, *arguments):
         posted.append(arguments)
@@ -51,7 +51,7 @@ def test_against_brute_force(sums, method):
 def test_the_check_catches_a_constant_that_is_one_too_great(sums, monkeypatch):
     objective_terms = cores.objective_terms
     monkeypatch.setattr(
-        cores, "objective_terms", lambda problem: (objective_terms(problem)[0], objective_terms(problem)[1] + 1)
+        cores, "objective_terms", lambda *goal: (objective_terms(*goal)[0], objective_terms(*goal)[1] + 1)
     )
     with pytest.raises(AssertionError, match=r"optimum|excludes"):
         check_sums("none")

@@ -137,13 +137,10 @@ PAIR = "var 1..2: a :: output_var; var 1..2: b :: output_var; solve :: symm_flat
 
 
 @pytest.mark.parametrize("flag", [{"learning": "on"}, {"symmetry": "sel"}], ids=["--learning on", "--symmetry sel"])
-@pytest.mark.parametrize(
-    "listing", [{"all_solutions": True}, {"solution_limit": 2}, {"count_only": True}, {"one_per_class": True}]
-)
-def test_a_listing_is_refused(flag, listing):
+def test_one_per_class_is_refused(flag):
     ((name, value),) = flag.items()
-    with pytest.raises(SymmError, match=f"--{name} {value}.* cannot learn when listing solutions"):
-        solve(PAIR.format("satisfy"), **flag, **listing)
+    with pytest.raises(SymmError, match=f"--{name} {value}.* cannot learn under --one-per-class"):
+        solve(PAIR.format("satisfy"), **flag, one_per_class=True)
 
 
 @pytest.mark.parametrize(

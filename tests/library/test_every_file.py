@@ -23,6 +23,8 @@ WITHOUT_CONSTRAINTS = {
     "redefinitions-2.1.mzn",
     "symm_natives.mzn",
     "symm.mzn",
+    "chuffed.mzn",
+    "gecode.mzn",
     "symm_annotations.mzn",
 }
 

@@ -151,8 +151,9 @@ def test_a_sampler_that_runs_out_of_memory_does_not_end_the_run(tmp_path):
 def test_a_line_has_the_bound_and_the_gap(goal, best, bound, text):
     collector = Collector(Options(), CapturingReport(), 0)
     collector.begin(load(model(["-99..99"], [], f"{goal} x0")))
-    found = [] if best is None else [Found(b"", objective=best)]
-    collector.take(Batch(found, False, Tally(nodes=7), 0, 0, False, bound))
+    sign = -1 if goal == "maximize" else 1
+    found = [] if best is None else [Found(b"", cost=(sign * best,))]
+    collector.take(Batch(found, False, Tally(nodes=7), 0, 0, False, bound and sign * bound))
     assert summary(collector) == f"7 nodes, {text}"
 
 

@@ -74,8 +74,7 @@ def test_no_nogood_that_is_passed_on_excludes_a_solution_that_is_still_wanted(mo
         def submit(self, slot, task):
             best = task.request.best
             for values in audit.wanted:
-                reached = values[audit.problem.objective]
-                if best is None or (reached > best if audit.problem.maximize else reached < best):
+                if best is None or audit.problem.cost(values) < best:
                     self.events["checked"] += len(task.news.nogoods)
                     # A variable that only the sender has would raise IndexError here.
                     assert not any(all([holds(a, values) for a in nogood]) for nogood in task.news.nogoods)

@@ -57,3 +57,13 @@ def test_the_root_store_serves_only_the_problem_that_it_was_built_for():
     presolved = Presolved(load(UNUSED_SUM))
     problem = presolved.simplify()
     assert presolved.take_root(problem) is not None and presolved.take_root(problem) is None
+
+
+def test_values_beyond_the_integer_range_are_left_to_search():
+    text = f"""
+        var int: x :: output_var; var 0..5: y; constraint int_lin_eq([1],[y],1);
+        constraint int_lin_le([-1,1],[x,y],{1 - 4 * 10**18}); constraint int_lin_ne([1,-1],[x,y],{4 * 10**18 - 1});
+        solve satisfy;
+    """
+    answer = solve(text)
+    assert answer.status == "unknown" and "give `x` bounds" in answer.warnings[0]

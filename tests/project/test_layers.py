@@ -11,7 +11,8 @@ PACKAGE = Path(fzn_symm.__file__).parent
 # Each may import only from earlier lines.
 LAYERS = [
     "_typing",
-    "_errors _watchdog _cpu_alarm _version _options _tuning _engine",
+    "_errors _watchdog _cpu_alarm _version _machine _tuning _engine",
+    "_options",
     "_flatzinc _report _installation _usage",
     "_problem _source",
     "_encoding _propagators _verification",
@@ -21,7 +22,7 @@ LAYERS = [
     "_workers",
     "_outbox _planning",
     "_collector",
-    "_scheduling",
+    "_head_start _scheduling",
     "_parallel",
     "_progress",
     "_solve _explain",
@@ -50,7 +51,7 @@ DOORS = {
     "_planning/choice.py": ["fzn_symm._planning.one_per_class"],
     "_planning/methods.py": ["fzn_symm._breakers", "fzn_symm._planning"],  # each method's own
     "_planning/greatest_label.py": ["fzn_symm._breakers.labelling"],
-    "_workers/runner.py": ["fzn_symm._workers.learning"],
+    "_workers/runner.py": ["fzn_symm._workers.learning", "fzn_symm._workers.listing"],
     "_workers/plain.py": ["fzn_symm._search.nogoods", "fzn_symm._strategies.selection"],  # for restarts
     "_strategies/selection.py": ["fzn_symm._strategies"],  # those that need learning
     "_scheduling/scheduler.py": ["fzn_symm._scheduling.tree_split"],

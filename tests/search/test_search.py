@@ -19,6 +19,8 @@ VARIABLE_KEYS = {
     "smallest": min,
     "largest": lambda d: -max(d),
     "max_regret": lambda d: d[0] - d[1],
+    "smallest_largest": max,
+    "largest_smallest": lambda d: -min(d),
 }
 
 

@@ -1,15 +1,22 @@
 """A strategy works with both inner loops, and need not be a tree search."""
 
 from itertools import permutations
+from math import inf
 
 import pytest
-from parallel_runs import differences, model
-from solving import solve
+from parallel_runs import differences, model, pigeons
+from running import processor_seconds
+from solving import load, solve
 
-from fzn_symm._engine.constants import EQ
+from fzn_symm._engine.constants import EQ, LE
+from fzn_symm._search.plan import Plan, Settings
+from fzn_symm._search.search import EXHAUSTED
 from fzn_symm._strategies import selection
 from fzn_symm._strategies.strategy import Strategy
 from fzn_symm._workers import learning
+from fzn_symm._workers.plain import PlainWorker
+from fzn_symm._workers.runner import Runner
+from fzn_symm._workers.tasks import UNLIMITED, Request, Task
 
 WEIGHTS = [7, 3, 9, 1, 5]
 PAIRS = [(i, j) for i in range(5) for j in range(i)]
@@ -57,3 +64,19 @@ def test_a_strategy_that_searches_no_tree(monkeypatch, mode):
     answer = solve(TEXT, **options)
     assert answer.status == "complete" and answer.solutions[-1] == unaided[-1] == {"x": (2, 4, 1, 5, 3, 55)}
     assert len(answer.solutions) == 1 < len(unaided)
+
+
+def test_short_runs_do_not_outlast_their_slice():
+    """Each of these runs ends before its search would read the clock."""
+    plan = Plan(load(pigeons(13, order=None, annotations=":: restart_constant(2)")), Settings())
+    with processor_seconds(2):
+        assert not Runner(plan).run(Task(Request(seconds=0.01, solutions=1))).batch.exhausted
+
+
+def test_a_probe_that_is_refuted_stays_so():
+    worker = PlainWorker(Plan(load(TEXT), Settings()))
+    search, objective = worker.search, worker.plan.problem.objective
+    assert search.restart() and worker.store.bounds(objective)[0] < 54
+    search.assume([(objective, LE, 54)])
+    assert search.run(inf, UNLIMITED) == EXHAUSTED
+    assert search.restart() and worker.store.bounds(objective)[0] == 55

@@ -48,7 +48,7 @@ class _AuditedWorker(LearningWorker):
 
     def searching(self, request, intervals=()):
         if request.best is not None:
-            self._still_wanted &= _bits(cost < self._sign * request.best for _, cost in self._known)
+            self._still_wanted &= _bits(cost < request.best[0] for _, cost in self._known)
         return super().searching(request, intervals)
 
     def batch(self):
@@ -56,7 +56,7 @@ class _AuditedWorker(LearningWorker):
         self._checked["slices of learning"] += 1
         if batch.bound is not None and not batch.exhausted:
             self._checked["bounds"] += 1
-            assert self._sign * batch.bound <= self._optimum, "objectiveBound is beyond the optimum"
+            assert batch.bound <= self._optimum, "objectiveBound is beyond the optimum"
         return batch
 
     def _holding(self, literal):

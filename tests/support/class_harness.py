@@ -281,6 +281,10 @@ class Instance:
             return f":: {kind}({literal(shuffled(rng, names))},input_order,{direction},complete)"
         choices = f"{rng.choice(VARIABLE_CHOICES)},{rng.choice(VALUE_CHOICES)}"
         phases = [f"{kind}({literal(shuffled(rng, names))},{choices},complete)"]
+        if not self.shape.sets and rng.random() < 0.15:
+            some = shuffled(rng, names)
+            halves = [f"{kind}({literal(some[k::2])},input_order,{rng.choice(VALUE_CHOICES)},complete)" for k in (0, 1)]
+            phases = [f"priority_search({literal(some[:2])},{literal(halves)},{rng.choice(VARIABLE_CHOICES)},complete)"]
         if order == "hidden":
             hidden = [f"p{k}" for k in rng.sample(range(len(self.pairs)), min(2, len(self.pairs)))]
             hidden += [f"b{i}_{v}" for i, v in rng.sample(self.shape.literals, 2)]

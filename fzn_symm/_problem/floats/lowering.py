@@ -81,13 +81,14 @@ class Floats:
         numerators, denominator, _ = self.forms.reported([self._form(value) for value in output.values])
         return Shown(*output[:3], numerators, denominator)
 
-    def set_objective(self) -> None:
+    def goal(self, value: Any) -> tuple[int, int]:
+        """A variable for its numerator, and its denominator."""
         problem = self.terms.problem
-        numerators, problem.objective_denominator, is_exact = self.forms.reported([self._form(self.model.objective)])
-        problem.objective = numerators[0]
+        numerators, denominator, is_exact = self.forms.reported([self._form(value)])
         if not is_exact:
             error = f"{float(MAX_ROUNDING):.0e}"
             problem.warnings.append(f"the objective's weights are rounded, each by less than {error} of its size")
+        return numerators[0], denominator
 
     def _located(self, item: Any, action: Callable[..., Any]) -> Any:
         name, arguments, _, offset = item

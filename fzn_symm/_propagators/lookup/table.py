@@ -1,5 +1,5 @@
 # cython: language_level=3
-"""The variables form one of the listed rows. Domain consistent.
+"""The variables form one of the listed rows. Domain consistent, but for very many values in a very wide range.
 
 Demeulenaere et al., "Compact-Table: Efficiently Filtering Table Constraints with Reversible Sparse Bit-Sets".
 """
@@ -25,21 +25,27 @@ from cython.cimports.fzn_symm._engine.variable import (
     lowest_bit,
     u64,
 )
-from cython.cimports.libcpp.algorithm import lower_bound
+from cython.cimports.libcpp.algorithm import lower_bound, sort
 from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._typing import Any
 
 # `size` values of the column are left: those from `first` on in the propagator's `entries`.
-Column: Any = cython.struct(x=VarPtr, first=cython.int, size=i64)
+Column: Any = cython.struct(x=VarPtr, first=cython.int, size=i64, is_sparse=cython.bint, keeps_holes=cython.bint)
 # `rows` has a bit for each row that holds the value; word `residue` met the live rows last time.
-Entry: Any = cython.struct(value=i64, rows=cython.pointer[u64], residue=cython.int)
+Entry: Any = cython.struct(value=i64, rows=cython.pointer[u64], residue=cython.int, place=cython.int)
+# A word of a sparse column that is not zero.
+SparseWord: Any = cython.struct(number=cython.int, rows=u64)
 SmallColumn: Any = cython.struct(x=VarPtr, start=i64, rows=cython.pointer[u64], values=u64)
 TinyColumn: Any = cython.struct(
     x=VarPtr, start=i64, rows=cython.pointer[u64], unions=cython.pointer[u64], span=cython.int, values=u64
 )
 
 TINY_SPAN = cython.declare(cython.size_t, 16)
+# A whole bitset for each value may take this many words for each row, and this many more. Else the column is sparse.
+DENSE_WORDS_PER_ROW, DENSE_WORDS = 4, 1 << 14
+# Each new hole moves all the later ones of a domain this wide, so one with more values only has its bounds pruned.
+WIDE, MOST_HOLES = 1 << 15, 1 << 13
 
 
 @cython.final
@@ -57,6 +63,9 @@ class Rows:
     listed: vector[vector[i64]]  # for each column, the value at each place in `bits`
     places: vector[cython.int]  # for each cell
     is_small: cython.bint  # then a column has a word for each value in its range, else `words` for each that occurs
+    # A sparse column has no `bits`. The words of the value at some place are those from its start to the next.
+    sparse: vector[vector[SparseWord]]
+    starts: vector[vector[cython.int]]
 
     def __init__(self, cells: tuple[int, ...], arity: cython.int) -> None:
         self.count = len(cells) // arity
@@ -64,19 +73,24 @@ class Rows:
         self.values = [sorted(set(cells[k::arity])) for k in range(arity)]
         self.is_small = self.words == 1 and all([values[-1] - values[0] < 64 for values in self.values])
         self.bits.resize(arity)
+        self.sparse.resize(arity)
+        self.starts.resize(arity)
         self.listed.resize(arity)
         self.places.resize(len(cells))
         for k in range(arity):
             PyErr_CheckSignals()
             values = self.values[k]
             places = {value: value - values[0] if self.is_small else rank for rank, value in enumerate(values)}
-            self.bits[k].resize((places[values[-1]] + 1) * self.words)
             for value in range(values[0], values[-1] + 1) if self.is_small else values:
                 self.listed[k].push_back(value)
             for row in range(self.count):
-                place: i64 = places[cells[row * arity + k]]
-                self.places[row * arity + k] = place
-                self.bits[k][place * self.words + (row >> 6)] |= bit(row & 63)
+                self.places[row * arity + k] = places[cells[row * arity + k]]
+            if not self.is_small and len(values) * self.words > DENSE_WORDS_PER_ROW * self.count + DENSE_WORDS:
+                self._fill_sparse(k, arity)
+                continue
+            self.bits[k].resize(self.listed[k].size() * self.words)
+            for row in range(self.count):
+                self.bits[k][cython.cast(i64, self.places[row * arity + k]) * self.words + (row >> 6)] |= bit(row & 63)
         if self.is_small and all([self.bits[k].size() <= TINY_SPAN for k in range(arity)]):
             self.unions.resize(arity)
             for k in range(arity):
@@ -85,6 +99,55 @@ class Rows:
                     for subset in range(256):
                         if subset >> (offset & 7) & 1:
                             self.unions[k][256 * (offset >> 3) + subset] |= self.bits[k][offset]
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _fill_sparse(self, k: cython.int, arity: cython.int) -> cython.bint:
+        keys = cython.declare(vector[i64])  # a place and a row in each
+        for row in range(self.count):
+            keys.push_back(cython.cast(i64, self.places[row * arity + k]) << 32 | row)
+        sort(keys.begin(), keys.end())
+        words, starts = address(self.sparse[k]), address(self.starts[k])
+        for key in keys:
+            number: cython.int = (key & 0xFFFFFFFF) >> 6
+            is_new_value: cython.bint = cython.cast(i64, starts.size()) == key >> 32
+            if is_new_value:
+                starts.push_back(words.size())
+            if is_new_value or words.back().number != number:
+                words.push_back(SparseWord(number, 0))
+            last = address(words.back())
+            last.rows |= bit(key & 63)
+        starts.push_back(words.size())
+        return True
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def place_of(self, k: cython.int, value: i64) -> i64:
+        values = self.listed[k].data()
+        return lower_bound(values, values + self.listed[k].size(), value) - values
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def mark(self, k: cython.int, place: i64, target: cython.pointer[u64], is_set: cython.bint) -> cython.void:
+        """Set or clear the rows of a value in a whole bitset."""
+        if self.starts[k].empty():
+            rows = self.bits[k].data() + place * self.words
+            for at in range(self.words):
+                target[at] = target[at] | rows[at] if is_set else target[at] & ~rows[at]
+            return
+        for at in range(self.starts[k][place], self.starts[k][place + 1]):
+            word = self.sparse[k][at]
+            target[word.number] = target[word.number] | word.rows if is_set else target[word.number] & ~word.rows
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def meets(self, k: cython.int, place: i64, live: cython.pointer[u64]) -> cython.bint:
+        """For a sparse column."""
+        for at in range(self.starts[k][place], self.starts[k][place + 1]):
+            if self.sparse[k][at].rows & live[self.sparse[k][at].number]:
+                return True
+        return False
 
 
 @cython.cclass
@@ -99,15 +162,12 @@ class Table(Propagator):
         """For each row with the removed value, or for a failure each row, the value of it that went first."""
         rows, words = self.rows, self.rows.words
         arity: cython.int = self.xs.size()
-        self.unexplained.assign(words, ALL_BITS)
+        self.unexplained.assign(words, 0 if a.var else ALL_BITS)
         left = self.unexplained.data()
         left[words - 1] >>= 64 * words - rows.count
         for k in range(arity):
             if self.xs[k] == a.var:
-                values = rows.listed[k].data()
-                place: i64 = lower_bound(values, values + rows.listed[k].size(), a.value) - values
-                for at in range(words):
-                    left[at] = rows.bits[k][place * words + at]
+                rows.mark(k, rows.place_of(k, a.value), left, True)
         for word in range(words):
             while left[word]:
                 places = rows.places.data() + cython.cast(i64, 64 * word + lowest_bit(left[word])) * arity
@@ -120,8 +180,7 @@ class Table(Propagator):
                         if gone < earliest:
                             column, earliest = k, gone
                 s.cite(self.xs[column], NE, rows.listed[column][places[column]])
-                for at in range(word, words):
-                    left[at] &= ~rows.bits[column][places[column] * words + at]
+                rows.mark(column, places[column], left, False)
         return True
 
 
@@ -220,9 +279,13 @@ class CompactTable(Table):
     def __init__(self, s: Store, xs: tuple[int, ...], rows: Rows) -> None:
         self.rows, self.limit = rows, rows.words
         for k in range(len(xs)):
-            self.columns.push_back(Column(s.var(xs[k]), self.entries.size(), len(rows.values[k])))
-            for rank in range(len(rows.values[k])):
-                self.entries.push_back(Entry(rows.values[k][rank], rows.bits[k].data() + rank * rows.words, 0))
+            x, values = s.var(xs[k]), rows.values[k]
+            is_sparse: cython.bint = not rows.starts[k].empty()
+            keeps_holes: cython.bint = not is_sparse or x.width <= WIDE or len(values) <= MOST_HOLES
+            self.columns.push_back(Column(x, self.entries.size(), len(values), is_sparse, keeps_holes))
+            for rank in range(len(values)):
+                bits = rows.bits[k].data() + (0 if is_sparse else rank * rows.words)
+                self.entries.push_back(Entry(values[rank], bits, 0, rank))
         self.mask.resize(rows.words)
         for word in range(rows.words):
             self.nonzero.push_back(word)
@@ -236,7 +299,7 @@ class CompactTable(Table):
         changed: cython.size_t = 0
         for k in range(self.columns.size()):
             if self.columns[k].x.size != self.columns[k].size:
-                if not self._drop_rows(s, address(self.columns[k])):
+                if not self._drop_rows(s, k):
                     return False
                 changed_count += 1
                 changed = k
@@ -246,14 +309,19 @@ class CompactTable(Table):
         open_count: cython.int = 0
         for k in range(self.columns.size()):
             column = address(self.columns[k])
+            if not column.keeps_holes:
+                self._prune_bounds(s, k)
+                open_count += 2 * (not is_fixed(column.x))
+                continue
             if column.size > 1 and not (skip_changed and k == changed):
-                self._drop_values(s, column)
+                self._drop_values(s, k)
             open_count += column.size > 1
         return open_count > 1 or s.retire(self)
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def _drop_rows(self, s: Store, column: cython.pointer[Column]) -> cython.bint:
+    def _drop_rows(self, s: Store, number: cython.int) -> cython.bint:
+        column = address(self.columns[number])
         entries = self.entries.data() + column.first
         size = column.size
         for k in range(size - 1, -1, -1):
@@ -265,13 +333,16 @@ class CompactTable(Table):
         s.assign(address(column.size), size)
         limit, nonzero, mask = self.limit, self.nonzero.data(), self.mask.data()
         for at in range(limit):
-            mask[at] = 0
+            mask[nonzero[at]] = 0
         for k in range(first, last):
-            for at in range(limit):
-                mask[at] |= entries[k].rows[nonzero[at]]
+            if column.is_sparse:
+                self.rows.mark(number, entries[k].place, mask, True)
+            else:
+                for at in range(limit):
+                    mask[nonzero[at]] |= entries[k].rows[nonzero[at]]
         for at in range(limit - 1, -1, -1):
             word = address(self.live[nonzero[at]])
-            kept: u64 = word[0] & (~mask[at] if by_removed else mask[at])
+            kept: u64 = word[0] & (~mask[nonzero[at]] if by_removed else mask[nonzero[at]])
             if kept != word[0]:
                 s.assign_word(word, kept)
                 if not kept:
@@ -281,22 +352,42 @@ class CompactTable(Table):
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def _drop_values(self, s: Store, column: cython.pointer[Column]) -> cython.bint:
-        entries, live, nonzero = self.entries.data() + column.first, self.live.data(), self.nonzero.data()
-        size = column.size
+    def _drop_values(self, s: Store, number: cython.int) -> cython.bint:
+        column = address(self.columns[number])
+        entries, size = self.entries.data() + column.first, column.size
         for k in range(size - 1, -1, -1):
-            entry = address(entries[k])
-            if entry.rows[entry.residue] & live[entry.residue]:
-                continue
-            for at in range(self.limit):
-                if entry.rows[nonzero[at]] & live[nonzero[at]]:
-                    entry.residue = nonzero[at]
-                    break
-            else:
-                s.remove(column.x, entry.value)
+            if not self._is_supported(number, address(entries[k]), column.is_sparse):
+                s.remove(column.x, entries[k].value)
                 size -= 1
                 entries[k], entries[size] = entries[size], entries[k]
         return size == column.size or s.assign(address(column.size), size)
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def _is_supported(self, number: cython.int, entry: cython.pointer[Entry], is_sparse: cython.bint) -> cython.bint:
+        live, nonzero = self.live.data(), self.nonzero.data()
+        if is_sparse:
+            return self.rows.meets(number, entry.place, live)
+        if entry.rows[entry.residue] & live[entry.residue]:
+            return True
+        for at in range(self.limit):
+            if entry.rows[nonzero[at]] & live[nonzero[at]]:
+                entry.residue = nonzero[at]
+                return True
+        return False
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _prune_bounds(self, s: Store, number: cython.int) -> cython.bint:
+        """The column's entries catch up in the next run."""
+        x, rows, live = self.columns[number].x, self.rows, self.live.data()
+        s.effort += self.columns[number].size
+        while not rows.meets(number, rows.place_of(number, x.lo), live):
+            s.remove(x, x.lo)
+        while not rows.meets(number, rows.place_of(number, x.hi), live):
+            s.remove(x, x.hi)
+        return True
 
 
 _shared_rows = lru_cache(maxsize=64)(Rows)
@@ -313,9 +404,26 @@ def _without_repeats(xs: tuple[int, ...], cells: tuple[int, ...]) -> tuple[tuple
     return tuple(places), tuple(kept)
 
 
+def _possible_rows(s: Store, xs: tuple[int, ...], cells: tuple[int, ...]) -> tuple[int, ...]:
+    """Few rows may be left of a large table. Otherwise it stays whole, so that other constraints can share it."""
+    variables, kept = s.vars(xs), []
+    arity: cython.int = len(xs)
+    for row in range(len(cells) // arity):
+        for k in range(arity):
+            if not has(variables[k], cells[row * arity + k]):
+                break
+        else:
+            kept.append(row)
+    if 8 * len(kept) * arity > len(cells):
+        return cells
+    return tuple([cell for row in kept for cell in cells[row * arity : (row + 1) * arity]])
+
+
 def post_table(s: Store, xs: tuple[int, ...], cells: tuple[int, ...]) -> None:
     if len(set(xs)) < len(xs):
         xs, cells = _without_repeats(xs, cells)
+    if len(cells) > MOST_HOLES * len(xs):
+        cells = _possible_rows(s, xs, cells)
     if not cells:
         s.failed = True
         return
