@@ -44,6 +44,11 @@ OPTIONAL_TASKS = """
     os, array1d(-1..0, [2, m]); [[i, j, m][e] | e in 1..3 where [1, 0, n][e] = 1], [2, 2, 1]
     [if e = 2 then <> else [i, 0, j][e] endif | e in 1..3], [2, m, 0]; [[<>, o][e] | e in [1, 1]], [m, 1]
 """
+SPANS = """
+    o, m, [z, o], [1, 2]; z, n, os, array1d(-1..0, [m, -1]); i, n, [o, z], [h, 2]; 1, 2, [o, z], [m, n]; <>, n, [o], [m]
+    i, m, [o, o, z], [1, 1, 2]; n, h, [o, z], [-2, 3]; z, n, [i], [n]; i, wide, [o, z], [200, 2]; z, n, [1, o], [m, 3]
+    i, j, os, array1d(-1..0, [2, 2]); z, m, [o], [0]
+"""
 COUNTS = "x, 0, n; f, h, 1; [i, i, j], i, n; [i, 1, 1], 1, i; [1, 0, 1], m, n; none, m, n; [i, j], 7, n; [n, h], n, n"
 CARDINALITIES = """
     x, [0, -1], [m, n]; g, array1d(3..4, [1, 0]), array1d(3..4, [m, 1]); [i, i, 1], [1, 2], [n, m]
@@ -56,6 +61,8 @@ CARDINALITIES = """
 
 # Those with a reified form of our own.
 REIFIABLE = [
+    *calls("alternative span", SPANS),
+    *calls("span", "o, n, [i, j], [m, 1]; n, i, g, array1d(4..5, [2, m])"),
     *calls("circuit", "x; f; [i, 3, j]; [2, 3, 1]; [h, n, m]; [i, j]"),
     *calls("subcircuit", "x; f; [n]; [i, 2, j]; [i, 3, j]; [2, 1, 3]; [1, 2]; [h, n, m]; [i, j]"),
     *calls(
@@ -211,6 +218,13 @@ RESTATED = {
     "regular(none, 2, 1, [| 1 | 2 |], 1, {1})": "true",
     "regular(none, 1, 0..0, array2d(1..1, 0..0, [1]), 1, {1})": "true",
     "p <-> regular(none, 2, 1, [| 1 | 2 |], 1, {2})": "not p",
+    **dict.fromkeys(calls("alternative span", "z, n, no_tasks, none; z, n, [[<>, o][1]], [1]"), "absent(z) /\\ n = 0"),
+    "alternative(z, m, [<>, o], [1, 0])": "alternative(z, m, [o], [0])",
+    "alternative(z, m, [z, o], [m, m])": "absent(o) /\\ (occurs(z) \\/ m = 0)",
+    "span(o, i, [z, <>], [2, 1])": "span(o, i, [z], [2])",
+    "span(z, m, [z, o], [m, m])": "(absent(o) \\/ o = z) /\\ (occurs(z) \\/ m = 0)",
+    "p <-> alternative(z, n, no_tasks, none)": "p <-> (absent(z) /\\ n = 0)",
+    "p <-> span(z, n, [<>, o], [1, 2])": "p <-> (z = o /\\ n = 2 * occurs(o))",
     "seq_precede_chain(none)": "true",
     "strictly_increasing(none) /\\ strictly_decreasing(none)": "true",
     "table(none, array2d(1..1, 1..0, [])) /\\ table(no_bools, array2d(1..1, 1..0, []))": "true",
@@ -232,6 +246,8 @@ RESTATED = {
 UNSATISFIABLE = [
     *calls("all_different", "[i, j, i]; [1, n, 1]"),
     *calls("alldifferent_except_0", "[1, n, 1]"),
+    *calls("alternative", "o, n, [i, j], [1, 1]; i, n, [z, o], [8, 9]"),
+    *calls("span", "<>, n, [i], [1]; i, 1, [j, o], [2, 1]"),
     *calls("bin_packing", "1, [i, i], [1, 1]"),
     *calls("bin_packing_capa", "[1, 1], [i], [2]"),
     *calls("circuit", "[n]; [i, i, j]; [2, 1, 4, 3]"),
