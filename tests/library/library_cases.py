@@ -13,6 +13,7 @@ VARIABLES = {
     "n": ("var -1..3", "[n]", 5),
     "h": ("var {-2, 0, 3}", "[h]", 3),
     "wide": ("var {0, 2, 200}", "[wide]", 3),
+    "far": ("var {0, 2, 1200}", "[far]", 3),
     "p": ("var bool", "[bool2int(p)]", 2),
     "q": ("var bool", "[bool2int(q)]", 2),
     "bs": ("array[-1..1] of var bool", "[bool2int(e) | e in bs]", 8),
@@ -63,6 +64,16 @@ CARDINALITIES = """
 REIFIABLE = [
     *calls("alternative span", SPANS),
     *calls("span", "o, n, [i, j], [m, 1]; n, i, g, array1d(4..5, [2, m])"),
+    *calls("bin_packing", "2, [i, i, j], [1, 1, 2]; 2, [far, i, 2], [1, 2, 1]; 3, [far, far, h], [1, 0, 3]"),
+    *calls("cumulative", "[i, j, 1], [2, m, 1], [1, 2, 1], n; [i, i, j], [0, 2, 1], [3, m, 1], 2"),
+    *calls("nvalue", "n, x; 2, f; n, [i, i, j]; i, [i, j, 1]; n, [1, 0, 1]; h + 1, [n]; m, [far, i]"),
+    *calls(
+        "table",
+        """
+        g, array2d(0..2, 4..5, [0, -1, 1, 9, 1, 1]); [i, i, j], [| 1, 2, 3 | 2, 2, 0 |]; [1, 2], [| 0, 0 | 1, 2 |]
+        [1, h], [| 1, 0 | 2, 3 | 1, 0 | 1, -1 |]; [n], [| -1 | 7 |]; [far, i], [| 1200, 1 | 0, 1 | 2, 3 |]
+        """,
+    ),
     *calls("circuit", "x; f; [i, 3, j]; [2, 3, 1]; [h, n, m]; [i, j]"),
     *calls("subcircuit", "x; f; [n]; [i, 2, j]; [i, 3, j]; [2, 1, 3]; [1, 2]; [h, n, m]; [i, j]"),
     *calls(
@@ -99,6 +110,7 @@ REIFIABLE = [
         """
         [2, 0, -1], x; array1d(-1..0, [0, -2]), f; [1], [i, j]; [2, 1, 0], [i, j, i]
         [1, 2, 3], [i, j, 3]; [1, 7, 2], [i, j]; [1, 2], [1, 2]; [1, 2], [1, i]; [1, 2, 1], [i, j]
+        [2, 1200, 0], [i, far, j]; [1, 2, 3], [m, n]; [0, 1, 2, 1], [i, j, m]; [1, 2, 3], [m, m, 1]
         """,
     ),
 ]
@@ -169,12 +181,11 @@ SATISFIABLE = [
         """,
     ),
     *calls("lex_lesseq", "g, g; none, none; bs, bs; no_bools, no_bools"),
-    *calls("nvalue", "n, x; 2, f; n, [i, i, j]; i, [i, j, 1]; n, [1, 0, 1]; h + 1, [n]"),
     *calls(
         "table",
         """
-        g, array2d(0..2, 4..5, [0, -1, 1, 9, 1, 1]); [i, i, j], [| 1, 2, 3 | 2, 2, 0 |]; [1, 2], [| 0, 0 | 1, 2 |]
-        [1, h], [| 1, 0 | 2, 3 | 1, 0 | 1, -1 |]; [n], [| -1 | 7 |]; [o, z], [| 1, <> | <>, 0 |]
+        [o, z], [| 1, <> | <>, 0 |]; [o, o, z], [| 1, 2, 0 | 3, <>, -1 |]; [<>, o, i], [| 1, 2, 3 | 2, 1, <> |]
+        os, array2d(0..1, -1..0, [0, 2, 1, 1]); [i, 1], [| <>, 2 | 3, <> | 0, 1 |]; [o, z], [| 7, 7 |]
         """,
     ),
     *lines(
@@ -225,6 +236,9 @@ RESTATED = {
     "span(z, m, [z, o], [m, m])": "(absent(o) \\/ o = z) /\\ (occurs(z) \\/ m = 0)",
     "p <-> alternative(z, n, no_tasks, none)": "p <-> (absent(z) /\\ n = 0)",
     "p <-> span(z, n, [<>, o], [1, 2])": "p <-> (z = o /\\ n = 2 * occurs(o))",
+    "p <-> nvalue(n, none)": "p <-> n = 0",
+    "p <-> table([i, j], array2d(1..0, 1..2, []))": "not p",
+    "value_precede_chain([1, 2], none)": "true",
     "seq_precede_chain(none)": "true",
     "strictly_increasing(none) /\\ strictly_decreasing(none)": "true",
     "table(none, array2d(1..1, 1..0, [])) /\\ table(no_bools, array2d(1..1, 1..0, []))": "true",
@@ -248,7 +262,7 @@ UNSATISFIABLE = [
     *calls("alldifferent_except_0", "[1, n, 1]"),
     *calls("alternative", "o, n, [i, j], [1, 1]; i, n, [z, o], [8, 9]"),
     *calls("span", "<>, n, [i], [1]; i, 1, [j, o], [2, 1]"),
-    *calls("bin_packing", "1, [i, i], [1, 1]"),
+    *calls("bin_packing", "1, [i, i], [1, 1]; 1, [far, far], [1, 1]"),
     *calls("bin_packing_capa", "[1, 1], [i], [2]"),
     *calls("circuit", "[n]; [i, i, j]; [2, 1, 4, 3]"),
     *calls("subcircuit", "[i, i, j]; [2, 1, 4, 3]"),
