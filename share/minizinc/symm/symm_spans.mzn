@@ -17,7 +17,7 @@ function var int: symm_least_present(array[int] of var bool: present, array[int]
     min(i in index_set(value))(if present[i] then value[i] else back endif)
   endif;
 
-function var int: symm_greatest_present(array[int] of var bool: present, array[int] of var int: value) :: promise_total =
+function var int: symm_most_present(array[int] of var bool: present, array[int] of var int: value) :: promise_total =
   if forall(i in index_set(present))(lb(present[i]) > 0) then
     max(value)
   else
@@ -40,7 +40,7 @@ predicate symm_spans(
   if card(Task) = 0 then true else
     let {
       var int: first = symm_least_present(present, [deopt(start[i]) | i in Task]);
-      var int: last = symm_greatest_present(present, [deopt(start[i]) + duration[i] | i in Task]);
+      var int: last = symm_most_present(present, [deopt(start[i]) + duration[i] | i in Task]);
     } in
     (occurs(span_start) -> symm_start(span_start) = first) /\
     (occurs(span_start) -> symm_start(span_start) + span_duration = last)
