@@ -37,6 +37,8 @@ class Options(NamedTuple):
     count_only: bool = False
     cluster: str = ""
     learning: str = "auto"
+    relaxation: str = "auto"
+    presolve: str = "on"
 
     @property
     def wants_many(self) -> bool:
@@ -98,6 +100,8 @@ class ExtraFlag(NamedTuple):
 EXTRA_FLAGS = (
     ExtraFlag("--symmetry", "the method that breaks symmetry", METHODS),
     ExtraFlag("--learning", "learn clauses from failures", ("auto", "on", "off")),
+    ExtraFlag("--presolve", "simplify the problem before search", ("on", "off")),
+    ExtraFlag("--relaxation", "bound the search by a linear relaxation", ("auto", "on", "off")),
     ExtraFlag("--nogoods", "how the SBDS family filters its nogoods", FILTERS),
     ExtraFlag("--symmetry-set", "which group elements a partial method is given", SYMMETRY_SETS),
     ExtraFlag("--one-per-class", "print exactly one solution for each symmetry class"),

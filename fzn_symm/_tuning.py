@@ -83,3 +83,18 @@ FAILURES_PER_SOLUTION = 50
 TURN_PER_LISTING_TRIAL, VERDICT_LIFE = 8, 16
 # What the search that learns spends outside compiled code.
 WORK_PER_LISTED_SOLUTION, WORK_PER_LITERAL = 2000, 10
+
+# The linear relaxation
+
+# Loading it takes about as long as the first of these. It seldom helps unless the objective is a sum.
+WORK_BEFORE_RELAXING_A_SUM, WORK_BEFORE_RELAXING = 12_000_000, 120_000_000
+# One visit to the root may take this much, or this share of all work so far.
+LEAST_ROOT_WORK, ROOT_WORK_SHARE = 10_000_000, 0.1
+# One call of the simplex cannot be interrupted. At a node, a bound is worth no more than the second.
+WORK_PER_ROOT_SOLVE, WORK_PER_NODE_SOLVE = 10_000_000, 2_000_000
+# Its strength is the part of the gap that it closes. Without a solution or an objective, it is taken to be this.
+UNKNOWN_STRENGTH = 0.3
+# The usual shares of its strategies: the least, and what full strength adds. It has so many runs to solve its root.
+LEAST_LP_SHARE, LP_SHARE, RINS_SHARE, RUNS_TO_SOLVE = 0.15, 12.0, 1.0, 4
+# Its share of the work in other runs, likewise. At full strength, a failure earns this many times its cost.
+LEAST_PACED_SHARE, PACED_SHARE, FAILURE_REFUND = 0.01, 0.3, 3.0

@@ -24,6 +24,8 @@ class SolveOptions(TypedDict, total=False):
     verbose: bool
     symmetry: str
     learning: str
+    presolve: str
+    relaxation: str
     nogoods: str
     symmetry_set: str
     one_per_class: bool

@@ -195,7 +195,7 @@ class LearningSearch(Search):
         return 2 * self.s.events + self.s.effort + WORK_PER_NODE * self.nodes + WORK_PER_CONFLICT * self.failures
 
     def _settle(self) -> cython.bint:
-        if self.objective and not self.s.has_failure:
+        if not self.s.has_failure:
             self.s.reason.kind = GIVEN
             self.impose_bound()
         if self.s.failed or self.s.has_failure or not self.s.propagate():

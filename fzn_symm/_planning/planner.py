@@ -78,13 +78,14 @@ class Planner:
             problem.phases, problem.restarts, problem.neighbourhood = [], None, None
         if options.model_restarts and (options.symmetry != "static-ssb" or listing):
             raise SymmError("--model-restarts needs --symmetry static-ssb, and a search for one solution or an optimum")
-        settings = Settings(options.seed, listing, not options.count_only)
+        relaxation = "off" if listing and options.relaxation == "auto" else options.relaxation
+        settings = Settings(options.seed, listing, not options.count_only, relaxation=relaxation)
         self.presolved = Presolved(problem)
         if problem.unsatisfiable:
             return Plan(problem, settings)
         is_unasked = options.symmetry == options.symmetry_detect == "auto" and not (problem.declarations or listing)
         if settles and is_unasked and len(problem.domains) + len(problem.constraints) >= tuning.LEAST_SIZE_TO_DIVE:
-            once = settings._replace(may_restart=False)
+            once = settings._replace(may_restart=False, relaxation="off")
             dive = Plan(self.presolved.unreduced, once, fail_limit=tuning.FAILURES_OF_A_FIRST_DIVE)
             if settles(dive, self.presolved.lend_root()):
                 return dive
@@ -94,6 +95,7 @@ class Planner:
             # The user asked for these to be broken, and for no others.
             gathered, unbiased = gathered._replace(symmetries=self._as_declared, dominances=()), False
         if gathered and (gathered.symmetries or gathered.dominances):
+            settings = settings._replace(own_constraints=len(gathered.problem.constraints))
             plan = self._start_breaking(gathered, settings, learns, unbiased)
         else:
             plan = Plan(self.presolved.reduce(), settings)
@@ -244,4 +246,6 @@ class Planner:
             return plain  # what it has listed is on no one path
         settings = plan.settings._replace(learns=True, free=self.options.free_search)
         self._takes_turns = plain is not None and self.options.learning == "auto"
+        if plain and settings.relaxation == "auto":
+            plain = plain._replace(settings=plain.settings._replace(relaxation="off"))
         return plan._replace(settings=settings, plain=plain if self._takes_turns else None)

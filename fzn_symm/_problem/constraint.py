@@ -52,6 +52,8 @@ class Constraint(tuple[Any, ...], metaclass=Kind):
 
     # "module:function" under `_propagators`. The function is given a store, and then the arguments.
     posted_by: ClassVar[str]
+    # The function in `_relaxation/rows.py` that gives its rows, if it has any.
+    linearised_by: ClassVar[str] = ""
     # The FlatZinc predicates that have just these arguments, each with a signature as in `predicates.py`.
     predicates: ClassVar[dict[str, str]] = {}
     # Groups of parallel arrays. The positions of a group may be permuted, in all its arrays at once.

@@ -15,6 +15,7 @@ class Clause(Constraint):
     negative: Vars
 
     posted_by = "logic.clauses:post_clause"
+    linearised_by = "clause"
     unordered = (("positive",), ("negative",))
 
 
@@ -26,6 +27,7 @@ class Or(Constraint):
     result: Var
 
     posted_by = "logic.clauses:post_or"
+    linearised_by = "disjunction"
     unordered = (("positive",), ("negative",))
     defines, defines_totally = "result", True
 
@@ -38,6 +40,7 @@ class And(Constraint):
     result: Var
 
     posted_by = "logic.clauses:post_and"
+    linearised_by = "conjunction"
     unordered = (("positive",), ("negative",))
     defines, defines_totally = "result", True
 
@@ -49,6 +52,7 @@ class Xor(Constraint):
     odd: bool
 
     posted_by = "logic.clauses:post_xor"
+    linearised_by = "parity"
     unordered = (("booleans",),)
 
     def label_groups(self) -> tuple[tuple[str, ...], ...]:
@@ -63,6 +67,7 @@ class Member(Constraint):
     values: IntSet
 
     posted_by = "logic.membership:post_members"  # takes all the tests of one variable at once
+    linearised_by = "member"
     labels = (("x", "values"),)
     defines, defines_totally = "result", True
 
@@ -78,6 +83,7 @@ class Linear(Constraint):
     domain_consistent: Strength
 
     posted_by = "arithmetic.linear:post_linear"
+    linearised_by = "linear"
     unordered = (("xs", "weights"),)
     defines, defines_totally = "results", True
 
@@ -93,6 +99,7 @@ class Times(Constraint):
     result: Var
 
     posted_by = "arithmetic.nonlinear:post_times"
+    linearised_by = "product"
     unordered = (("factors",),)
     defines, defines_totally = "result", True
 
@@ -140,6 +147,7 @@ class Absolute(Constraint):
     result: Var
 
     posted_by = "arithmetic.nonlinear:post_absolute"
+    linearised_by = "absolute"
     predicates = {"int_abs": "i i"}
     defines, defines_totally = "result", True
 
@@ -151,6 +159,7 @@ class Maximum(Constraint):
     result: Var
 
     posted_by = "arithmetic.extremum:post_maximum"
+    linearised_by = "extremum"
     unordered = (("xs",),)
     defines, defines_totally = "result", True
 
@@ -162,6 +171,7 @@ class Minimum(Constraint):
     result: Var
 
     posted_by = "arithmetic.extremum:post_minimum"
+    linearised_by = "extremum"
     unordered = (("xs",),)
     defines, defines_totally = "result", True
 
@@ -175,6 +185,7 @@ class Element(Constraint):
     first: int
 
     posted_by = "lookup.element:post_element"
+    linearised_by = "element"
     labels = (("selector",), ("options", "result"))
     indexed = (Indexed("options", "selector", "first"),)
     defines, defines_totally = "result", True
@@ -189,6 +200,7 @@ class Lookup(Constraint):
     first: int
 
     posted_by = "lookup.element:post_lookup"
+    linearised_by = "lookup"
     labels = (("selector",), ("options", "result"))
     indexed = (Indexed("options", "selector", "first"),)
     defines, defines_totally = "result", True
@@ -201,6 +213,7 @@ class Table(Constraint):
     cells: Ints
 
     posted_by = "lookup.table:post_table"
+    linearised_by = "table"
     predicates = {"symm_table_int": "[i] [I]", "symm_table_bool": "[b] [B]"}
 
     def check(self) -> None:
@@ -236,6 +249,7 @@ class AllDifferent(Constraint):
     strength: Strength
 
     posted_by = "counting.all_different:post_all_different"
+    linearised_by = "all_different"
     predicates = {"symm_all_different all_different_int fzn_all_different_int": "[i] !"}
     unordered = (("xs",),)
     labels = (("xs",),)
@@ -248,6 +262,7 @@ class AllDifferentExcept(Constraint):
     exempt: IntSet
 
     posted_by = "counting.all_different:post_all_different_except"
+    linearised_by = "all_different"
     predicates = {"symm_all_different_except": "[i] S"}
     unordered = (("xs",),)
     labels = (("xs", "exempt"),)
@@ -262,6 +277,7 @@ class Cardinality(Constraint):
     strength: Strength
 
     posted_by = "counting.cardinality:post_cardinality"
+    linearised_by = "cardinality"
     predicates = {"symm_global_cardinality": "[i] [i] [I] !"}
     unordered = (("xs",), ("counts", "cover"))
     labels = (("xs", "cover"),)
@@ -276,6 +292,7 @@ class Count(Constraint):
     result: Var
 
     posted_by = "counting.count:post_count"
+    linearised_by = "count"
     predicates = {"symm_count": "[i] i i"}
     unordered = (("xs",),)
     labels = (("xs", "value"),)
@@ -305,6 +322,7 @@ class BinPacking(Constraint):
     first: int
 
     posted_by = "counting.bin_packing:post_bin_packing"
+    linearised_by = "bin_packing"
     predicates = {"symm_bin_packing_load": "[i] [i] [I] I"}
     unordered = (("bins", "weights"),)
     labels = (("bins",),)
@@ -326,6 +344,7 @@ class Inverse(Constraint):
     strength: Strength
 
     posted_by = "routing.inverse:post_inverse"
+    linearised_by = "inverse"
     predicates = {"symm_inverse": "[i] [i] I I !"}
     mirrored = (("f", "g"), ("f_first", "g_first"))
     labels = (("f",), ("g",))
@@ -340,6 +359,7 @@ class Circuit(Constraint):
     first: int
 
     posted_by = "routing.circuit:post_circuit"
+    linearised_by = "circuit"
     predicates = {"symm_circuit": "[i] I"}
     labels = (("successors",),)
     indexed = (Indexed("successors", "successors", "first"),)
@@ -352,6 +372,7 @@ class Subcircuit(Constraint):
     first: int
 
     posted_by = "routing.circuit:post_subcircuit"
+    linearised_by = "circuit"
     predicates = {"symm_subcircuit": "[i] I"}
     labels = (("successors",),)
     indexed = (Indexed("successors", "successors", "first"),)
@@ -405,6 +426,7 @@ class Increasing(Constraint):
     strict: bool
 
     posted_by = "ordering.increasing:post_increasing"
+    linearised_by = "increasing"
     predicates = {"symm_increasing_int": "[i] B", "symm_increasing_bool": "[b] B"}
 
 

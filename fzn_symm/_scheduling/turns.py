@@ -20,6 +20,7 @@ class Turns:
         self.is_learning = False
         self.turn = Turn(0 if plan.settings.free and not self._has_breakers else first)
         self.plain_work = self._plain_failures = self.learning_work = self._learning_failures = 0.0
+        self._relaxation_work = 0.0
         self._latest: Outcome | None = None  # of this turn
         self._has_improved = False  # in this turn
 
@@ -27,6 +28,7 @@ class Turns:
         batch = outcome.batch
         work, failures = weight * batch.tally.work, weight * batch.tally.failures
         if batch.learns:
+            self._relaxation_work += weight * batch.tally.relaxation_work
             self.learning_work, self._learning_failures = self.learning_work + work, self._learning_failures + failures
         else:
             self.plain_work, self._plain_failures = self.plain_work + work, self._plain_failures + failures
@@ -131,7 +133,8 @@ class TurnsOnTwoTrees(Turns):
         shares = [share for limit, share in tuning.PLAIN_SHARE_BY_DISTANCE if distance < limit]
         shares.append(tuning.LEAST_PLAIN_SHARE_WITH_BREAKERS if self._has_breakers else tuning.LEAST_PLAIN_SHARE)
         shares.append(tuning.IMPROVING_PLAIN_SHARE * self._has_improved)
-        clause_cost = self.learning_work / (self._learning_failures + 1) * (self._plain_failures + 1) / self.plain_work
+        clause_work = self.learning_work - self._relaxation_work
+        clause_cost = clause_work / (self._learning_failures + 1) * (self._plain_failures + 1) / self.plain_work
         if clause_cost > tuning.COSTLY_CLAUSE:
             shares.append(min(clause_cost * tuning.SHARE_PER_CLAUSE_COST, tuning.MOST_SHARE_FOR_CLAUSE_COST))
         return max(shares)

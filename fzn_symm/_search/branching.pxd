@@ -46,6 +46,7 @@ cdef class Branching:
 
 @cython.final
 cdef class Brancher:
+    cdef Branching advisor
     cdef list phases
     cdef i64 current
     cdef Path path

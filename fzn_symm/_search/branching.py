@@ -401,6 +401,8 @@ class Brancher:
             s.variables[number].weight *= 1 + self.random_below(1024) * 2e-5
 
     def choose(self, s: Store, decision: cython.pointer[Literal]) -> cython.bint:
+        if self.advisor is not None and self.advisor.choose(s, self, decision):
+            return True
         for k in range(self.current, len(self.phases)):
             if cast(Branching, self.phases[k]).choose(s, self, decision):
                 return k == self.current or s.assign(address(self.current), k)

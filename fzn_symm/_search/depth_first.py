@@ -132,6 +132,8 @@ class DepthFirstSearch(Search):
             self.s.failed = True
         self.s.push()
         consistent = self._settle()
+        if consistent and self.objective:
+            self.least_cost = -self.objective.hi if self.maximize else self.objective.lo
         for number, op, value, kind in steps:
             if not consistent:
                 break

@@ -38,6 +38,8 @@ class Settings(NamedTuple):
     first: tuple[int, ...] = ()  # the default search decides these before the others
     learns: bool = False
     free: bool = False  # the model's search is only one of the ways to search
+    relaxation: str = "off"  # as the flag
+    own_constraints: int | None = None  # the constraints after so many break symmetry, and stay out of a relaxation
     distinguishing: tuple[int, ...] | None = None  # when listing; by default the output variables
 
 

@@ -9,6 +9,7 @@ cdef class Search:
     cdef bint maximize
     cdef i64 bound      # the worst objective still wanted, negated if maximizing
     cdef LexicographicBound lexicographic  # it takes the place of `bound` if there are several goals
+    cdef Propagator relaxation
     cdef i64 next_look  # the work at which the limits are looked at again
     cdef readonly i64 least_cost       # of the first goal, that is still possible
     cdef readonly bint is_refuted      # whether nothing is left to search
@@ -24,6 +25,8 @@ cdef class Search:
 
     @cython.final
     cdef inline bint impose_bound(self) except -1:
+        if self.relaxation is not None:
+            self.s.schedule(self.relaxation)
         if self.objective == NULL:
             return True
         if self.lexicographic is not None:

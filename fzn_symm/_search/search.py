@@ -7,15 +7,17 @@ from collections.abc import Iterable, Sequence
 from time import monotonic
 
 import cython
-from cython.cimports.fzn_symm._engine.store import Store
+from cython.cimports.fzn_symm._engine.store import Propagator, Store
 from cython.cimports.fzn_symm._engine.variable import EQ, GE, INFINITE, LE, NE, i64
-from cython.cimports.fzn_symm._search.branching import Brancher
+from cython.cimports.fzn_symm._search.branching import Brancher, Branching
 from cython.cimports.fzn_symm._search.goals import LexicographicBound
 
 from fzn_symm._problem.problem import Goal
 
 # Why `run` returned.
 SOLUTION, PAUSED, FAIL_LIMIT, EXHAUSTED = range(4)
+# At which nodes a linear relaxation is solved.
+NEVER, PACED, EVERY_NODE = range(3)
 # A literal outside compiled code: variable, operator and value.
 Triple = tuple[int, int, int]
 
@@ -60,6 +62,14 @@ class Search:
     def steer(self, by_conflicts: bool, follows_best: bool = True) -> None:
         """For the next run: whether recent failures pick the decisions, and the best solution their values."""
         raise NotImplementedError
+
+    def advise(self, advisor: Branching | None) -> None:
+        """From now on it has the first say in each decision."""
+        self.brancher.advisor = advisor
+
+    def relax(self, relaxation: Propagator) -> None:
+        """From now on it is scheduled at every node."""
+        self.relaxation = relaxation
 
     def follow(self, values: Sequence[int]) -> None:
         """Take these for the values of the best solution. Variables past their end keep theirs."""

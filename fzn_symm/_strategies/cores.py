@@ -8,55 +8,25 @@ from __future__ import annotations
 
 from fzn_symm._engine.constants import GE, LE
 from fzn_symm._learning.search import LearningSearch
-from fzn_symm._problem.kinds import Linear
-from fzn_symm._problem.problem import Goal, Problem
+from fzn_symm._presolve.objective import expanded_cost
+from fzn_symm._problem.problem import Goal
 from fzn_symm._propagators.arithmetic.linear import post_linear
-from fzn_symm._search.search import Triple
+from fzn_symm._search.search import NEVER, Triple
 from fzn_symm._strategies.strategy import Context, Strategy
 
 LARGEST = 1 << 50  # beyond this, a new sum could leave the integer range
 MOST_SUMS = 5_000
-MOST_TERMS = 50_000
 MINIMISED_SIZE = 20
 WORK_PER_TERM = 40
 FIRST_FAILURES = 100
 HORIZON = 200_000_000
 
 
-def objective_terms(problem: Problem, goal: Goal) -> tuple[dict[int, int], int]:
-    """Weights by variable, and a constant. Their sum is at most the goal's cost."""
-    terms, constant = {goal.variable: goal.sign}, 0
-    equations: dict[int, list[Linear]] = {}
-    for constraint in problem.constraints:
-        if isinstance(constraint, Linear) and not constraint.results and constraint.relation != "ne":
-            # The compiler declares a sum after its terms; the modeller may declare the objective anywhere.
-            is_equation = constraint.relation == "eq"
-            for x in {max(constraint.xs) if is_equation else goal.variable, goal.variable} & set(constraint.xs):
-                equations.setdefault(x, []).append(constraint)
-    waiting, used = [goal.variable], set()
-    for x in waiting:
-        sums = [c for c in equations.pop(x, []) if id(c) not in used and abs(c.weights[c.xs.index(x)]) == 1]
-        sums = [c for c in sums if c.relation == "eq"] or sums
-        if len(sums) != 1 or x not in terms or len(terms) > MOST_TERMS:
-            continue
-        (definition,) = sums
-        factor = -terms[x] * definition.weights[definition.xs.index(x)]
-        if definition.relation == "le" and factor < 0:
-            continue
-        used.add(id(definition))
-        constant -= factor * definition.total
-        for y, weight in zip(definition.xs, definition.weights):
-            terms[y] = terms.get(y, 0) + factor * weight
-            if not terms[y]:
-                del terms[y]
-        waiting += definition.xs
-    return terms, constant
-
-
 class Cores(Strategy):
     """The weighted terms and the constant always sum to the same: at most the objective."""
 
     search: LearningSearch
+    relaxes = NEVER
 
     def __init__(self, context: Context, goal: Goal, share: float) -> None:
         super().__init__(context, share)
@@ -75,7 +45,7 @@ class Cores(Strategy):
             return False
         if not self._is_set_up:
             self._is_set_up = True
-            terms, self._constant = objective_terms(self.context.problem, self._goal)
+            terms, self._constant, _ = expanded_cost(self.context.problem, self._goal)
             sizes = [abs(weight) * max(map(abs, self.context.store.bounds(x))) for x, weight in terms.items()]
             if len(terms) > 1 and sum(sizes) + abs(self._constant) < LARGEST:
                 self._terms, self._stratum = terms, max(map(abs, terms.values()))

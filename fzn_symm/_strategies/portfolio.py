@@ -6,7 +6,7 @@ from collections.abc import Callable
 from time import monotonic
 
 from fzn_symm import _tuning as tuning
-from fzn_symm._search.search import EXHAUSTED, PAUSED, SOLUTION, Search
+from fzn_symm._search.search import EXHAUSTED, NEVER, PAUSED, SOLUTION, Search
 from fzn_symm._strategies.strategy import Strategy
 
 
@@ -22,6 +22,11 @@ class Portfolio:
         self._current: Strategy | None = None
         self._began = 0
         self._has_improved = False
+        self.set_relaxing: Callable[[int], None] = lambda _: None  # hears each run's `relaxes`
+
+    def add(self, strategy: Strategy) -> None:
+        """It is the next to run."""
+        self._clocks[strategy], self._credits[strategy] = min(self._clocks.values()) - 1, 0.0
 
     def run(self, deadline: float, work_limit: int) -> int:
         """SOLUTION, PAUSED or EXHAUSTED, as for `Search.run`."""
@@ -50,6 +55,7 @@ class Portfolio:
     def _begin_run(self) -> Strategy | None:
         search, clocks = self._search, self._clocks
         self._began, self._has_improved = search.work, False
+        self.set_relaxing(NEVER)
         if not self._restart():
             return None
         self.runs += 1
@@ -57,5 +63,9 @@ class Portfolio:
         # One that was not ready has no claim to the time that it missed.
         for other in clocks:
             clocks[other] = max(clocks[other], clocks[strategy])
+        strategy.prepare()
+        if search.is_refuted:
+            return None
+        self.set_relaxing(strategy.relaxes)
         search.fail_limit = search.failures + strategy.begin()
         return strategy

@@ -6,7 +6,7 @@ from fzn_symm._engine.constants import GE, LE, MAX_INT
 from fzn_symm._engine.random import Random
 from fzn_symm._engine.store import Store
 from fzn_symm._problem.problem import Goal, Problem
-from fzn_symm._search.search import Search, Triple
+from fzn_symm._search.search import PACED, Search, Triple
 
 
 class Context:
@@ -37,6 +37,7 @@ class Strategy:
     """
 
     continues = False  # whether a run goes on after a solution
+    relaxes = PACED
     is_complete = False  # whether, given the time, it would finish the search by itself
 
     def __init__(self, context: Context, share: float = 1.0) -> None:
@@ -45,6 +46,9 @@ class Strategy:
     @property
     def is_ready(self) -> bool:
         return True
+
+    def prepare(self) -> None:
+        """Work at the root that may restart the search."""
 
     def begin(self) -> int:
         """At the root: set a run up, and return how many failures it may have."""
@@ -65,6 +69,15 @@ class UnderAssumptions(Strategy):
     def __init__(self, inner: Strategy) -> None:
         super().__init__(inner.context, inner.share)
         self.continues, self.is_complete, self._inner = inner.continues, inner.is_complete, inner
+        self.relaxes = inner.relaxes
+
+    @property
+    def is_ready(self) -> bool:
+        return self._inner.is_ready
+
+    def prepare(self) -> None:
+        self._inner.prepare()
+        self.share = self._inner.share
 
     def assume(self) -> None:
         raise NotImplementedError

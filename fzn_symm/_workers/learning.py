@@ -72,7 +72,6 @@ class LearningWorker(Worker):
         return outcome
 
     def _adapted(self, strategy: Strategy) -> Strategy:
-        """A complete one, kept to this worker's part of the problem."""
         return InCube(strategy, self._cube) if self._has_peers and self.plan.is_free else strategy
 
     def _restart(self) -> bool:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import takewhile
 
 from fzn_symm import _tuning as tuning
@@ -115,6 +117,20 @@ class PlainWorker(Worker):
         outcome = super()._advance(deadline, work_limit)
         self._collect_bulk()
         return outcome
+
+    @contextmanager
+    def _at_root(self) -> Iterator[Callable[[], bool]]:
+        if self.portfolio:
+            with super()._at_root() as settle:
+                yield settle
+        elif not self.search.reach_open_node():
+            yield bool
+        else:
+            steps = self.search.steps()
+            self.search.abandon_nodes()
+            yield lambda: self.search.start([])
+            self.search.abandon_nodes()
+            self.search.start(steps)
 
     def _distinguishes(self, step: Step) -> bool:
         return self._distinguishing is None or step.variable in self._distinguishing

@@ -71,7 +71,7 @@ class Runner:
             return ListingWorker(plan, self.first_plain if plan.plain else None)
         from fzn_symm._workers.learning import LearningWorker
 
-        plain = self.first_plain if plan.shares_tree else cache(partial(PlainWorker, plan))
+        plain = self.first_plain if plan.shares_tree else cache(partial(PlainWorker, _without_relaxation(plan)))
         return LearningWorker(plan, self._has_peers, plain if plan.holds_trials else None)
 
     def _with_unheard_best(self, found: list[Found], heard: Cost | None) -> list[Found]:
@@ -89,6 +89,10 @@ class Runner:
 
 def _beats(solution: Found, cost: Cost | None) -> bool:
     return solution.cost is None or cost is None or solution.cost < cost
+
+
+def _without_relaxation(plan: Plan) -> Plan:
+    return plan._replace(settings=plan.settings._replace(relaxation="off"))
 
 
 def _variant(plan: Plan, number: int) -> Plan:

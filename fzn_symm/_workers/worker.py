@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from math import inf
 from time import monotonic
 
+from fzn_symm import _tuning as tuning
 from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._engine.store import Store
+from fzn_symm._problem.kinds import Linear
 from fzn_symm._search.plan import Plan
 from fzn_symm._search.printer import Printer
 from fzn_symm._search.search import EXHAUSTED, FAIL_LIMIT, SOLUTION, Search
 from fzn_symm._strategies.portfolio import Portfolio
-from fzn_symm._strategies.strategy import Context
-from fzn_symm._workers.tasks import Batch, Found, Outcome, Request, Tally, Task
+from fzn_symm._strategies.strategy import Context, Strategy
+from fzn_symm._typing import TYPE_CHECKING
+from fzn_symm._workers.tasks import UNLIMITED, Batch, Found, Outcome, Request, Tally, Task
+
+if TYPE_CHECKING:
+    from fzn_symm._workers.relaxing import Relaxing
 
 # Output waits for a slow reader in pieces of about this size.
 BATCH_BYTES = 1 << 17
@@ -31,6 +38,8 @@ class Worker:
         self._wanted = self._witnesses = self._room = 0  # of the slice
         self._exhausted = False
         self._reported = Tally()
+        self._relaxing: Relaxing | None = None
+        self._relax_at, self._weakest_bound = search.work + _work_before_relaxing(plan), search.least_cost
 
     def begin(self, task: Task) -> None:
         if task.request.best is not None:
@@ -45,7 +54,9 @@ class Worker:
         intervals = iter(pause_intervals)
         pause = monotonic() + next(intervals, inf)
         while True:
-            outcome = self._advance(min(deadline, pause), work_limit)
+            if self.search.work >= self._relax_at:
+                self._relax()
+            outcome = self._advance(min(deadline, pause), min(work_limit, self._relax_at))
             self._exhausted, now = outcome == EXHAUSTED, monotonic()
             if outcome == SOLUTION:
                 self._add(self._solution())
@@ -67,7 +78,7 @@ class Worker:
         search, store = self.search, self.store
         restarts = max(self.portfolio.runs - 1, 0) if self.portfolio else 0
         counts = search.nodes, search.failures, restarts, search.nogoods, store.propagations, self._prunings()
-        tally = Tally(*counts, search.work, search.backjumps)
+        tally = Tally(*counts, search.work, search.backjumps, self._relaxing.work if self._relaxing else 0)
         new, self._reported = tally.plus(self._reported, -1), tally
         bound = search.least_cost if abs(search.least_cost) <= MAX_INT else None
         sizes = search.peak_depth, store.propagator_count()
@@ -75,6 +86,32 @@ class Worker:
 
     def _advance(self, deadline: float, work_limit: int) -> int:
         return (self.portfolio or self.search).run(deadline, work_limit)
+
+    def _relax(self) -> None:
+        """Make the relaxation, or tighten it again. Search then goes on where it was."""
+        from fzn_symm._workers.relaxing import Relaxing
+
+        self._relax_at = UNLIMITED
+        with self._at_root() as settle:
+            if settle() and self._relaxing is None:
+                self._relaxing = Relaxing(self.plan, self.context, settle, self._weakest_bound)
+                if self.portfolio:
+                    self._relaxing.join(self.portfolio, self._adapted)
+            if self._relaxing and not self.search.is_refuted:
+                self._relaxing.visit_root()
+        if self._relaxing and self._relaxing.needs_visits and self.portfolio and not self.plan.settings.listing:
+            self._relax_at = 2 * self.search.work + tuning.LEAST_ROOT_WORK
+
+    @contextmanager
+    def _at_root(self) -> Iterator[Callable[[], bool]]:
+        """Gives what propagates there, and tells whether anything is left to search."""
+        assert self.portfolio
+        self.portfolio.end_run()
+        yield self.search.restart
+
+    def _adapted(self, strategy: Strategy) -> Strategy:
+        """A complete one, kept to this worker's part of the problem."""
+        return strategy
 
     def _follow(self, values: list[int]) -> None:
         """Search around a solution."""
@@ -92,3 +129,13 @@ class Worker:
 
     def _prunings(self) -> int:
         raise NotImplementedError
+
+
+def _work_before_relaxing(plan: Plan) -> int:
+    problem, setting = plan.problem, plan.settings.relaxation
+    if setting != "auto":
+        return 0 if setting == "on" else UNLIMITED
+    is_sum = any(type(c) is Linear and problem.objective in c.xs and len(c.xs) > 2 for c in problem.constraints)
+    return (tuning.WORK_BEFORE_RELAXING_A_SUM if is_sum else tuning.WORK_BEFORE_RELAXING) + len(
+        problem.constraints
+    ) * 300

@@ -49,10 +49,8 @@ def test_against_brute_force(sums, method):
 
 
 def test_the_check_catches_a_constant_that_is_one_too_great(sums, monkeypatch):
-    objective_terms = cores.objective_terms
-    monkeypatch.setattr(
-        cores, "objective_terms", lambda *goal: (objective_terms(*goal)[0], objective_terms(*goal)[1] + 1)
-    )
+    expanded = cores.expanded_cost
+    monkeypatch.setattr(cores, "expanded_cost", lambda *goal: (expanded(*goal)[0], expanded(*goal)[1] + 1, {}))
     with pytest.raises(AssertionError, match=r"optimum|excludes"):
         check_sums("none")
 

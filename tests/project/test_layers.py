@@ -17,7 +17,7 @@ LAYERS = [
     "_problem _source",
     "_encoding _propagators _verification",
     "_presolve _search _symmetry",
-    "_breakers _detection _learning",
+    "_breakers _detection _learning _relaxation",
     "_strategies",
     "_workers",
     "_outbox _planning",
@@ -52,6 +52,7 @@ DOORS = {
     "_planning/methods.py": ["fzn_symm._breakers", "fzn_symm._planning"],  # each method's own
     "_planning/greatest_label.py": ["fzn_symm._breakers.labelling"],
     "_workers/runner.py": ["fzn_symm._workers.learning", "fzn_symm._workers.listing"],
+    "_workers/worker.py": ["fzn_symm._workers.relaxing"],  # HiGHS and numpy
     "_workers/plain.py": ["fzn_symm._search.nogoods", "fzn_symm._strategies.selection"],  # for restarts
     "_strategies/selection.py": ["fzn_symm._strategies"],  # those that need learning
     "_scheduling/scheduler.py": ["fzn_symm._scheduling.tree_split"],

@@ -1,0 +1,42 @@
+"""Expands a goal through the sums that define it."""
+
+from __future__ import annotations
+
+from fzn_symm._problem.kinds import Linear
+from fzn_symm._problem.problem import Goal, Problem
+
+MOST_TERMS = 50_000
+
+
+def expanded_cost(problem: Problem, goal: Goal) -> tuple[dict[int, int], int, dict[int, Linear]]:
+    """Weights by variable, and a constant. Their sum is at most the goal's cost.
+
+    Also the sum that took the place of each variable, outermost first.
+    """
+    terms, constant = {goal.variable: goal.sign}, 0
+    equations: dict[int, list[Linear]] = {}
+    for constraint in problem.constraints:
+        if isinstance(constraint, Linear) and not constraint.results and constraint.relation != "ne":
+            # The compiler declares a sum after its terms; the modeller may declare the objective anywhere.
+            is_equation = constraint.relation == "eq"
+            for x in {max(constraint.xs) if is_equation else goal.variable, goal.variable} & set(constraint.xs):
+                equations.setdefault(x, []).append(constraint)
+    waiting, used, definitions = [goal.variable], set(), {}
+    for x in waiting:
+        sums = [c for c in equations.pop(x, []) if id(c) not in used and abs(c.weights[c.xs.index(x)]) == 1]
+        sums = [c for c in sums if c.relation == "eq"] or sums
+        if len(sums) != 1 or x not in terms or len(terms) > MOST_TERMS:
+            continue
+        (definition,) = sums
+        factor = -terms[x] * definition.weights[definition.xs.index(x)]
+        if definition.relation == "le" and factor < 0:
+            continue
+        used.add(id(definition))
+        definitions[x] = definition
+        constant -= factor * definition.total
+        for y, weight in zip(definition.xs, definition.weights):
+            terms[y] = terms.get(y, 0) + factor * weight
+            if not terms[y]:
+                del terms[y]
+        waiting += definition.xs
+    return terms, constant, definitions

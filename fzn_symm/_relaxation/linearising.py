@@ -1,0 +1,45 @@
+"""From a problem to its linear program."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from fzn_symm._flatzinc.intset import IntSet
+from fzn_symm._presolve.objective import expanded_cost
+from fzn_symm._problem.constraint import Constraint
+from fzn_symm._problem.kinds import Linear, Xor
+from fzn_symm._problem.problem import Problem
+from fzn_symm._relaxation import rows
+from fzn_symm._relaxation.builder import ProgramBuilder
+from fzn_symm._relaxation.program import CONSTANT, Program, combined
+
+
+def linearised(problem: Problem, constraints: Sequence[Constraint], domains: list[IntSet]) -> Program | None:
+    """The `domains` must hold in every solution that is still wanted. None if the cost is too large for a program."""
+    builder = ProgramBuilder(domains)
+    terms, constant, definitions = expanded_cost(problem, problem.goals()[0]) if problem.goals() else ({}, 0, {})
+    skipped = set(map(id, definitions.values()))
+    for constraint in [c for c in constraints if id(c) not in skipped and not _is_taken_as_alias(builder, c)]:
+        if constraint.linearised_by and not builder.is_full:
+            getattr(rows, constraint.linearised_by)(builder, constraint)
+    for add_rows in builder.later:
+        if not builder.is_full:
+            add_rows()
+    # The cost holds these sums already, so each is needed only if some other row has its variable.
+    for x, definition in definitions.items():
+        if builder.is_used(x):
+            rows.linear(builder, definition)
+    return builder.finish(combined([*[(w, builder.value(x)) for x, w in terms.items()], (constant, {CONSTANT: 1})]))
+
+
+def _is_taken_as_alias(builder: ProgramBuilder, c: Constraint) -> bool:
+    if isinstance(c, Xor) and len(c.booleans) == 2:
+        (x, y), sign, offset = c.booleans, -1 if c.odd else 1, int(c.odd)
+    elif isinstance(c, Linear) and c.relation == "eq" and not c.results and [*map(abs, c.weights)] == [1, 1]:
+        (x, y), sign, offset = c.xs, -c.weights[0] * c.weights[1], c.weights[0] * c.total
+    else:
+        return False
+    # The variable with the fewer values keeps the columns.
+    if builder.domains[x].size < builder.domains[y].size:
+        x, y, offset = y, x, -sign * offset
+    return builder.domains[y].single is None and builder.equate(x, sign, y, offset)

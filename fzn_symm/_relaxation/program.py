@@ -1,0 +1,115 @@
+"""A linear program in integers, whose columns stand for the problem's variables and for their values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from math import gcd
+
+from fzn_symm._engine.store import Store
+from fzn_symm._typing import NamedTuple
+
+# Weights by column. The constant has a key of its own.
+Sum = dict[int, int]
+CONSTANT = -1
+NO_VARIABLE = -1
+# Beyond these, a column or a row is left out: doubles would make nonsense of it.
+LARGEST_VALUE, LARGEST_WEIGHT, LARGEST_SIDE = 1 << 40, 1 << 32, 1 << 50
+
+
+class Meaning(NamedTuple):
+    """A variable's value; or with `value`, 1 if it has that one; or with no variable, anything from 0 to 1.
+
+    The columns for a variable's values are adjacent, and cover its domain.
+    """
+
+    variable: int
+    value: int | None = None
+
+
+class Inequality(NamedTuple):
+    """It holds in every solution that is still wanted. None is for no limit."""
+
+    terms: Sum  # with no constant
+    lo: int | None
+    hi: int | None
+    is_cut: bool = False  # then it is dropped once it is of no use
+
+
+class Arc(NamedTuple):
+    tail: int
+    head: int
+    taken: Sum
+
+
+class Program(NamedTuple):
+    columns: list[Meaning]
+    rows: list[Inequality]
+    cost: Sum  # at most that of the first goal
+    circuits: list[tuple[int, list[Arc]]]  # each with its number of nodes
+
+
+def combined(parts: Iterable[tuple[int, Sum]]) -> Sum:
+    total: Sum = {}
+    for factor, part in parts:
+        for column, weight in part.items():
+            total[column] = total.get(column, 0) + factor * weight
+    return {column: weight for column, weight in total.items() if weight}
+
+
+def inequality(terms: Sum, lo: int | None, hi: int | None, is_cut: bool = False) -> Inequality | None:
+    """In lowest terms, which rounds its sides inwards. None if it has no column, or is too large."""
+    constant = terms.get(CONSTANT, 0)
+    weights = {column: weight for column, weight in terms.items() if column != CONSTANT and weight}
+    divisor = gcd(*weights.values())
+    if not weights or max(map(abs, weights.values())) > divisor * LARGEST_WEIGHT:
+        return None
+    lo = None if lo is None or abs(lo - constant) > LARGEST_SIDE else -((constant - lo) // divisor)
+    hi = None if hi is None or abs(hi - constant) > LARGEST_SIDE else (hi - constant) // divisor
+    if divisor > 1:
+        weights = {column: weight // divisor for column, weight in weights.items()}
+    return None if lo is None and hi is None else Inequality(weights, lo, hi, is_cut)
+
+
+def bounds_of(meaning: Meaning, store: Store) -> tuple[int, int]:
+    if meaning.variable == NO_VARIABLE:
+        return 0, 1
+    lo, hi = store.bounds(meaning.variable)
+    if meaning.value is None:
+        return lo, hi
+    return int(lo == hi == meaning.value), int(store.contains(meaning.variable, meaning.value))
+
+
+def without_fixed(program: Program, store: Store, useful: set[int]) -> tuple[Program, set[int]]:
+    """Without the columns that the root has fixed, the rows that it entails, and the cuts that are not `useful`.
+
+    Also returns the new numbers of the useful rows.
+    """
+    columns, ranges, images = [], [], [{CONSTANT: 1}] * (len(program.columns) + 1)
+    for number, meaning in enumerate(program.columns):
+        lo, hi = bounds_of(meaning, store)
+        images[number] = {CONSTANT: lo} if lo == hi else {len(columns): 1}
+        if lo < hi:
+            columns.append(meaning)
+            ranges.append((lo, hi))
+
+    def image(terms: Sum) -> Sum:
+        return combined([(weight, images[column]) for column, weight in terms.items()])
+
+    rows: list[Inequality] = []
+    still_useful = set()
+    for number, old in enumerate(program.rows):
+        row = inequality(image(old.terms), *old[1:]) if number in useful or not old.is_cut else None
+        if row and not is_entailed(row, ranges):
+            still_useful |= {len(rows)} if number in useful else set()
+            rows.append(row)
+    circuits = [
+        (nodes, [Arc(tail, head, taken) for tail, head, old in arcs if (taken := image(old))])
+        for nodes, arcs in program.circuits
+    ]
+    return Program(columns, rows, image(program.cost), circuits), still_useful
+
+
+def is_entailed(row: Inequality, ranges: list[tuple[int, int]]) -> bool:
+    if row.lo is not None and sum([w * ranges[j][w < 0] for j, w in row.terms.items()]) < row.lo:
+        return False
+    return row.hi is None or sum([w * ranges[j][w > 0] for j, w in row.terms.items()]) <= row.hi

@@ -1,0 +1,219 @@
+# cython: language_level=3
+"""Solves the relaxation at a node, as often as it can afford to. Search schedules it, so it has no watches.
+
+The simplex has only the *active* rows. One enters when the point violates it, and leaves when it has long been idle.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from math import inf
+
+import cython
+from cython import address, cast
+from cython.cimports.fzn_symm._engine.store import LAST, Propagator, Store
+from cython.cimports.fzn_symm._engine.variable import INFINITE, i64
+from cython.cimports.fzn_symm._relaxation.exact import ExactInequality
+from cython.cimports.fzn_symm._relaxation.matrix import Matrix, least_of, most_of
+
+from fzn_symm._problem.problem import Goal
+from fzn_symm._relaxation.program import Inequality, Program
+from fzn_symm._relaxation.simplex import FAILED, INFEASIBLE, OPTIMAL, Simplex
+from fzn_symm._search.search import EVERY_NODE, NEVER
+
+TOLERANCE = cython.declare(cython.double, 1e-6)
+LEAST_VIOLATION = cython.declare(cython.double, 1e-4)
+RUNS_PER_NODE = cython.declare(cython.int, 4)
+ROUNDS_PER_RUN = cython.declare(cython.int, 4)
+IDLE_SOLVES = cython.declare(i64, 100)
+MOST_ALLOWANCE = cython.declare(cython.double, 3e6)
+# What HiGHS takes, as measured: for a call, for each row or column in a call, and for a pivot.
+WORK_PER_CALL = cython.declare(i64, 6000)
+WORK_PER_LINE = cython.declare(i64, 6)
+WORK_PER_PIVOT = cython.declare(i64, 200)
+
+
+class Relaxation(Propagator):
+    def __init__(self, s: Store, goal: Goal | None) -> None:
+        self.goal, self.mode, self.work_seen = goal, NEVER, s.events + s.effort
+        s.add(self, LAST)
+
+    def load(self, s: Store, program: Program, active: Iterable[int]) -> None:
+        """At the root."""
+        self.program, self.matrix = program, Matrix(s, program)
+        self.inequality, self.simplex = ExactInequality(s, self.matrix, self.goal), Simplex(*self.matrix.described())
+        self.active.clear()
+        self.last_used.assign(len(program.rows), -1)
+        self.active_entries, self.has_point, self.is_optimal = 0, False, False
+        self._activate(sorted(active))
+
+    def add_cuts(self, cuts: list[Inequality]) -> None:
+        for cut in cuts:
+            self.program.rows.append(cut)
+            self.matrix.add_row(cut)
+            self.last_used.push_back(-1)
+        self._activate(list(range(len(self.program.rows) - len(cuts), len(self.program.rows))))
+
+    @property
+    def bound(self) -> float:
+        """On the cost, as last found."""
+        return self.inequality.bound
+
+    def point(self) -> list[float]:
+        return [value for value in self.values]  # noqa: C416
+
+    def active_rows(self) -> set[int]:
+        return {row for row in self.active}  # noqa: C416
+
+    def add_violated_rows(self, s: Store) -> bool:
+        return self._activate_violated(s)
+
+    def allow_runs(self) -> None:
+        """At the root, which is one node however long search stays there."""
+        self.runs_in_epoch = 0
+
+    def _activate(self, rows: list[int]) -> None:
+        for row in rows:
+            self.active.push_back(row)
+            self.last_used[row] = self.solves
+            self.active_entries += self.matrix.rows[row].end - self.matrix.rows[row].first
+        if rows:
+            self.simplex.add_rows([self.program.rows[row] for row in rows])
+            self.has_point = self.is_optimal = False
+
+    def propagate(self, s: Store) -> cython.bint:
+        before: i64 = s.events + s.effort
+        self.has_point = False
+        if self.epoch != s.epoch:
+            self.epoch, self.runs_in_epoch = s.epoch, 0
+        is_paced: cython.bint = self.mode != EVERY_NODE
+        if is_paced:
+            self.allowance = min(self.allowance + self.share * (before - self.work_seen), MOST_ALLOWANCE)
+        self.work_seen = before
+        if self.mode == NEVER or (is_paced and self.allowance <= 0):
+            return True
+        consistent = self._bound_node(s)
+        self.work_seen = s.events + s.effort
+        self.work += self.work_seen - before
+        if is_paced:
+            self.allowance -= (self.work_seen - before) * (1 if consistent else 1 - self.refund)
+        # What follows from its prunings may cut the point off.
+        return consistent and (not s.first_changed or s.schedule(self))
+
+    def _bound_node(self, s: Store) -> cython.bint:
+        if self._point_is_lost(s):
+            self.runs_in_epoch += 1
+            if self.runs_in_epoch > RUNS_PER_NODE:
+                return True
+            status = self._solve(s)
+            if status == FAILED or status == INFEASIBLE:
+                return status == FAILED or not self._refutes(s)
+            self.inequality.combine(s, address(self.active), address(self.multipliers), True)
+            self.pruned_under = -INFINITE
+        self.has_point = self.is_optimal
+        if self.pruned_under == self.inequality.most_cost():
+            return True
+        self.pruned_under = self.inequality.most_cost()
+        consistent = self.inequality.propagate(s)
+        self.is_optimal &= consistent
+        return consistent
+
+    def _point_is_lost(self, s: Store) -> cython.bint:
+        """If so, the simplex is given the new bounds."""
+        columns = self.matrix.columns.data()
+        count: cython.int = self.matrix.columns.size()
+        s.effort += count >> 1
+        is_lost: cython.bint = not self.is_optimal
+        k: cython.int = 0
+        while k < count and not is_lost:
+            lo, hi = least_of(columns + k), most_of(columns + k)
+            is_lost = lo < columns[k].lo or hi > columns[k].hi or not lo - TOLERANCE <= self.values[k] <= hi + TOLERANCE
+            k += 1
+        if not is_lost:
+            return False
+        changed, lows, highs = [], [], []
+        for k in range(count):
+            lo, hi = least_of(columns + k), most_of(columns + k)
+            if lo != columns[k].lo or hi != columns[k].hi:
+                columns[k].lo, columns[k].hi = lo, hi
+                changed.append(k)
+                lows.append(lo)
+                highs.append(hi)
+        if changed:
+            self.simplex.set_bounds(changed, lows, highs)
+        s.effort += (count >> 1) + 20 * len(changed)
+        self.is_optimal = False
+        return True
+
+    def _solve(self, s: Store) -> cython.int:
+        """With more rows for as long as the point violates some."""
+        most = self.inequality.most_cost()
+        cutoff = inf if most == INFINITE else cast(cython.double, most) - self.matrix.constant + 0.1
+        if self.solves % IDLE_SOLVES == 0:
+            self._deactivate_idle()
+        status: cython.int = FAILED
+        for rounds_left in range(ROUNDS_PER_RUN - 1, -1, -1):
+            lines: i64 = self.active.size() + self.matrix.columns.size()
+            per_pivot: i64 = WORK_PER_PIVOT + (lines >> 1) + self.active_entries // 16 + 2 * self.active.size()
+            status, pivots = self.simplex.solve(max(self.work_per_solve // per_pivot, 20), cutoff)
+            s.effort += WORK_PER_CALL + WORK_PER_LINE * lines + (self.active_entries >> 1) + per_pivot * pivots
+            self.solves += 1
+            if status == FAILED or status == INFEASIBLE:
+                return status
+            values, multipliers = self.simplex.solution()
+            self.values, self.multipliers = values, multipliers
+            self.values.resize(self.matrix.columns.size())
+            for k in range(min(self.active.size(), self.multipliers.size())):
+                if self.multipliers[k] != 0:
+                    self.last_used[self.active[k]] = self.solves
+            self.is_optimal = status == OPTIMAL
+            if not (self.is_optimal and rounds_left):
+                break
+            if not self._activate_violated(s):
+                cuts = self.separate(values) if self.separate and self.mode == EVERY_NODE else None
+                if not cuts:
+                    break
+                self.add_cuts(cuts)
+        return status
+
+    def _refutes(self, s: Store) -> cython.bint:
+        """If the ray does not show that, it may still prune."""
+        self.multipliers = self.simplex.ray()
+        self.inequality.combine(s, address(self.active), address(self.multipliers), False)
+        return not self.inequality.propagate(s)
+
+    def _activate_violated(self, s: Store) -> cython.bint:
+        """The most violated, up to a share of those that are active."""
+        violated, entries = [], self.matrix.entries.data()
+        for number in range(self.matrix.rows.size() if self.active.size() < self.matrix.rows.size() else 0):
+            row = address(self.matrix.rows[number])
+            if self.last_used[number] < 0:
+                activity: cython.double = 0
+                for at in range(row.first, row.end):
+                    activity += entries[at].weight * self.values[entries[at].column]
+                s.effort += (row.end - row.first + 3) >> 2
+                violation: cython.double = max(row.lo - activity, activity - row.hi) / row.length
+                if violation > LEAST_VIOLATION:
+                    violated.append((-violation, number))
+        violated.sort()
+        s.effort += 50 * len(violated)
+        self._activate([number for _, number in violated[: 200 + self.active.size() // 2]])
+        return bool(violated)
+
+    def _deactivate_idle(self) -> cython.bint:
+        places = []
+        kept: cython.size_t = 0
+        for k in range(self.active.size()):
+            number = self.active[k]
+            row = address(self.matrix.rows[number])
+            if row.lo != row.hi and self.last_used[number] < self.solves - IDLE_SOLVES:
+                places.append(k)
+                self.last_used[number] = -1
+                self.active_entries -= row.end - row.first
+            else:
+                self.active[kept] = number
+                kept += 1
+        self.active.resize(kept)
+        if places:
+            self.simplex.delete_rows(places)
+        return True

@@ -1,0 +1,64 @@
+"""Subtour cuts: a circuit takes fewer arcs inside a set of nodes than the set has nodes.
+
+Dantzig, Fulkerson and Johnson, "Solution of a Large-Scale Traveling-Salesman Problem". The sets come from Stoer and
+Wagner, "A Simple Min-Cut Algorithm".
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from fzn_symm._relaxation.program import CONSTANT, Arc, Inequality, combined, inequality
+
+LEAST_FLOW, LEAST_VIOLATION = 1e-6, 0.02
+MOST_CUTS = 30
+
+Graph = dict[int, dict[int, float]]
+
+
+def subtour_cuts(nodes: int, arcs: list[Arc], point: Sequence[float]) -> list[Inequality]:
+    values, graph = [*point, 1.0], {node: {} for node in range(nodes)}  # type: list[float], Graph
+    assert values[CONSTANT] == 1
+    for tail, head, taken in arcs:
+        flow = 0.0
+        for column, weight in taken.items():
+            flow += weight * values[column]
+        if flow > LEAST_FLOW and tail != head:
+            graph[tail][head] = graph[head][tail] = graph[tail].get(head, 0) + flow
+    everything = frozenset(graph)
+    sides = [side if 2 * len(side) <= nodes else everything - side for side in _light_cuts(graph)]
+    cuts = []
+    for side in sorted(dict.fromkeys(sides), key=len)[:MOST_CUTS]:
+        inside = combined([(1, taken) for tail, head, taken in arcs if tail in side and head in side])
+        cuts.append(inequality(inside, None, len(side) - 1, is_cut=True) if side else None)
+    return [cut for cut in cuts if cut]
+
+
+def _light_cuts(graph: Graph) -> Iterator[frozenset[int]]:
+    """Sets whose edges to the rest weigh less than 2. The graph is used up."""
+    members = {node: frozenset([node]) for node in graph}
+    while len(graph) > 1:
+        heavy = [(a, b) for a in graph for b, weight in graph[a].items() if a < b and weight >= 1 - LEAST_FLOW]
+        for kept, gone in heavy or [_last_two(graph)]:
+            if kept not in graph or gone not in graph or len(graph) == 1:
+                continue
+            for node in (kept, gone):
+                if sum(graph[node].values()) < 2 - LEAST_VIOLATION:
+                    yield members[node]
+            members[kept] |= members.pop(gone)
+            for other, weight in graph.pop(gone).items():
+                del graph[other][gone]
+                if other != kept:
+                    graph[kept][other] = graph[other][kept] = graph[kept].get(other, 0) + weight
+
+
+def _last_two(graph: Graph) -> tuple[int, int]:
+    """In an order that always takes the node most tied to those before it. No cut between them beats the last alone."""
+    ties, order = dict.fromkeys(graph, 0.0), []
+    while ties:
+        order.append(node := max(ties, key=ties.__getitem__))
+        del ties[node]
+        for other, weight in graph[node].items():
+            if other in ties:
+                ties[other] += weight
+    return order[-2], order[-1]
