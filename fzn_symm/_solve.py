@@ -30,14 +30,14 @@ if TYPE_CHECKING:
     from fzn_symm._workers.plain import PlainWorker
 
 
-class _Search(NamedTuple):
+class _Scheduled(NamedTuple):
     scheduler: Scheduler
     local: LocalPool
 
     @staticmethod
-    def of(plan: Plan, planner: Planner, collector: Collector, remote: RemoteSearch | None) -> _Search:
+    def of(plan: Plan, planner: Planner, collector: Collector, remote: RemoteSearch | None) -> _Scheduled:
         root = planner.presolved.take_root((plan.plain or plan).problem)
-        return _Search(Scheduler(plan, collector, bool(remote)), LocalPool(Runner(plan, bool(remote), root)))
+        return _Scheduled(Scheduler(plan, collector, bool(remote)), LocalPool(Runner(plan, bool(remote), root)))
 
 
 class Run:
@@ -129,7 +129,7 @@ class Run:
             return None  # the listing's own search is just as good
         first.begin(problem)
         remote = self._remote if plan.settings.learns else None
-        self._run(_Search.of(plan, planner, first, remote), remote)
+        self._run(_Scheduled.of(plan, planner, first, remote), remote)
         if first.is_refuted:
             self.planner = planner
             self.collector.conclude()
@@ -139,12 +139,12 @@ class Run:
         declared = self.planner.breaking.symmetric.declared if self.planner.breaking else []
         return {x: values[x] for x in [*searched, *declared, *problem.shown_variables(), *range(len(problem.domains))]}
 
-    def _prepare(self, plan: Plan, remote: RemoteSearch | None = None) -> _Search:
-        search = _Search.of(plan, self.planner, self.collector, remote)
+    def _prepare(self, plan: Plan, remote: RemoteSearch | None = None) -> _Scheduled:
+        search = _Scheduled.of(plan, self.planner, self.collector, remote)
         self._local = search.local
         return search
 
-    def _run(self, search: _Search, remote: RemoteSearch | None = None) -> None:
+    def _run(self, search: _Scheduled, remote: RemoteSearch | None = None) -> None:
         """Until the run has its answer, or has met the plan's limit on failures."""
         (scheduler, local), collector = search, self.collector
         runner, plan = local.runner, local.runner.plan

@@ -94,6 +94,8 @@ LEAST_ROOT_WORK, ROOT_WORK_SHARE = 10_000_000, 0.1
 WORK_PER_ROOT_SOLVE, WORK_PER_NODE_SOLVE = 10_000_000, 2_000_000
 # Its strength is the part of the gap that it closes. Without a solution or an objective, it is taken to be this.
 UNKNOWN_STRENGTH = 0.3
+# From this strength on, raising its bound counts as paying.
+PAYING_STRENGTH = 0.5
 # The usual shares of its strategies: the least, and what full strength adds. It has so many runs to solve its root.
 LEAST_LP_SHARE, LP_SHARE, RINS_SHARE, RUNS_TO_SOLVE = 0.15, 12.0, 1.0, 4
 # Its share of the work in other runs, likewise. At full strength, a failure earns this many times its cost.

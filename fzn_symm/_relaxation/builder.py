@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 
 from fzn_symm._flatzinc.intset import IntSet
+from fzn_symm._relaxation.cliques import with_merged_cliques
 from fzn_symm._relaxation.program import (
     CONSTANT,
     LARGEST_VALUE,
@@ -126,7 +127,8 @@ class ProgramBuilder:
         for terms, lo, hi in self._rows:  # which grows meanwhile
             if row := inequality(self._over_columns(terms) or {}, lo, hi):
                 rows.append(row)
-        return Program(self._columns, rows, costs, circuits)
+        is_binary = [value is not None or x == NO_VARIABLE or self.bounds(x) == (0, 1) for x, value in self._columns]
+        return Program(self._columns, with_merged_cliques(rows, is_binary), costs, circuits)
 
     def _root(self, x: int) -> tuple[int, int, int]:
         sign, root, offset = 1, x, 0

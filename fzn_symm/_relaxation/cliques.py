@@ -1,114 +1,60 @@
-# cython: language_level=3
-"""Clique cuts: of literals that rule each other out, one at most holds (Padberg, "On the Facial Structure of Set
-Packing Polyhedra"). Propagation tells which do, so every kind of constraint contributes.
+"""Merges the rows that allow at most one of some literals into maximal cliques, which are fewer and stronger.
 
-A literal is twice the number of a column with two values, plus 1 if it says that the column has the lower one.
+A literal is twice the number of a column from 0 to 1, plus 1 if it says that the column is 0.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
-import cython
-from cython import address, cast
-from cython.cimports.fzn_symm._engine.store import Store
-from cython.cimports.fzn_symm._engine.variable import i64
-from cython.cimports.fzn_symm._relaxation.matrix import Matrix, least_of, most_of
-from cython.cimports.libcpp.vector import vector
+from collections import defaultdict
+from collections.abc import Iterator
 
 from fzn_symm._relaxation.program import CONSTANT, Inequality, combined, inequality
 
-LEAST_VALUE, LEAST_VIOLATION = 1e-3, 0.02
-MOST_CUTS, MOST_LIFTED = 200, 50
+LONGEST_ROW = 200
+STEPS_PER_ROW, MORE_STEPS = 10, 100_000
 
 
-@cython.final
-@cython.cclass
-class CliqueFinder:
-    """For use at the root."""
+def with_merged_cliques(rows: list[Inequality], is_binary: list[bool]) -> list[Inequality]:
+    """Equations lend their conflicts, and stay. Rows are merged only while a budget lasts."""
+    conflicts: defaultdict[int, int] = defaultdict(int)  # by literal: a bit for each that it rules out
+    kept, cliques = [], []
+    for row in rows:
+        found = list(_as_cliques(row, is_binary))
+        for clique in found:
+            bits = sum([1 << a for a in clique])
+            for a in clique:
+                conflicts[a] |= bits ^ (1 << a)
+        if found and None in (row.lo, row.hi):
+            cliques.append((found[0], row))
+        else:
+            kept.append(row)
+    holders: defaultdict[int, set[int]] = defaultdict(set)  # by literal: the merged cliques that have it
+    steps_left = MORE_STEPS + STEPS_PER_ROW * len(rows)
+    for number, (clique, row) in enumerate(sorted(cliques, key=lambda pair: -len(pair[0]))):
+        if set.intersection(*[holders[a] for a in clique]):
+            continue
+        common, size = -1 if steps_left > 0 else 0, len(clique)
+        for a in clique:
+            common &= conflicts[a]
+        while common:
+            clique.append(common.bit_length() - 1)
+            common &= conflicts[clique[-1]]
+        steps_left -= len(clique)
+        for a in clique:
+            holders[a].add(number)
+        kept.append(row if len(clique) == size else at_most_one(clique) or row)
+    return kept
 
-    s: Store
-    matrix: Matrix
-    binary: vector[cython.int]
-    lows: vector[i64]  # by column
-    conflicts: dict[int, set[int]]
-    work_limit: i64
 
-    def __init__(self, s: Store, matrix: Matrix) -> None:
-        self.s, self.matrix, self.conflicts = s, matrix, {}
-        for k in range(matrix.columns.size()):
-            column = address(matrix.columns[k])
-            self.lows.push_back(least_of(column))
-            if column.x and most_of(column) - least_of(column) == 1:
-                self.binary.push_back(k)
+def at_most_one(literals: list[int], is_cut: bool = False) -> Inequality | None:
+    terms = combined([(-1, {a >> 1: 1, CONSTANT: -1}) if a & 1 else (1, {a >> 1: 1}) for a in sorted(literals)])
+    return inequality(terms, None, 1, is_cut)
 
-    def cuts(self, point: Sequence[float], work: i64) -> list[Inequality]:
-        self.work_limit = self.s.events + self.s.effort + work
-        values = {}
-        for k in self.binary:
-            if LEAST_VALUE < (above := point[k] - self.lows[k]) < 1 - LEAST_VALUE:
-                values[2 * k], values[2 * k + 1] = above, 1 - above
-        found: dict[frozenset[int], bool] = {}
-        covered: set[int] = set()
-        # That a variable lacks a value seldom rules anything out.
-        for seed in sorted(values, key=values.__getitem__, reverse=True):
-            if len(found) < MOST_CUTS and seed not in covered and not (seed & 1 and self._is_indicator(seed >> 1)):
-                clique = self._violated_clique(seed, values)
-                covered.update(clique)
-                found |= {frozenset(clique): True} if clique else {}
-        cuts = [inequality(combined([self._term(a) for a in sorted(clique)]), None, 1, True) for clique in found]
-        return [cut for cut in cuts if cut]
 
-    def _is_indicator(self, column: cython.int) -> bool:
-        return self.matrix.columns[column].group_end != 0
-
-    def _term(self, a: cython.int) -> tuple[int, dict[int, int]]:
-        lo = self.lows[a >> 1]
-        return (-1, {a >> 1: 1, CONSTANT: -lo - 1}) if a & 1 else (1, {a >> 1: 1, CONSTANT: -lo})
-
-    def _violated_clique(self, seed: int, values: dict[int, float]) -> list[int]:
-        """Greedily by value, and then with literals that are 0, which make the cut stronger."""
-        clique, common = [seed], self._conflicts_of(seed)
-        for a in sorted(sorted(common.intersection(values)), key=values.__getitem__, reverse=True):
-            if a in common:
-                clique.append(a)
-                common = common & self._conflicts_of(a)
-        self.s.effort += 200 + 10 * len(self.conflicts.get(seed, ()))
-        if sum([values[a] for a in clique]) < 1 + LEAST_VIOLATION:
-            return []
-        for _ in range(MOST_LIFTED):
-            if common:
-                clique.append(min(common))
-                common = common & self._conflicts_of(clique[-1])
-        return clique
-
-    def _conflicts_of(self, a: int) -> set[int]:
-        """Literals of other columns. None are known once the work is used up."""
-        if a not in self.conflicts and self.s.events + self.s.effort < self.work_limit:
-            self.conflicts[a] = self._probe(a)
-        return self.conflicts.get(a, set())
-
-    @cython.cfunc
-    def _probe(self, a: cython.int) -> set[int]:
-        """The log is set aside, since nothing will be explained."""
-        s, columns, found = self.s, self.matrix.columns.data(), set()
-        x, value, logs = columns[a >> 1].x, columns[a >> 1].value, s.logs
-        s.push()
-        s.logs = False
-        try:
-            if columns[a >> 1].group_end:
-                holds = s.remove(x, value) if a & 1 else s.fix(x, value)
-            else:
-                holds = s.fix(x, self.lows[a >> 1] + 1 - (a & 1))
-            holds = holds and s.propagate()
-            for k in self.binary:
-                if k != a >> 1:
-                    if not holds or most_of(columns + k) == self.lows[k]:
-                        found.add(2 * k)
-                    elif least_of(columns + k) > self.lows[k]:
-                        found.add(2 * k + 1)
-        finally:
-            s.pop()
-            s.logs = logs
-        s.effort += cast(i64, self.binary.size()) + 10 * len(found)
-        return found
+def _as_cliques(row: Inequality, is_binary: list[bool]) -> Iterator[list[int]]:
+    if 1 < len(row.terms) <= LONGEST_ROW and all(abs(w) == 1 and is_binary[column] for column, w in row.terms.items()):
+        negative = sum([w < 0 for w in row.terms.values()])
+        if row.hi == 1 - negative:
+            yield [2 * column + (w < 0) for column, w in row.terms.items()]
+        if row.lo == len(row.terms) - negative - 1:
+            yield [2 * column + (w > 0) for column, w in row.terms.items()]

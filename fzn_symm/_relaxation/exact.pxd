@@ -22,7 +22,7 @@ cdef class ExactInequality:
     cdef bint combine(self, Store s, vector[int]* rows, vector[double]* multipliers, bint with_cost) except -1
     cdef bint propagate(self, Store s) except -1
     cdef i64 most_cost(self) noexcept
-    cdef i128 _least(self) noexcept
+    cdef i128 least(self) noexcept
     cdef i128 _least_left(self, int first) noexcept
     cdef bint _prune(self, Store s, i128 room) except -1
     cdef bint _give_reason(self, Store s, i128 spare, bint with_cost) except -1

@@ -82,7 +82,7 @@ class ExactInequality:
         return INFINITE if not self.goal else self.goal.hi if self.sign > 0 else -self.goal.lo
 
     def propagate(self, s: Store) -> cython.bint:
-        least, most = self._least(), self.most_cost()
+        least, most = self.least(), self.most_cost()
         s.effort += self.weights.size()
         if self.scale:
             self.bound = cast(cython.double, least) / cast(cython.double, self.scale)
@@ -101,7 +101,7 @@ class ExactInequality:
                     return False
         return not is_bounded or self._prune(s, room)
 
-    def _least(self) -> i128:
+    def least(self) -> i128:
         columns, total = self.matrix.columns.data(), self.constant
         k: cython.int = 0
         while k < cast(cython.int, self.weights.size()):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from fzn_symm._flatzinc.intset import IntSet
+from fzn_symm._presolve.definitions import solved_for, sum_range
 from fzn_symm._presolve.objective import expanded_cost
 from fzn_symm._problem.constraint import Constraint
 from fzn_symm._problem.kinds import Linear, Xor
@@ -25,11 +26,19 @@ def linearised(problem: Problem, constraints: Sequence[Constraint], domains: lis
     for add_rows in builder.later:
         if not builder.is_full:
             add_rows()
-    # The cost holds these sums already, so each is needed only if some other row has its variable.
+    # The cost holds these sums already, so each is needed only for other rows, or for its variable's bounds.
     for x, definition in definitions.items():
-        if builder.is_used(x):
+        if builder.is_used(x) or _is_bounded_apart(problem, x, definition):
             rows.linear(builder, definition)
     return builder.finish(combined([*[(w, builder.value(x)) for x, w in terms.items()], (constant, {CONSTANT: 1})]))
+
+
+def _is_bounded_apart(problem: Problem, x: int, definition: Linear) -> bool:
+    """The greatest cost does not count, since search bounds that anyway."""
+    solved = solved_for(x, definition)
+    reach, domain = solved and sum_range(*solved, problem.domains), problem.domains[x]
+    is_floored, is_capped = bool(reach and domain.lo > reach.lo), bool(reach and domain.hi < reach.hi)
+    return (is_capped if problem.maximize else is_floored) if x == problem.objective else is_floored or is_capped
 
 
 def _is_taken_as_alias(builder: ProgramBuilder, c: Constraint) -> bool:

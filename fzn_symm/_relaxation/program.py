@@ -17,7 +17,7 @@ LARGEST_VALUE, LARGEST_WEIGHT, LARGEST_SIDE = 1 << 40, 1 << 32, 1 << 50
 
 
 class Meaning(NamedTuple):
-    """A variable's value; or with `value`, 1 if it has that one; or with no variable, anything from 0 to 1.
+    """A variable's value; or with `value`, 1 if it has that one; or with no variable, 0 or 1 as some row implies.
 
     The columns for a variable's values are adjacent, and cover its domain.
     """

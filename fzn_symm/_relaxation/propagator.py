@@ -66,7 +66,18 @@ class Relaxation(Propagator):
         return {row for row in self.active}  # noqa: C416
 
     def add_violated_rows(self, s: Store) -> bool:
-        return self._activate_violated(s)
+        """Those that the point violates, or else cuts that any node would get. False if there are none."""
+        if self._activate_violated(s):
+            return True
+        cuts = self.separate(self.point()) if self.separate and self.mode == EVERY_NODE else []
+        self.add_cuts(cuts)
+        return bool(cuts)
+
+    def trivial_bound(self, s: Store) -> float:
+        """Before the first solve."""
+        self.multipliers.clear()
+        self.inequality.combine(s, address(self.active), address(self.multipliers), True)
+        return cast(cython.double, self.inequality.least()) / max(cast(cython.double, self.inequality.scale), 1)
 
     def allow_runs(self) -> None:
         """At the root, which is one node however long search stays there."""
@@ -167,13 +178,8 @@ class Relaxation(Propagator):
                 if self.multipliers[k] != 0:
                     self.last_used[self.active[k]] = self.solves
             self.is_optimal = status == OPTIMAL
-            if not (self.is_optimal and rounds_left):
+            if not (self.is_optimal and rounds_left and self.add_violated_rows(s)):
                 break
-            if not self._activate_violated(s):
-                cuts = self.separate(values) if self.separate and self.mode == EVERY_NODE else None
-                if not cuts:
-                    break
-                self.add_cuts(cuts)
         return status
 
     def _refutes(self, s: Store) -> cython.bint:

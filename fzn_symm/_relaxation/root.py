@@ -10,8 +10,8 @@ from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._engine.store import Store
 from fzn_symm._presolve.folding import narrowed_domains
 from fzn_symm._relaxation.branching import LpBranching
-from fzn_symm._relaxation.cliques import CliqueFinder
 from fzn_symm._relaxation.linearising import linearised
+from fzn_symm._relaxation.probing import ProbingCuts
 from fzn_symm._relaxation.program import NO_VARIABLE, Inequality, Program, without_fixed
 from fzn_symm._relaxation.propagator import Relaxation
 from fzn_symm._relaxation.subtours import subtour_cuts
@@ -32,14 +32,14 @@ class RootRelaxation:
         problem, self._store, self._search, self._settle = plan.problem, store, search, settle
         self.propagator = Relaxation(store, problem.goals()[0] if problem.goals() else None)
         self.branching = LpBranching(self.propagator)
-        self.bound = -inf  # on the cost
+        self.bound = self.trivial_bound = -inf  # on the cost; the second is what the columns' own bounds gave at first
         self.is_solved = False  # whether the last point satisfies all the rows
         self.whole_values: dict[int, int] = {}  # by variable, where that point has one
         domains = narrowed_domains(problem.domains, store)
         # What a dynamic breaker prunes depends on the path, and a failure beyond the integer range proves nothing.
         self._is_root_stable = not plan.breakers
         self._may_probe = self._is_root_stable and all(-MAX_INT <= d.lo and d.hi <= MAX_INT for d in domains)
-        self._cliques: CliqueFinder | None = None
+        self._probing: ProbingCuts | None = None
         self._idle_rounds = 0
         program = linearised(problem, problem.constraints[: plan.settings.own_constraints], domains)
         search.charge(WORK_PER_ENTRY * problem.size())
@@ -47,6 +47,7 @@ class RootRelaxation:
         if program and program.rows:
             is_small = len(program.rows) <= FEW_ROWS
             self._load(program, {k for k, row in enumerate(program.rows) if is_small or row.lo == row.hi})
+            self.trivial_bound = self.propagator.trivial_bound(store)
             self.propagator.separate = self._subtours if program.circuits else None
             search.relax(self.propagator)
 
@@ -69,7 +70,7 @@ class RootRelaxation:
                     0 if propagator.bound - self.bound > LEAST_GAIN * min(gap, 1e18) else self._idle_rounds + 1
                 )
                 self._note_point(point := propagator.point())
-                cuts = self._clique_cuts(point, work // 4) if self._idle_rounds < IDLE_ROUNDS else []
+                cuts = self._probing_cuts(point, work // 4) if self._idle_rounds < IDLE_ROUNDS else []
                 if not cuts:
                     break
                 propagator.add_cuts(cuts)
@@ -88,7 +89,7 @@ class RootRelaxation:
         numbers = {meaning: k for k, meaning in enumerate(old.columns if old else program.columns)}
         self.propagator.load(self._store, program, active)
         self.branching.renumber([numbers[meaning] for meaning in program.columns])
-        self._cliques, self.is_solved = None, False
+        self._probing, self.is_solved = None, False
 
     def _reload(self) -> bool:
         """False if no row is left."""
@@ -107,8 +108,8 @@ class RootRelaxation:
             cuts += found
         return cuts
 
-    def _clique_cuts(self, point: list[float], work: int) -> list[Inequality]:
+    def _probing_cuts(self, point: list[float], work: int) -> list[Inequality]:
         if not self._may_probe:
             return []
-        self._cliques = self._cliques or CliqueFinder(self._store, self.propagator.matrix)
-        return self._cliques.cuts(point, work)
+        self._probing = self._probing or ProbingCuts(self._store, self.propagator)
+        return self._probing.cuts(point, work)

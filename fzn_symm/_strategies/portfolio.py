@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from math import inf
 from time import monotonic
 
 from fzn_symm import _tuning as tuning
@@ -19,14 +20,15 @@ class Portfolio:
         self._search, self._restart = search, restart
         self._clocks = dict.fromkeys(strategies, 0.0)  # the work done, each part divided by the share that held then
         self._credits = dict.fromkeys(strategies, 0.0)  # 1 after a run that has paid; it fades with fruitless work
+        self._shares: dict[Strategy, float] = {}  # as they were when their clocks last moved
         self._current: Strategy | None = None
         self._began = 0
         self._has_improved = False
         self.set_relaxing: Callable[[int], None] = lambda _: None  # hears each run's `relaxes`
 
     def add(self, strategy: Strategy) -> None:
-        """It is the next to run."""
-        self._clocks[strategy], self._credits[strategy] = min(self._clocks.values()) - 1, 0.0
+        """It is the next to run, and starts as one that has paid."""
+        self._clocks[strategy], self._credits[strategy] = min(self._clocks.values()) - 1, 1.0
 
     def run(self, deadline: float, work_limit: int) -> int:
         """SOLUTION, PAUSED or EXHAUSTED, as for `Search.run`."""
@@ -50,6 +52,7 @@ class Portfolio:
             work = self._search.work - self._began + tuning.WORK_PER_RUN
             half_life = tuning.FIRST_HALF_LIFE + tuning.HALF_LIFE_GROWTH * self._search.work
             credit = self._credits[strategy] = 1.0 if has_paid else self._credits[strategy] * 0.5 ** (work / half_life)
+            self._shares[strategy] = strategy.share
             self._clocks[strategy] += work / (strategy.share * (1 + tuning.BONUS * credit))
 
     def _begin_run(self) -> Strategy | None:
@@ -59,7 +62,13 @@ class Portfolio:
         if not self._restart():
             return None
         self.runs += 1
-        strategy = self._current = min([other for other in clocks if other.is_ready], key=clocks.__getitem__)
+        ready = [other for other in clocks if other.is_ready]
+        now = min([clocks[other] for other in ready])
+        for other, share in self._shares.items():
+            # What one is ahead by counts at the share that it has now.
+            if share != other.share and max(share, other.share) < inf:
+                clocks[other], self._shares[other] = now + (clocks[other] - now) * share / other.share, other.share
+        strategy = self._current = min(ready, key=clocks.__getitem__)
         # One that was not ready has no claim to the time that it missed.
         for other in clocks:
             clocks[other] = max(clocks[other], clocks[strategy])

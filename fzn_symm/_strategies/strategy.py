@@ -45,6 +45,7 @@ class Strategy:
 
     @property
     def is_ready(self) -> bool:
+        """Asked at the root before each run. It may change `share`."""
         return True
 
     def prepare(self) -> None:
@@ -73,11 +74,15 @@ class UnderAssumptions(Strategy):
 
     @property
     def is_ready(self) -> bool:
-        return self._inner.is_ready
+        is_ready = self._inner.is_ready
+        self.share = self._inner.share
+        return is_ready
 
     def prepare(self) -> None:
         self._inner.prepare()
-        self.share = self._inner.share
+
+    def run(self, deadline: float, work_limit: int) -> int:
+        return self._inner.run(deadline, work_limit)
 
     def assume(self) -> None:
         raise NotImplementedError

@@ -14,10 +14,10 @@ from fzn_symm._strategies.strategy import Context, Strategy
 
 
 class Relaxing:
-    def __init__(self, plan: Plan, context: Context, settle: Callable[[], bool], weakest_bound: int) -> None:
+    def __init__(self, plan: Plan, context: Context, settle: Callable[[], bool]) -> None:
         """At the root."""
         self._root = RootRelaxation(plan, context.store, context.search, settle)
-        self._judge = RelaxationJudge(context, self._root, weakest_bound)
+        self._judge = RelaxationJudge(context, self._root)
         self._is_forced, self._plan = plan.settings.relaxation == "on", plan
         self.needs_visits = self._root.exists  # to the root, unless a strategy makes them
 

@@ -39,7 +39,7 @@ class Worker:
         self._exhausted = False
         self._reported = Tally()
         self._relaxing: Relaxing | None = None
-        self._relax_at, self._weakest_bound = search.work + _work_before_relaxing(plan), search.least_cost
+        self._relax_at = search.work + _work_before_relaxing(plan)
 
     def begin(self, task: Task) -> None:
         if task.request.best is not None:
@@ -94,7 +94,7 @@ class Worker:
         self._relax_at = UNLIMITED
         with self._at_root() as settle:
             if settle() and self._relaxing is None:
-                self._relaxing = Relaxing(self.plan, self.context, settle, self._weakest_bound)
+                self._relaxing = Relaxing(self.plan, self.context, settle)
                 if self.portfolio:
                     self._relaxing.join(self.portfolio, self._adapted)
             if self._relaxing and not self.search.is_refuted:

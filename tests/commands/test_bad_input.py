@@ -74,7 +74,7 @@ def test_unreadable_paths(tmp_path):
     assert_refused(run_file(tmp_path), "Is a directory")
 
 
-@pytest.mark.parametrize("flags", ["-n many", "-n -1", "-p 0", "-t 1.5", "--symmetry clever", "--unheard-of"])
+@pytest.mark.parametrize("flags", ["-n many", "-n -1", "-p -1", "-t 1.5", "--symmetry clever", "--unheard-of"])
 def test_bad_flags(tmp_path, flags):
     assert_refused(run_file(written(tmp_path, SOLVE), *flags.split()), *flags.split())
 

@@ -239,7 +239,7 @@ def test_detection_starts_no_process_and_loads_no_library(tmp_path, is_symmetric
         "".join(f"var 0..1: {x};\n" for x in names)
         + f"constraint int_lin_le({literal(weights)},{literal(names)},-1);\nsolve satisfy;\n"
     )
-    command = [sys.executable, "-X", "importtime", "-c", AUDITED, "-s", model]
+    command = [sys.executable, "-X", "importtime", "-c", AUDITED, "-s", "--symmetry-detect", "on", model]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     loaded = set(re.findall(r"(?m)\| +(\S+)$", done.stderr))
     assert "a process" not in done.stdout and ('symmetryMethod="none"' in done.stdout) != is_symmetric

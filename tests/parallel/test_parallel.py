@@ -70,10 +70,10 @@ class TestProcesses(PoolChecks):
         with closing(ProcessPool(Runner(endless_plan()), 1)) as pool:
             assert_can_be_hurried(pool)
 
-    @pytest.mark.parametrize("flags", [["-a"], []])
+    @pytest.mark.parametrize("flags", [["-a", "--learning", "off"], []])
     def test_work_that_always_kills_its_worker_is_an_error(self, pool, flags):
         prelude = "import os; from fzn_symm._workers.runner import Runner; Runner.run = lambda *_: os._exit(9)"
-        answer = pool.solve(queens(8), *flags, status=1, prelude=prelude)
+        answer = pool.solve(queens(8), "--symmetry", "none", *flags, status=1, prelude=prelude)
         assert answer.text == "" and "workers died 3 times" in answer.warnings[-1]
 
     def test_a_listing_with_restarts_stays_on_one_worker(self, pool):
@@ -112,7 +112,7 @@ class UnevenPool(Pool):
 def test_a_slice_is_hurried_just_when_another_slot_has_no_work(monkeypatch):
     pool = UnevenPool(Plan(load(queens(8)), Settings(listing=True)))
     monkeypatch.setattr(RemoteSearch, "_loaded_pool", lambda *_: pool)
-    assert_lists(solve(queens(8), all_solutions=True, processes=2), QUEENS[8])
+    assert_lists(solve(queens(8), all_solutions=True, processes=2, symmetry="none", learning="off"), QUEENS[8])
     assert pool.calls > 1
 
 

@@ -59,9 +59,9 @@ def test_usual_arguments_mean_what_argparse_says():
                 assert usual == parse_any_arguments(arguments)
                 taken += 1
     assert taken > 100
-    assert parse_usual_arguments(["-p", "0", "a.fzn"]) is None
-    with pytest.raises(SymmError, match="from 1 to 4096"):
-        parse_any_arguments(["-p", "0", "a.fzn"])
+    assert parse_usual_arguments(["-p", "5000", "a.fzn"]) is None
+    with pytest.raises(SymmError, match="from 0 to 4096"):
+        parse_any_arguments(["-p", "5000", "a.fzn"])
 
 
 @pytest.mark.parametrize("base", [typing.NamedTuple, _typing.NamedTuple], ids=["theirs", "ours"])

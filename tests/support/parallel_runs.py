@@ -234,7 +234,7 @@ class PoolChecks:
 
     def test_no_process_outlives_a_killed_solver(self, pool):
         with pool.start(ENDLESS, "-a") as solver:
-            solver.await_output()
+            solver.stdout.read(1 << 20)
             children = solver.children()
             solver.kill()
         assert children

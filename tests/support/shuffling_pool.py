@@ -58,6 +58,7 @@ class ShufflingPool(Pool):
     def loses(self, slot, task, outcome):
         if task.unit is None:
             chance = 0.5 if outcome.batch.found else 0.05
+            slot = slot, task.learns
             is_lost = self.rng.random() < chance and self.losses[slot] < 2 and self.lost_searches < MOST_LOST_SEARCHES
             self.losses[slot] = self.losses[slot] + 1 if is_lost else 0
             self.lost_searches += is_lost
