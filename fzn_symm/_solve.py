@@ -105,7 +105,7 @@ class Run:
             self._run(self._prepare(plan._replace(fail_limit=0)))
 
     def _plan(self, problem: Problem, may_dive: bool = False) -> Plan:
-        plan = self.planner.plan(problem, self._dive_settles if may_dive else None)
+        plan = self.planner.plan(problem, self._dive_settles if may_dive else None, may_lose=True)
         self.collector.check_solution = self.planner.check_solution
         self.collector.outbox.restore = self.planner.presolved.restore
         return plan

@@ -6,6 +6,7 @@ Everything about symmetry is imported late, since most runs need none of it.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from fzn_symm import _tuning as tuning
 from fzn_symm._engine.store import Store
@@ -68,8 +69,13 @@ class Planner:
         self._restart_count = 0
         self._takes_turns = False
 
-    def plan(self, problem: Problem, settles: Callable[[Plan, Store], bool] | None = None) -> Plan:
-        """If the problem is large, `settles` is first given a dive. If that is enough, no symmetry is sought."""
+    def plan(
+        self, problem: Problem, settles: Callable[[Plan, Store], bool] | None = None, may_lose: bool = False
+    ) -> Plan:
+        """If the problem is large, `settles` is first given a dive. If that is enough, no symmetry is sought.
+
+        With `may_lose`, presolve need keep only one optimum.
+        """
         options = self.options
         listing = options.wants_many and problem.objective is None
         learns = _may_learn(options, listing)
@@ -83,22 +89,29 @@ class Planner:
         self.presolved = Presolved(problem)
         if problem.unsatisfiable:
             return Plan(problem, settings)
-        is_unasked = options.symmetry == options.symmetry_detect == "auto" and not (problem.declarations or listing)
+        is_unasked = options.symmetry_detect != "on" and not (problem.declarations or listing)
+        is_unasked &= options.symmetry in ("auto", "none")
         if settles and is_unasked and len(problem.domains) + len(problem.constraints) >= tuning.LEAST_SIZE_TO_DIVE:
             once = settings._replace(may_restart=False, relaxation="off")
             dive = Plan(self.presolved.unreduced, once, fail_limit=tuning.FAILURES_OF_A_FIRST_DIVE)
             if settles(dive, self.presolved.lend_root()):
                 return dive
+        is_random, presolves = _is_searched_at_random(problem), options.presolve == "on" and not listing
+        # A declaration, a warm start or a sample may be about the very solutions that this would rule out.
+        if presolves and may_lose and problem.goals() and not (problem.declarations or problem.warm_start or is_random):
+            self.presolved.fix_unopposed()
         gathered = self.gathered = self._gather(self.presolved.unreduced, listing)
-        unbiased = options.symmetry_detect == "auto" and not listing and _is_searched_at_random(problem)
+        unbiased = options.symmetry_detect == "auto" and not listing and is_random
         if unbiased and problem.declarations and gathered:
             # The user asked for these to be broken, and for no others.
             gathered, unbiased = gathered._replace(symmetries=self._as_declared, dominances=()), False
         if gathered and (gathered.symmetries or gathered.dominances):
+            if presolves and not options.model_restarts:
+                gathered = self._strengthened(gathered)
             settings = settings._replace(own_constraints=len(gathered.problem.constraints))
             plan = self._start_breaking(gathered, settings, learns, unbiased)
         else:
-            plan = Plan(self.presolved.reduce(), settings)
+            plan = Plan(self.presolved.reduce() if presolves else self.presolved.unreduced, settings)
             plan = self._with_learning(plan, plan) if learns else plan
         if options.model_restarts and self.breaking and not unbiased:
             from fzn_symm._planning.model_restarts import restarted_plans
@@ -216,6 +229,12 @@ class Planner:
         if options.symmetry in ("auto", "sel"):
             return gathered
         return Gathered(problem, fitting_subset(problem, symmetries, options) if symmetries else [])
+
+    def _strengthened(self, gathered: Gathered) -> Gathered:
+        from fzn_symm._symmetry.actions import orbits_among
+
+        problem = self.presolved.strengthened(gathered.problem, partial(orbits_among, gathered.symmetries))
+        return gathered._replace(problem=problem)
 
     def _log_detected(self, gathered: Gathered) -> None:
         names = dict.fromkeys(symmetry.declaration.name for symmetry in gathered.symmetries)

@@ -54,7 +54,7 @@ class LpBranching(Branching):
             self.costs[k] = old[2 * old_columns[k >> 1] + (k & 1)]
         self.split = -1
 
-    def steer(self, dives: bool, guide: Sequence[int]) -> None:
+    def steer(self, dives: bool, guide: Any) -> None:
         """A dive rounds up what is nearly so already. Otherwise the first branch is that of the guide, if any."""
         self.dives, self.guide, self.split = dives, guide, -1
 

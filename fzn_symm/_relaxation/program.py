@@ -1,3 +1,4 @@
+# cython: language_level=3
 """A linear program in integers, whose columns stand for the problem's variables and for their values."""
 
 from __future__ import annotations
@@ -84,7 +85,8 @@ def without_fixed(program: Program, store: Store, useful: set[int]) -> tuple[Pro
 
     Also returns the new numbers of the useful rows.
     """
-    columns, ranges, images = [], [], [{CONSTANT: 1}] * (len(program.columns) + 1)
+    columns: list[Meaning] = []
+    ranges, images = [], [{CONSTANT: 1}] * (len(program.columns) + 1)
     for number, meaning in enumerate(program.columns):
         lo, hi = bounds_of(meaning, store)
         images[number] = {CONSTANT: lo} if lo == hi else {len(columns): 1}

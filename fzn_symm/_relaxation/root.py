@@ -23,6 +23,8 @@ FEW_ROWS = 1500
 FIXED_SHARE_TO_RELOAD = 0.2
 # Cutting stops after this many rounds in a row that each close less than this share of the gap.
 IDLE_ROUNDS, LEAST_GAIN = 3, 0.002
+# A program that has begun to raise the bound gets this many times the work to be solved in.
+PATIENCE = 3
 WORK_PER_ENTRY, WORK_PER_ARC = 100, 15  # outside compiled code
 
 
@@ -32,7 +34,10 @@ class RootRelaxation:
         problem, self._store, self._search, self._settle = plan.problem, store, search, settle
         self.propagator = Relaxation(store, problem.goals()[0] if problem.goals() else None)
         self.branching = LpBranching(self.propagator)
-        self.bound = self.trivial_bound = -inf  # on the cost; the second is what the columns' own bounds gave at first
+        self.bound, self.trivial_bound = (
+            -inf,
+            0.0,
+        )  # on the cost; the second is what the columns' own bounds gave at first
         self.is_solved = False  # whether the last point satisfies all the rows
         self.whole_values: dict[int, int] = {}  # by variable, where that point has one
         domains = narrowed_domains(problem.domains, store)
@@ -42,7 +47,7 @@ class RootRelaxation:
         self._probing: ProbingCuts | None = None
         self._idle_rounds = 0
         program = linearised(problem, problem.constraints[: plan.settings.own_constraints], domains)
-        search.charge(WORK_PER_ENTRY * problem.size())
+        search.charge(tuning.LINEARISING_WORK * problem.size())
         self.exists = bool(program and program.rows)
         if program and program.rows:
             is_small = len(program.rows) <= FEW_ROWS
@@ -53,10 +58,13 @@ class RootRelaxation:
 
     def tighten(self, work: int, best_cost: float) -> None:
         """Solve and cut for about this much work, or until that gains nothing."""
-        propagator, limit, mode = self.propagator, self._search.work + work, self.propagator.mode
+        propagator, start, mode = self.propagator, self._search.work, self.propagator.mode
         propagator.mode, propagator.work_per_solve = EVERY_NODE, tuning.WORK_PER_ROOT_SOLVE
         self._idle_rounds = min(self._idle_rounds, IDLE_ROUNDS - 1)
-        while self._search.work < limit and self._idle_rounds < IDLE_ROUNDS:
+        while self._idle_rounds < IDLE_ROUNDS:
+            is_promising = not self.is_solved and propagator.bound > self.trivial_bound + 1
+            if self._search.work > start + work * (PATIENCE if is_promising else 1):
+                break
             propagator.allow_runs()
             if not self._settle():
                 break

@@ -164,7 +164,9 @@ def table(b: ProgramBuilder, c: kinds.Table) -> None:
     if len(c.cells) > arity * MOST_TABLE_ROWS:
         return
     rows = [c.cells[at : at + arity] for at in range(0, len(c.cells), arity)]
-    rows = [row for row in dict.fromkeys(rows) if all(v in b.domains[x] for x, v in zip(c.xs, row))]
+    for k, x in enumerate(c.xs):
+        possible = {value for value in set(c.cells[k::arity]) if value in b.domains[x]}
+        rows = [row for row in dict.fromkeys(rows) if row[k] in possible]
     if arity == 2 and _are_worth_indicators(b, c.xs):
         _supports(b, c.xs, rows)
         _supports(b, c.xs[::-1], [row[::-1] for row in rows])
@@ -192,8 +194,12 @@ def _table_column(b: ProgramBuilder, x: int, cells: Parts) -> None:
     indicators = b.indicators(x) if _are_worth_indicators(b, [x]) else None
     if indicators is None:
         b.define(x, cells)
-    for value, indicator in (indicators or {}).items():
-        b.add([(-1, indicator), *[(1, share) for cell, share in cells if cell == value]], 0, 0)
+        return
+    shares: dict[int, Parts] = defaultdict(list)
+    for cell, share in cells:
+        shares[cell].append((1, share))
+    for value, indicator in indicators.items():
+        b.add([(-1, indicator), *shares[value]], 0, 0)
 
 
 def all_different(b: ProgramBuilder, c: kinds.AllDifferent | kinds.AllDifferentExcept) -> None:

@@ -29,7 +29,7 @@ class Simplex:
         self._highs = highspy.Highs()
         self._options: dict[str, object] = {}
         self._set(output_flag=False, solver="simplex", presolve="off", threads=1, simplex_strategy=1)
-        self._highs.addCols(len(costs), costs, lows, highs, 0, [], [], [])  # type: ignore[arg-type]
+        self._highs.addCols(len(costs), costs, lows, highs, 0, [], [], [])
 
     def add_rows(self, rows: Sequence[Inequality]) -> None:
         starts, columns, weights = [], [], []  # type: list[int], list[int], list[int]
@@ -38,19 +38,19 @@ class Simplex:
             columns += row.terms
             weights += row.terms.values()
         lows, highs = [-inf if r.lo is None else r.lo for r in rows], [inf if r.hi is None else r.hi for r in rows]
-        self._highs.addRows(len(rows), lows, highs, len(columns), starts, columns, weights)  # type: ignore[arg-type]
+        self._highs.addRows(len(rows), lows, highs, len(columns), starts, columns, weights)
 
     def delete_rows(self, places: Sequence[int]) -> None:
-        self._highs.deleteRows(len(places), places)  # type: ignore[arg-type]
+        self._highs.deleteRows(len(places), places)
 
     def set_bounds(self, columns: Sequence[int], lows: Sequence[float], highs: Sequence[float]) -> None:
-        self._highs.changeColsBounds(len(columns), columns, lows, highs)  # type: ignore[arg-type]
+        self._highs.changeColsBounds(len(columns), columns, lows, highs)
 
     def solve(self, most_pivots: int, cutoff: float) -> tuple[int, int]:
         """The status, and the pivots. It stops once the cost is known to be above the cutoff."""
         self._set(simplex_iteration_limit=most_pivots, objective_bound=cutoff)
         self._highs.run()
-        pivots: int = self._highs.getInfoValue("simplex_iteration_count")[1]  # type: ignore[assignment]
+        pivots: int = self._highs.getInfoValue("simplex_iteration_count")[1]
         status = _STATUSES.get(self._highs.getModelStatus(), FAILED)
         if status == FAILED:
             self._highs.clearSolver()

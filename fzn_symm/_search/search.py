@@ -9,10 +9,11 @@ from time import monotonic
 import cython
 from cython.cimports.fzn_symm._engine.store import Propagator, Store
 from cython.cimports.fzn_symm._engine.variable import EQ, GE, INFINITE, LE, NE, i64
-from cython.cimports.fzn_symm._search.branching import Brancher, Branching
+from cython.cimports.fzn_symm._search.branching import Brancher
 from cython.cimports.fzn_symm._search.goals import LexicographicBound
 
 from fzn_symm._problem.problem import Goal
+from fzn_symm._typing import Any
 
 # Why `run` returned.
 SOLUTION, PAUSED, FAIL_LIMIT, EXHAUSTED = range(4)
@@ -63,8 +64,8 @@ class Search:
         """For the next run: whether recent failures pick the decisions, and the best solution their values."""
         raise NotImplementedError
 
-    def advise(self, advisor: Branching | None) -> None:
-        """From now on it has the first say in each decision."""
+    def advise(self, advisor: Any) -> None:
+        """From now on this `Branching`, unless None, has the first say in each decision."""
         self.brancher.advisor = advisor
 
     def relax(self, relaxation: Propagator) -> None:

@@ -60,7 +60,9 @@ class Relaxed(Strategy):
         self.search.steer(by_conflicts=False)
         self.search.advise(self._judge.root.branching)
         self._judge.root.branching.steer(dives, guide)
-        self._work_limit = self.search.work + max(tuning.LEAST_ROOT_WORK, int(work_share * self.search.work))
+        work, propagator = self.search.work, self._judge.root.propagator
+        for_solves = min(tuning.SOLVES_PER_RUN * propagator.work // (propagator.solves + 1), work)
+        self._work_limit = work + max(tuning.LEAST_ROOT_WORK, int(work_share * work), for_solves)
 
     def run(self, deadline: float, work_limit: int) -> int:
         outcome = self.search.run(deadline, min(work_limit, self._work_limit))
@@ -79,15 +81,23 @@ class LpSearch(Relaxed):
     def __init__(self, judge: RelaxationJudge) -> None:
         super().__init__(judge)
         self._limits, self._runs = fail_limits(Restarts("geometric", 50, 1.2)), 0
+        self._visits = 0
         self._has_risen = False  # the root's bound, in this run
 
     @property
     def is_ready(self) -> bool:
         judge, goals = self._judge, self.context.problem.goals()
         judge.reconsider()
-        is_unknown = not judge.root.is_solved and self._runs < tuning.RUNS_TO_SOLVE
-        self.share = tuning.LEAST_LP_SHARE + tuning.LP_SHARE * max(judge.strength, is_unknown / 2) ** 6
+        self.share = (
+            tuning.LEAST_LP_SHARE
+            + tuning.LP_SHARE * max(judge.strength, self._is_untried * tuning.UNTRIED_STRENGTH) ** 8
+        )
         return not goals or self.context.open_goal() == goals[0]
+
+    @property
+    def _is_untried(self) -> bool:
+        root = self._judge.root
+        return not self._runs and self._visits < tuning.VISITS_TO_SOLVE and root.bound != root.trivial_bound
 
     def prepare(self) -> None:
         before = self._judge.root.bound
@@ -95,10 +105,11 @@ class LpSearch(Relaxed):
         self._has_risen = self._judge.root.bound > before + 0.5 and self._judge.strength > tuning.PAYING_STRENGTH
 
     def end(self, is_exhausted: bool, has_improved: bool) -> bool:
-        return super().end(is_exhausted, has_improved) or self._has_risen
+        return super().end(is_exhausted, has_improved) or self._has_risen or self._is_untried
 
     def begin(self) -> int:
-        self._runs += 1
+        self._visits += 1
+        self._runs += self._judge.root.is_solved
         dives = self._runs % 4 == 1
         self._lead(dives, self.context.best_values if self._runs % 2 == 0 else [], 0.1 if dives else 0.5)
         return 0 if not self._judge.root.is_solved else DIVE_FAILURES if dives else next(self._limits)

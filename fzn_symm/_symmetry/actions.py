@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from fzn_symm._symmetry.group import KnownSymmetry
 from fzn_symm._symmetry.mappings import SAME, Mapping, Relabelling
+from fzn_symm._symmetry.partition import Partition
 
 # Each variable that changes, with the variable that takes its value, and how the value is relabelled on the way.
 # So `x = v` becomes `y = relabelling.get(v, v)`. Nothing is said of the symmetry's `opaque` variables.
@@ -31,6 +32,16 @@ def proved_generators(symmetries: Iterable[KnownSymmetry]) -> list[Action]:
         for factor, extensions in zip(symmetry.factors, symmetry.extensions or ()):
             generators += neighbour_swaps(action_of(extensions[0]), action_of(extensions[-1]), factor.degree)
     return generators
+
+
+def orbits_among(symmetries: Iterable[KnownSymmetry], variables: list[int]) -> list[list[int]]:
+    """Sets of these variables that the proved symmetries take to each other with their values unchanged."""
+    orbits: Partition[int] = Partition()
+    for mapping in [mapping for symmetry in symmetries for pair in symmetry.extensions or () for mapping in pair]:
+        for x, y, relabelling in () if mapping.assignments else mapping.links:
+            if x != y and not relabelling:
+                orbits.join(x, y)
+    return orbits.classes(variables)
 
 
 def closed_under(symmetries: Iterable[KnownSymmetry], variables: Iterable[int]) -> set[int]:

@@ -10,7 +10,7 @@ from time import monotonic
 from fzn_symm import _tuning as tuning
 from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._engine.store import Store
-from fzn_symm._problem.kinds import Linear
+from fzn_symm._presolve.objective import expanded_cost
 from fzn_symm._search.plan import Plan
 from fzn_symm._search.printer import Printer
 from fzn_symm._search.search import EXHAUSTED, FAIL_LIMIT, SOLUTION, Search
@@ -135,7 +135,6 @@ def _work_before_relaxing(plan: Plan) -> int:
     problem, setting = plan.problem, plan.settings.relaxation
     if setting != "auto":
         return 0 if setting == "on" else UNLIMITED
-    is_sum = any(type(c) is Linear and problem.objective in c.xs and len(c.xs) > 2 for c in problem.constraints)
-    return (tuning.WORK_BEFORE_RELAXING_A_SUM if is_sum else tuning.WORK_BEFORE_RELAXING) + len(
-        problem.constraints
-    ) * 300
+    is_sum = any(len(expanded_cost(problem, goal)[0]) > 2 for goal in problem.goals()[:1])
+    least = tuning.WORK_BEFORE_RELAXING_A_SUM if is_sum else tuning.WORK_BEFORE_RELAXING
+    return least + tuning.LINEARISING_WORK * problem.size()

@@ -46,7 +46,11 @@ DOORS = {
     "_presolve/stage.py": ["fzn_symm._presolve"],  # a listing runs none of the steps
     "_solve.py": ["fzn_symm._parallel", "fzn_symm._progress"],
     "_parallel/cluster.py": ["fzn_symm._parallel.dask_client", "yaml"],  # only the client's process loads Dask
-    "_planning/planner.py": ["fzn_symm._detection", "fzn_symm._planning"],  # graphs, groups and breakers
+    "_planning/planner.py": [
+        "fzn_symm._detection",
+        "fzn_symm._planning",
+        "fzn_symm._symmetry",
+    ],  # graphs, groups and breakers
     "_planning/gathering.py": [f"fzn_symm.{module}" for module in FOR_DECLARATIONS],
     "_planning/choice.py": ["fzn_symm._planning.one_per_class"],
     "_planning/methods.py": ["fzn_symm._breakers", "fzn_symm._planning"],  # each method's own
