@@ -90,20 +90,20 @@ WORK_PER_LISTED_SOLUTION, WORK_PER_LITERAL = 2000, 10
 WORK_BEFORE_RELAXING_A_SUM, WORK_BEFORE_RELAXING = 12_000_000, 120_000_000
 # For each unit of the problem's size. Search does this much work first, too.
 LINEARISING_WORK = 600
-# One visit to the root may take this much, or this share of all work so far.
-LEAST_ROOT_WORK, ROOT_WORK_SHARE = 10_000_000, 0.1
-# A run that the relaxation leads gets time for so many solves, unless that is more than all work so far.
-SOLVES_PER_RUN = 150
+# One visit to the root may take this much, or this share of all work so far. On sums, a first solve gets more.
+LEAST_ROOT_WORK, ROOT_WORK_SHARE, ROOT_PATIENCE = 10_000_000, 0.1, 2
+# A run that the relaxation leads gets this much work. Solves that take more than the second count against it.
+LEAST_RUN_WORK, USUAL_SOLVE_WORK = 5_000_000, 250_000
+# A dive takes so many solves for each fractional column of the root. One longer than this is not waited for.
+SOLVES_PER_FRACTION, LONGEST_DIVE = 2, 60_000_000
 # One call of the simplex cannot be interrupted. At a node, a bound is worth no more than the second.
-WORK_PER_ROOT_SOLVE, WORK_PER_NODE_SOLVE = 10_000_000, 2_000_000
-# Its strength is the part of the gap that it closes. Without a solution or an objective, it is taken to be this.
-UNKNOWN_STRENGTH = 0.3
+WORK_PER_ROOT_SOLVE, WORK_PER_NODE_SOLVE = 3_000_000, 2_000_000
+# Its strength is the part of the gap that it closes. With no solution or no objective, it is one of these.
+UNKNOWN_STRENGTH, STRENGTH_OF_SUMS = 0.3, 0.8
 # From this strength on, raising its bound counts as paying.
-PAYING_STRENGTH = 0.5
+PAYING_STRENGTH = 0.9
 # The usual shares of its strategies: the least, and what full strength adds.
-LEAST_LP_SHARE, LP_SHARE, RINS_SHARE = 0.15, 40.0, 2.0
-# Its first dive may find a far better solution. Until then it counts as this strong, for at most so many visits.
-UNTRIED_STRENGTH, VISITS_TO_SOLVE = 0.7, 4
+LEAST_LP_SHARE, LP_SHARE, RINS_SHARE = 0.1, 40.0, 2.0
 # Its share of the work in other runs, likewise. At full strength, a failure earns this many times its cost.
 LEAST_PACED_SHARE, PACED_SHARE, FAILURE_REFUND = 0.01, 0.3, 3.0
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from fzn_symm._problem.kinds import Linear
 from fzn_symm._problem.problem import Goal, Problem
 
-MOST_TERMS = 50_000
+MOST_TERMS, LONG_SUM = 50_000, 8
 
 
 def expanded_cost(problem: Problem, goal: Goal) -> tuple[dict[int, int], int, dict[int, Linear]]:
@@ -40,3 +40,11 @@ def expanded_cost(problem: Problem, goal: Goal) -> tuple[dict[int, int], int, di
                 del terms[y]
         waiting += definition.xs
     return terms, constant, definitions
+
+
+def is_about_sums(problem: Problem) -> bool:
+    """Whether the objective is a sum. With no objective: whether most of the problem is long sums."""
+    if problem.goals():
+        return len(expanded_cost(problem, problem.goals()[0])[0]) > 2
+    lengths = [len(c[0]) for c in problem.constraints if type(c) is Linear and not c[1] and c[3] != "ne"]
+    return 2 * sum([length for length in lengths if length >= LONG_SUM]) > problem.size()

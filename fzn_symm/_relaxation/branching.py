@@ -2,6 +2,7 @@
 """Decisions from the relaxation's point.
 
 Pseudo-costs are those of Benichou et al., "Experiments in Mixed-Integer Linear Programming", scored by their product.
+A column's first are measured by strong branching, as in Achterberg, Koch and Martin, "Branching Rules Revisited".
 """
 
 from __future__ import annotations
@@ -12,16 +13,17 @@ import cython
 from cython import address, cast
 from cython.cimports.fzn_symm._engine.domain import is_fixed, literal
 from cython.cimports.fzn_symm._engine.store import Store
-from cython.cimports.fzn_symm._engine.variable import EQ, GE, INFINITE, LE, NE, Literal, i64
+from cython.cimports.fzn_symm._engine.variable import EQ, GE, INFINITE, LE, NE, Literal, absolute, i64
 from cython.cimports.fzn_symm._relaxation.matrix import LpColumn, least_of, most_of
 from cython.cimports.fzn_symm._relaxation.propagator import Relaxation
 from cython.cimports.fzn_symm._search.branching import Brancher, Branching
-from cython.cimports.libc.math import floor, llround
+from cython.cimports.libc.math import fabs, floor, llround
 from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._typing import Any
 
 FRACTIONAL = cython.declare(cython.double, 1e-4)
+TRIALS_PER_NODE = cython.declare(cython.int, 10)
 
 # The rise in the bound for each unit that a column was moved in one direction: in all, and in how many cases.
 PseudoCost: Any = cython.struct(total=cython.double, cases=cython.double)
@@ -37,6 +39,8 @@ class LpBranching(Branching):
     usual: PseudoCost
     guide: vector[i64]  # by variable
     dives: cython.bint
+    trial_work: i64
+    fractional: vector[cython.int]
     # The last split, until its effect has been seen.
     split: i64
     distance: cython.double
@@ -66,33 +70,65 @@ class LpBranching(Branching):
         if not relaxation.has_point:
             return False
         columns, values = relaxation.matrix.columns.data(), relaxation.values.data()
-        best: i64 = -1
         whole: i64 = -1
-        best_score: cython.double = -1
+        self.fractional.clear()
         s.effort += relaxation.values.size() >> 1
         for k in range(cast(i64, relaxation.values.size())):
             if not columns[k].x or is_fixed(columns[k].x):
                 continue
             above = values[k] - floor(values[k])
             if FRACTIONAL < above < 1 - FRACTIONAL and least_of(columns + k) < values[k] < most_of(columns + k):
-                score = above if self.dives else self._gain(2 * k, above) * self._gain(2 * k + 1, 1 - above)
-                if score > best_score:
-                    best, best_score = k, score
+                self.fractional.push_back(k)
             elif values[k] > least_of(columns + k) + 0.5 and (whole < 0 or values[whole] < columns[whole].lo + 0.5):
                 whole = k
             elif whole < 0 and not columns[k].group_end:
                 whole = k
-        if best >= 0:
-            decision[0] = self._split_at(best, brancher.failures)
+        if not self.fractional.empty():
+            self._try_unknown(s)
+            decision[0] = self._split_at(self._best(False), brancher.failures)
         elif whole >= 0:
             decision[0] = _toward(columns + whole, llround(values[whole]))
-        return best >= 0 or whole >= 0
+        return whole >= 0 or not self.fractional.empty()
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _best(self, is_untried: cython.bint) -> i64:
+        """-1 if there is none. The untried are ranked by their weight in the cost."""
+        best: i64 = -1
+        best_score: cython.double = -1
+        for k in self.fractional:
+            above = self.relaxation.values[k] - floor(self.relaxation.values[k])
+            score = above if self.dives else self._gain(2 * k, above) * self._gain(2 * k + 1, 1 - above)
+            if is_untried:
+                weight: cython.double = absolute(self.relaxation.matrix.columns[k].cost) + 1
+                score = -1 if self.costs[2 * k].cases and self.costs[2 * k + 1].cases else above * (1 - above) * weight
+            if score > best_score or (best < 0 and not is_untried):
+                best, best_score = k, score
+        return best
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _try_unknown(self, s: Store) -> cython.bint:
+        """For up to a third of the relaxation's work."""
+        relaxation = self.relaxation
+        for _ in range(0 if self.dives or not relaxation.inequality.scale else TRIALS_PER_NODE):
+            k, before = self._best(True), s.effort
+            if k < 0 or 3 * self.trial_work > relaxation.work:
+                break
+            column, value = address(relaxation.matrix.columns[k]), relaxation.values[k]
+            below, bound = cast(i64, floor(value)), relaxation.inequality.bound
+            self._record(2 * k, relaxation.trial_bound(s, k, column.lo, below), bound, value - below)
+            self._record(2 * k + 1, relaxation.trial_bound(s, k, below + 1, column.hi), bound, below + 1 - value)
+            self.trial_work += s.effort - before
+            relaxation.work += s.effort - before
+        return True
 
     @cython.cfunc
     @cython.exceptval(check=False)
     def _gain(self, branch: i64, distance: cython.double) -> cython.double:
         usual = self.usual.total / self.usual.cases
-        return max((self.costs[branch].total + usual) / (self.costs[branch].cases + 1), 1e-6 * usual) * distance
+        cost = self.costs[branch]
+        return max(cost.total / cost.cases if cost.cases else usual, 1e-4 * usual) * distance
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -115,11 +151,19 @@ class LpBranching(Branching):
         inequality, split = self.relaxation.inequality, self.split
         self.split = -1
         has_failed: cython.bint = failures != self.failures_before
-        if split < 0 or (inequality.most_cost() == INFINITE if has_failed else not self.relaxation.has_point):
-            return
-        reached = inequality.most_cost() + 1 if has_failed else inequality.bound
-        gain = max(reached - self.bound_before, 0) / max(self.distance, 0.05)
-        cost = address(self.costs[split])
+        if split >= 0 and (inequality.most_cost() < INFINITE if has_failed else self.relaxation.has_point):
+            reached: cython.double = 1e30 if has_failed else inequality.bound
+            self._record(split, reached, self.bound_before, self.distance)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _record(
+        self, branch: i64, reached: cython.double, before: cython.double, distance: cython.double
+    ) -> cython.void:
+        most = self.relaxation.inequality.most_cost()
+        ceiling: cython.double = most + 1.0 if most < INFINITE else before + fabs(before) + 1
+        gain = max(min(reached, ceiling) - before, 0) / max(distance, 0.05)
+        cost = address(self.costs[branch])
         cost.total, cost.cases = cost.total + gain, cost.cases + 1
         self.usual = PseudoCost(self.usual.total + gain, self.usual.cases + 1)
 

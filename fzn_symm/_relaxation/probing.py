@@ -24,7 +24,7 @@ from fzn_symm._relaxation.program import CONSTANT, Inequality, Sum, combined, in
 
 LEAST_VALUE = 1e-3
 LEAST_VIOLATION = cython.declare(cython.double, 0.02)
-MOST_CUTS, MOST_LIFTED = 200, 50
+MOST_CUTS, MOST_LIFTED = 100, 50
 
 
 @cython.final

@@ -22,6 +22,8 @@ cdef class Relaxation(Propagator):
     cdef double allowance
     cdef readonly i64 solves
     cdef readonly i64 work
+    cdef readonly double solve_work  # what a solve below the root has lately taken
+    cdef i64 node_solves
     cdef public int mode
     cdef public double share         # of the work, while it is paced
     cdef public double refund        # for a failure, in multiples of its cost
@@ -29,9 +31,11 @@ cdef class Relaxation(Propagator):
     cdef public object separate      # gives cuts for a list of values
 
     cdef bint propagate(self, Store s) except? -1
+    cdef double trial_bound(self, Store s, int column, i64 lo, i64 hi) except? -1
+    cdef int _run_simplex(self, Store s, i64 work) except -1
     cdef bint _bound_node(self, Store s) except -1
     cdef bint _point_is_lost(self, Store s) except -1
     cdef int _solve(self, Store s) except -1
     cdef bint _refutes(self, Store s) except -1
     cdef bint _activate_violated(self, Store s) except -1
-    cdef bint _deactivate_idle(self) except -1
+    cdef double _activity(self, LpRow* row) noexcept

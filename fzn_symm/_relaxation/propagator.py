@@ -14,7 +14,7 @@ from cython import address, cast
 from cython.cimports.fzn_symm._engine.store import LAST, Propagator, Store
 from cython.cimports.fzn_symm._engine.variable import INFINITE, i64
 from cython.cimports.fzn_symm._relaxation.exact import ExactInequality
-from cython.cimports.fzn_symm._relaxation.matrix import Matrix, least_of, most_of
+from cython.cimports.fzn_symm._relaxation.matrix import LpRow, Matrix, least_of, most_of
 
 from fzn_symm._problem.problem import Goal
 from fzn_symm._relaxation.program import Inequality, Program
@@ -25,6 +25,7 @@ TOLERANCE = cython.declare(cython.double, 1e-6)
 LEAST_VIOLATION = cython.declare(cython.double, 1e-4)
 RUNS_PER_NODE = cython.declare(cython.int, 4)
 ROUNDS_PER_RUN = cython.declare(cython.int, 4)
+LEAST_PIVOTS = cython.declare(i64, 30)
 IDLE_SOLVES = cython.declare(i64, 100)
 MOST_ALLOWANCE = cython.declare(cython.double, 3e6)
 # What HiGHS takes, as measured: for a call, for each row or column in a call, and for a pivot.
@@ -43,6 +44,7 @@ class Relaxation(Propagator):
         self.program, self.matrix = program, Matrix(s, program)
         self.inequality, self.simplex = ExactInequality(s, self.matrix, self.goal), Simplex(*self.matrix.described())
         self.active.clear()
+        self.values.clear()
         self.last_used.assign(len(program.rows), -1)
         self.active_entries, self.has_point, self.is_optimal = 0, False, False
         self._activate(sorted(active))
@@ -158,16 +160,15 @@ class Relaxation(Propagator):
 
     def _solve(self, s: Store) -> cython.int:
         """With more rows for as long as the point violates some."""
-        most = self.inequality.most_cost()
-        cutoff = inf if most == INFINITE else cast(cython.double, most) - self.matrix.constant + 0.1
         if self.solves % IDLE_SOLVES == 0:
-            self._deactivate_idle()
+            self.deactivate_slack(IDLE_SOLVES)
         status: cython.int = FAILED
         for rounds_left in range(ROUNDS_PER_RUN - 1, -1, -1):
-            lines: i64 = self.active.size() + self.matrix.columns.size()
-            per_pivot: i64 = WORK_PER_PIVOT + (lines >> 1) + self.active_entries // 16 + 2 * self.active.size()
-            status, pivots = self.simplex.solve(max(self.work_per_solve // per_pivot, 20), cutoff)
-            s.effort += WORK_PER_CALL + WORK_PER_LINE * lines + (self.active_entries >> 1) + per_pivot * pivots
+            before = s.effort
+            status = self._run_simplex(s, self.work_per_solve)
+            if s.levels.size() > (0 if s.logs else 1):
+                self.node_solves += 1
+                self.solve_work += (s.effort - before - self.solve_work) / min(self.node_solves, 32)
             self.solves += 1
             if status == FAILED or status == INFEASIBLE:
                 return status
@@ -182,6 +183,23 @@ class Relaxation(Propagator):
                 break
         return status
 
+    def _run_simplex(self, s: Store, work: i64) -> cython.int:
+        most = self.inequality.most_cost()
+        cutoff = inf if most == INFINITE else cast(cython.double, most) - self.matrix.constant + 0.1
+        lines: i64 = self.active.size() + self.matrix.columns.size()
+        per_pivot: i64 = WORK_PER_PIVOT + (lines >> 1) + self.active_entries // 16 + 2 * self.active.size()
+        status, pivots = self.simplex.solve(max(work // per_pivot, LEAST_PIVOTS), cutoff)
+        s.effort += WORK_PER_CALL + WORK_PER_LINE * lines + (self.active_entries >> 1) + per_pivot * pivots
+        return status
+
+    def trial_bound(self, s: Store, column: cython.int, lo: i64, hi: i64) -> cython.double:
+        """Roughly the cost, were the column within these bounds. It serves only to choose decisions."""
+        self.simplex.set_bounds([column], [lo], [hi])
+        status = self._run_simplex(s, 0)
+        bound = inf if status == INFEASIBLE else self.simplex.cost() + self.matrix.constant
+        self.simplex.set_bounds([column], [self.matrix.columns[column].lo], [self.matrix.columns[column].hi])
+        return bound
+
     def _refutes(self, s: Store) -> cython.bint:
         """If the ray does not show that, it may still prune."""
         self.multipliers = self.simplex.ray()
@@ -190,13 +208,11 @@ class Relaxation(Propagator):
 
     def _activate_violated(self, s: Store) -> cython.bint:
         """The most violated, up to a share of those that are active."""
-        violated, entries = [], self.matrix.entries.data()
+        violated = []
         for number in range(self.matrix.rows.size() if self.active.size() < self.matrix.rows.size() else 0):
             row = address(self.matrix.rows[number])
             if self.last_used[number] < 0:
-                activity: cython.double = 0
-                for at in range(row.first, row.end):
-                    activity += entries[at].weight * self.values[entries[at].column]
+                activity = self._activity(row)
                 s.effort += (row.end - row.first + 3) >> 2
                 violation: cython.double = max(row.lo - activity, activity - row.hi) / row.length
                 if violation > LEAST_VIOLATION:
@@ -206,13 +222,24 @@ class Relaxation(Propagator):
         self._activate([number for _, number in violated[: 200 + self.active.size() // 2]])
         return bool(violated)
 
-    def _deactivate_idle(self) -> cython.bint:
+    def _activity(self, row: cython.pointer[LpRow]) -> cython.double:
+        entries, values = self.matrix.entries.data(), self.values.data()
+        activity: cython.double = 0
+        for at in range(row.first, row.end):
+            activity += entries[at].weight * values[entries[at].column]
+        return activity
+
+    def deactivate_slack(self, idle_solves: i64) -> None:
+        """Rows that the last point leaves slack, so that the basis survives, and that have been idle this long."""
         places = []
         kept: cython.size_t = 0
+        if self.values.size() != self.matrix.columns.size():
+            return
         for k in range(self.active.size()):
             number = self.active[k]
             row = address(self.matrix.rows[number])
-            if row.lo != row.hi and self.last_used[number] < self.solves - IDLE_SOLVES:
+            is_idle: cython.bint = row.lo != row.hi and self.last_used[number] < self.solves - idle_solves
+            if is_idle and row.lo + TOLERANCE < self._activity(row) < row.hi - TOLERANCE:
                 places.append(k)
                 self.last_used[number] = -1
                 self.active_entries -= row.end - row.first
@@ -222,4 +249,3 @@ class Relaxation(Propagator):
         self.active.resize(kept)
         if places:
             self.simplex.delete_rows(places)
-        return True

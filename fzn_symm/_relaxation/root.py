@@ -22,10 +22,8 @@ from fzn_symm._search.search import EVERY_NODE, Search
 FEW_ROWS = 1500
 FIXED_SHARE_TO_RELOAD = 0.2
 # Cutting stops after this many rounds in a row that each close less than this share of the gap.
-IDLE_ROUNDS, LEAST_GAIN = 3, 0.002
-# A program that has begun to raise the bound gets this many times the work to be solved in.
-PATIENCE = 3
-WORK_PER_ENTRY, WORK_PER_ARC = 100, 15  # outside compiled code
+IDLE_ROUNDS, LEAST_GAIN = 2, 0.005
+WORK_PER_ENTRY, WORK_PER_ARC = 100, 8  # outside compiled code
 
 
 class RootRelaxation:
@@ -40,6 +38,7 @@ class RootRelaxation:
         )  # on the cost; the second is what the columns' own bounds gave at first
         self.is_solved = False  # whether the last point satisfies all the rows
         self.whole_values: dict[int, int] = {}  # by variable, where that point has one
+        self.fractional = 0  # how many of its columns have none
         domains = narrowed_domains(problem.domains, store)
         # What a dynamic breaker prunes depends on the path, and a failure beyond the integer range proves nothing.
         self._is_root_stable = not plan.breakers
@@ -56,14 +55,17 @@ class RootRelaxation:
             self.propagator.separate = self._subtours if program.circuits else None
             search.relax(self.propagator)
 
-    def tighten(self, work: int, best_cost: float) -> None:
-        """Solve and cut for about this much work, or until that gains nothing."""
+    def tighten(self, work: int, patience: float, best_cost: float) -> None:
+        """Solve and cut for about this much work, or until that gains nothing.
+
+        A program that has begun to raise the bound gets `patience` times the work to be solved in.
+        """
         propagator, start, mode = self.propagator, self._search.work, self.propagator.mode
         propagator.mode, propagator.work_per_solve = EVERY_NODE, tuning.WORK_PER_ROOT_SOLVE
         self._idle_rounds = min(self._idle_rounds, IDLE_ROUNDS - 1)
         while self._idle_rounds < IDLE_ROUNDS:
             is_promising = not self.is_solved and propagator.bound > self.trivial_bound + 1
-            if self._search.work > start + work * (PATIENCE if is_promising else 1):
+            if self._search.work > start + work * (patience if is_promising else 1):
                 break
             propagator.allow_runs()
             if not self._settle():
@@ -81,8 +83,10 @@ class RootRelaxation:
                 cuts = self._probing_cuts(point, work // 4) if self._idle_rounds < IDLE_ROUNDS else []
                 if not cuts:
                     break
+                propagator.deactivate_slack(0)
                 propagator.add_cuts(cuts)
         self.bound = max(self.bound, propagator.bound)
+        propagator.deactivate_slack(0)
         propagator.mode, propagator.work_per_solve = mode, tuning.WORK_PER_NODE_SOLVE
 
     def _note_point(self, point: list[float]) -> None:
@@ -90,6 +94,7 @@ class RootRelaxation:
         for (x, value), found in zip(self.propagator.program.columns, point):
             if x != NO_VARIABLE and abs(found - (round(found) if value is None else 1)) < 1e-4:
                 self.whole_values[x] = round(found) if value is None else value
+        self.fractional = sum([abs(found - round(found)) > 1e-4 for found in point])
         self._search.charge(20 * len(point))
 
     def _load(self, program: Program, active: set[int]) -> None:
@@ -112,7 +117,7 @@ class RootRelaxation:
         circuits, cuts = self.propagator.program.circuits, []
         for nodes, arcs in circuits:
             found = subtour_cuts(nodes, arcs, point)
-            self._search.charge(WORK_PER_ARC * (len(arcs) * (2 + len(found)) + 30 * nodes))
+            self._search.charge(WORK_PER_ARC * (len(arcs) * (4 + len(found)) // 4 + 50 * nodes))
             cuts += found
         return cuts
 

@@ -61,6 +61,9 @@ class Simplex:
         solution = self._highs.getSolution()
         return solution.col_value, solution.row_dual
 
+    def cost(self) -> float:
+        return self._highs.getObjectiveValue()
+
     def ray(self) -> list[float]:
         """Multipliers that show why there is no solution; empty if there are none."""
         _, exists, ray = self._highs.getDualRay()

@@ -1,3 +1,4 @@
+# cython: language_level=3
 """Subtour cuts: a circuit takes fewer arcs inside a set of nodes than the set has nodes.
 
 Dantzig, Fulkerson and Johnson, "Solution of a Large-Scale Traveling-Salesman Problem". The sets come from Stoer and
@@ -8,28 +9,33 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+import cython
+
 from fzn_symm._relaxation.program import CONSTANT, Arc, Inequality, combined, inequality
 
-LEAST_FLOW, LEAST_VIOLATION = 1e-6, 0.02
+LEAST_FLOW = cython.declare(cython.double, 1e-6)
+LEAST_VIOLATION = 0.02
 MOST_CUTS = 30
 
 Graph = dict[int, dict[int, float]]
 
 
 def subtour_cuts(nodes: int, arcs: list[Arc], point: Sequence[float]) -> list[Inequality]:
-    values, graph = [*point, 1.0], {node: {} for node in range(nodes)}  # type: list[float], Graph
-    assert values[CONSTANT] == 1
-    for tail, head, taken in arcs:
-        flow = 0.0
-        for column, weight in taken.items():
-            flow += weight * values[column]
+    graph: Graph = {node: {} for node in range(nodes)}
+    leaving: list[list[Arc]] = [[] for _ in range(nodes)]
+    for arc in arcs:
+        tail, head, taken = cython.cast(tuple, arc)
+        leaving[tail].append(arc)
+        flow: cython.double = 0
+        for column, weight in cython.cast(dict, taken).items():
+            flow += cython.cast(cython.double, weight) * (1.0 if column == CONSTANT else point[column])
         if flow > LEAST_FLOW and tail != head:
             graph[tail][head] = graph[head][tail] = graph[tail].get(head, 0) + flow
     everything = frozenset(graph)
     sides = [side if 2 * len(side) <= nodes else everything - side for side in _light_cuts(graph)]
     cuts = []
     for side in sorted(dict.fromkeys(sides), key=len)[:MOST_CUTS]:
-        inside = combined([(1, taken) for tail, head, taken in arcs if tail in side and head in side])
+        inside = combined([(1, arc[2]) for tail in sorted(side) for arc in leaving[tail] if arc[1] in side])
         cuts.append(inequality(inside, None, len(side) - 1, is_cut=True) if side else None)
     return [cut for cut in cuts if cut]
 

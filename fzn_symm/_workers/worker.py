@@ -10,7 +10,9 @@ from time import monotonic
 from fzn_symm import _tuning as tuning
 from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._engine.store import Store
-from fzn_symm._presolve.objective import expanded_cost
+from fzn_symm._errors import SymmError
+from fzn_symm._presolve.objective import is_about_sums
+from fzn_symm._report import Report
 from fzn_symm._search.plan import Plan
 from fzn_symm._search.printer import Printer
 from fzn_symm._search.search import EXHAUSTED, FAIL_LIMIT, SOLUTION, Search
@@ -89,9 +91,15 @@ class Worker:
 
     def _relax(self) -> None:
         """Make the relaxation, or tighten it again. Search then goes on where it was."""
-        from fzn_symm._workers.relaxing import Relaxing
-
         self._relax_at = UNLIMITED
+        try:
+            from fzn_symm._workers.relaxing import Relaxing
+        except ImportError as error:
+            # As after an upgrade in place that did not install it.
+            cause = f"the linear relaxation needs the package highspy ({error})"
+            if self.plan.settings.relaxation == "on":
+                raise SymmError(cause) from None
+            return Report().warn(f"{cause}, so search goes on without")
         with self._at_root() as settle:
             if settle() and self._relaxing is None:
                 self._relaxing = Relaxing(self.plan, self.context, settle)
@@ -135,6 +143,5 @@ def _work_before_relaxing(plan: Plan) -> int:
     problem, setting = plan.problem, plan.settings.relaxation
     if setting != "auto":
         return 0 if setting == "on" else UNLIMITED
-    is_sum = any(len(expanded_cost(problem, goal)[0]) > 2 for goal in problem.goals()[:1])
-    least = tuning.WORK_BEFORE_RELAXING_A_SUM if is_sum else tuning.WORK_BEFORE_RELAXING
+    least = tuning.WORK_BEFORE_RELAXING_A_SUM if is_about_sums(problem) else tuning.WORK_BEFORE_RELAXING
     return least + tuning.LINEARISING_WORK * problem.size()
