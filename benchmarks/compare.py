@@ -142,7 +142,7 @@ def main() -> None:
     add("files", nargs="*", type=Path, metavar="FILE", help="your models, each followed by its data; or folders")
     add("-D", dest="data", default="", help="data for your models, as for minizinc")
     add("-a", dest="all_solutions", action="store_true", help="list all solutions of your models")
-    add("--solver", action="append", metavar="ID", help="a rival; may be repeated (default: gecode and cp-sat)")
+    add("--solver", action="append", metavar="ID", help="a rival; may be repeated (default: gecode, each cp-sat)")
     add("-f", dest="free", action="store_true", help="free search, for each solver that has it")
     add("-p", dest="workers", type=positive, default=1, metavar="N", help="workers, for each solver that has them")
     add("--only", action="append", metavar="WORD", help=f"part of a model's name, or one of {', '.join(GROUPS)}")

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 GECODE_LIBRARY = Path(__file__).with_name("gecode_library")
 CP_SAT = Path(__file__).with_name("cp_sat")
+CP_SAT_SETTINGS = {"cp-sat": "default", "cp-sat-lp": "lp", "cp-sat-free": "portfolio"}
 SCRIPTS = Path(sysconfig.get_path("scripts"))
 
 
@@ -55,8 +56,8 @@ def installed_solver(name: str, folder: Path) -> Solver:
     """`name` is a solver's id, or the last part of it."""
     installed = json.loads(output_of("minizinc", "--solvers-json"))
     found = next((s for s in installed if name.lower() in (s["id"], s["id"].rpartition(".")[2])), None)
-    if found is None and name.lower() == "cp-sat":
-        return _cp_sat(folder)
+    if found is None and name.lower() in CP_SAT_SETTINGS:
+        return _cp_sat(name.lower(), folder)
     if found is None:
         raise BenchmarkError(f"MiniZinc has no solver {name}; it has {', '.join(s['id'] for s in installed)}")
     solver = _solver(name, found["id"], found)
@@ -70,9 +71,9 @@ def installed_solver(name: str, folder: Path) -> Solver:
 
 
 def default_rivals(folder: Path) -> list[Solver]:
-    """Gecode and CP-SAT, as far as they are installed."""
+    """Gecode and each setting of CP-SAT, as far as they are installed."""
     rivals, errors = [], []
-    for name in ("gecode", "cp-sat"):
+    for name in ("gecode", *CP_SAT_SETTINGS):
         try:
             rivals.append(installed_solver(name, folder))
         except BenchmarkError as error:
@@ -82,15 +83,17 @@ def default_rivals(folder: Path) -> list[Solver]:
     return rivals
 
 
-def _cp_sat(folder: Path) -> Solver:
+def _cp_sat(name: str, folder: Path) -> Solver:
     if not find_spec("ortools"):
-        raise BenchmarkError("MiniZinc has no solver cp-sat; `pip install ortools` gives this command one")
+        raise BenchmarkError(f"MiniZinc has no solver {name}; `pip install ortools` gives this command one")
     path, release = folder / "cp-sat.msc", version("ortools")
     entry = {"id": "benchmarks.cp-sat", "name": "CP-SAT", "version": release, "executable": sys.executable}
     path.write_text(json.dumps({**entry, "mznlib": str(CP_SAT / "library")}))
-    command = (sys.executable, str(CP_SAT / "adapter.py"))
-    description = f"CP-SAT {release} (through benchmarks/cp_sat, whose own time is not counted)"
-    return Solver("cp-sat", str(path), command, ("-p", "-t"), description, setup_seconds=120, lists=False)
+    command = (sys.executable, str(CP_SAT / "adapter.py"), "--setting", CP_SAT_SETTINGS[name])
+    description = (
+        f"CP-SAT {release}, {CP_SAT_SETTINGS[name]} setting (through benchmarks/cp_sat, whose own time is not counted)"
+    )
+    return Solver(name, str(path), command, ("-p", "-t"), description, setup_seconds=120, lists=False)
 
 
 def _solver(name: str, configuration: str, entry: dict[str, Any]) -> Solver:

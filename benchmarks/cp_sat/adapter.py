@@ -20,6 +20,12 @@ BOUND = 10**9  # for variables that have none
 Domain = cp_model.Domain
 model = cp_model.CpModel()
 
+SEARCH = re.compile(r"(?:int|bool)_search\((\[.*?\]|\w+), *(\w+), *(\w+)")
+CHOICES = {"first_fail": "MIN_DOMAIN_SIZE", "anti_first_fail": "MAX_DOMAIN_SIZE"}
+CHOICES |= {"smallest": "LOWEST_MIN", "largest": "HIGHEST_MAX"}
+SELECTIONS = {"indomain_max": "MAX_VALUE", "indomain_median": "MEDIAN_VALUE"}
+SELECTIONS |= {"indomain_split": "LOWER_HALF", "indomain_reverse_split": "UPPER_HALF"}
+
 
 def variable(x: Any) -> Any:
     return model.new_constant(x) if isinstance(x, int) else x
@@ -164,7 +170,8 @@ def post(name: str, arguments: list[Any]) -> None:
 class Reader:
     """The compiler writes one item on each line. Tokens are kept last first."""
 
-    def __init__(self) -> None:
+    def __init__(self, follows_search: bool) -> None:
+        self._follows_search = follows_search
         self.goal: str | None = None
         self._names: dict[str, Any] = {"true": 1, "false": 0}
 
@@ -179,9 +186,19 @@ class Reader:
             post(name, self._term(tokens))
         elif first != "solve":
             self._declare(line, tokens, is_variable=first == "var")
-        elif tokens[1] != "satisfy":
-            self.goal = tokens[1]
-            getattr(model, tokens[2])(variable(self._term([tokens[1]])))
+        else:
+            self._read_search(line if self._follows_search else "")
+            if tokens[1] != "satisfy":
+                self.goal = tokens[1]
+                getattr(model, tokens[2])(variable(self._term([tokens[1]])))
+
+    def _read_search(self, line: str) -> None:
+        for array, picking, splitting in SEARCH.findall(line):
+            open_variables = [x for x in self._term(TOKEN.findall(array)[::-1]) if not isinstance(x, int)]
+            choice = getattr(cp_model, "CHOOSE_" + CHOICES.get(picking, "FIRST"))
+            selection = getattr(cp_model, "SELECT_" + SELECTIONS.get(splitting, "MIN_VALUE"))
+            if open_variables:
+                model.add_decision_strategy(open_variables, choice, selection)
 
     def _declare(self, line: str, tokens: list[str], is_variable: bool) -> None:
         kind, name = tokens[-1], re.findall(r"(?<!:): *(\w+)", line)[0]
@@ -223,17 +240,32 @@ class Printer(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
         print(f"{self._goal} = {round(self.objective_value)};\n" if self._goal else "", end="----------\n", flush=True)
 
 
+def _portfolio(optimises: bool, has_search: bool) -> list[str]:
+    """The subsolvers that CP-SAT's own FlatZinc program takes in turns under `-f`."""
+    if optimises:
+        return ["default_lp", "fixed" if has_search else "quick_restart", "core_or_no_lp", "max_lp"]
+    return ["default_lp", "fixed" if has_search else "probing", "no_lp", "max_lp", "quick_restart"]
+
+
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("file")
     parser.add_argument("-p", type=int, default=1, help="workers")
     parser.add_argument("-t", type=int, default=10**9, help="milliseconds")
-    options, reader = parser.parse_args(), Reader()
+    parser.add_argument("--setting", choices=["default", "lp", "portfolio"], default="default")
+    options = parser.parse_args()
+    reader = Reader(follows_search=options.setting == "portfolio")
     with open(options.file, errors="replace") as lines:
         for line in lines:
             reader.read(line)
     started, solver = perf_counter(), cp_model.CpSolver()
     solver.parameters.num_workers, solver.parameters.max_time_in_seconds = options.p, options.t / 1000
+    if options.setting == "lp":
+        solver.parameters.linearization_level = 2
+    elif options.setting == "portfolio" and options.p == 1:
+        # With more workers, it runs a portfolio anyway.
+        solver.parameters.interleave_search = True
+        solver.parameters.subsolvers.extend(_portfolio(bool(reader.goal), len(model.proto.search_strategy) > 0))
     status = solver.solve(model, Printer(reader.goal))
     if status == cp_model.MODEL_INVALID:
         sys.exit(model.validate())

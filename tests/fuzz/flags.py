@@ -32,6 +32,11 @@ def draw_flags(rng, model, listing=None):
         flags["-p"] = 2
     flags |= {flag: rng.choice(values) for flag, values in CHOICES.items() if rng.random() < 0.15}
 
+    if rng.random() < 0.4:
+        flags["--relaxation"] = "on"
+    if rng.random() < 0.2:
+        flags["--presolve"] = "off"
+
     if model.declarations and rng.random() < 0.5:  # or else what is detected may replace them
         flags["--symmetry-detect"] = "off"
 

@@ -82,8 +82,9 @@ def test_a_folder_is_scored_and_a_broken_model_stops_no_other(tmp_path):
 
 
 @pytest.mark.skipif(not find_spec("ortools"), reason="OR-Tools is not installed")
-def test_cp_sat_agrees_on_the_projects_models(tmp_path):
-    runner, cp_sat = Runner(tmp_path, time_limit=60), installed_solver("cp-sat", tmp_path)
+@pytest.mark.parametrize("setting", ["cp-sat", "cp-sat-lp", "cp-sat-free"])
+def test_cp_sat_agrees_on_the_projects_models(tmp_path, setting):
+    runner, cp_sat = Runner(tmp_path, time_limit=60), installed_solver(setting, tmp_path)
     for case in own_cases("tiny"):
         if not case.lists_all:
             ours, theirs = runner.run("", case.model, []), runner.run("", case.rival_models[0], [], cp_sat)

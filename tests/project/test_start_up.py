@@ -29,8 +29,8 @@ SYMMETRIC = PAIR + "constraint int_ne(x,y);\nsolve satisfy;\n"
     ("text", "flags", "needed", "spared"),
     [
         (SYMMETRIC, "-a", "_solve", "_presolve.folding _detection _breakers _encoding _learning"),
-        (RIGID, "-t 60000 -r 1", "_detection", "_symmetry _breakers _learning"),
-        (RIGID, "-f -s", "_detection", "_symmetry _breakers"),
+        (RIGID, "-t 60000 -r 1", "_detection", "_symmetry _breakers _learning _relaxation"),
+        (RIGID, "-f -s", "_detection", "_symmetry _breakers _relaxation"),
         (SYMMETRIC, "-s", "_planning.choice", FOR_OTHER_RUNS),
         (SYMMETRIC, "-f -s --symmetry auto", "_planning.choice", FOR_OTHER_RUNS),
     ],
