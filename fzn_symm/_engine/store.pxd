@@ -50,6 +50,7 @@ cdef class Store(DomainStore):
     cdef public bint weighing  # whether failures add to the variables' weights
     cdef readonly i64 propagations
     cdef readonly i64 events
+    cdef i64 event_limit  # of a probe
     cdef i64 effort  # with `events`, a deterministic measure of time
 
     cdef bint add(self, Propagator p, int priority) except -1
@@ -61,6 +62,7 @@ cdef class Store(DomainStore):
     cdef bint retire(self, Propagator p) except -1
 
     cpdef bint propagate(self) except -1
+    cpdef bint probe(self, int number, int op, i64 value, i64 events) except -1
     cpdef bint pop(self) except -1
     cdef bint discard_pending(self) noexcept
 

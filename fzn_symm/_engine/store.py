@@ -35,6 +35,7 @@ from cython.cimports.fzn_symm._engine.reactions import (
 from cython.cimports.fzn_symm._engine.trail import CellPtr
 from cython.cimports.fzn_symm._engine.variable import (
     EQ,
+    INFINITE,
     ON_BOUNDS,
     ON_DOMAIN,
     ON_FIX,
@@ -87,6 +88,7 @@ class Store(DomainStore):
     def __init__(self) -> None:
         self.propagators = []
         self.weights = FailureWeights()
+        self.event_limit = INFINITE
 
     # Propagators and their subscriptions
 
@@ -145,6 +147,19 @@ class Store(DomainStore):
         """Narrow a variable and propagate, for callers in Python."""
         return self.set_bounds(self.var(number), lo, hi) and self.propagate()
 
+    def probe(self, number: cython.int, op: cython.int, value: i64, events: i64) -> cython.bint:
+        """False if propagation refutes the literal within about so many events, since bounds may creep for ever.
+
+        Propagation may be left unfinished, so the caller must push before and pop after.
+        """
+        limit = self.event_limit = self.events + events
+        try:
+            x = self.var(number)
+            holds = (self.fix(x, value) if op == EQ else self.remove(x, value)) and self.propagate()
+        finally:
+            self.event_limit = INFINITE
+        return holds or self.events > limit
+
     # The queue
 
     def schedule(self, p: Propagator) -> cython.bint:
@@ -167,6 +182,8 @@ class Store(DomainStore):
                 self.events += 1
                 if self.events & 255 == 0:
                     PyErr_CheckSignals()
+                    if self.events > self.event_limit:
+                        return self.discard_pending()
                 raised, lowered, cause = x.lo - x.old_lo, x.old_hi - x.hi, x.cause
                 fixed: cython.bint = x.lo == x.hi
                 if raised and not self._deliver(x, address(x.watches[ON_MIN]), raised, cause):

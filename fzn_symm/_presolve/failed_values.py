@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from fzn_symm._engine.constants import EQ
 from fzn_symm._engine.store import Store
 
 WORK_PER_PROBE = 30
@@ -15,7 +16,7 @@ def remove_failed_values(root: Store, orbits: Iterable[Sequence[int]], work: int
     for orbit in orbits:
         for value in (0, 1) if root.bounds(orbit[0]) == (0, 1) else ():
             root.push()
-            is_possible = root.restrict(orbit[0], value, value)
+            is_possible = root.probe(orbit[0], EQ, value, work)
             root.pop()
             limit -= WORK_PER_PROBE
             if not is_possible:

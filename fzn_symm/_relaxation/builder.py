@@ -12,7 +12,7 @@ from fzn_symm._relaxation.program import (
     LARGEST_VALUE,
     LARGEST_WEIGHT,
     NO_VARIABLE,
-    Arc,
+    CircuitArc,
     Inequality,
     Meaning,
     Program,
@@ -36,7 +36,7 @@ class ProgramBuilder:
         self._columns: list[Meaning] = []
         self._rows: list[tuple[Sum, int | None, int | None]] = []
         self._entries = 0
-        self._circuits: list[tuple[int, list[Arc]]] = []
+        self._circuits: list[tuple[int, list[CircuitArc]]] = []
         self._aliases: dict[int, tuple[int, int, int]] = {}  # x is sign * y + offset
         self._indicators: dict[int, dict[int, Sum]] = {}
         self._definitions: defaultdict[int, list[Sum]] = defaultdict(list)  # each over columns alone
@@ -103,7 +103,7 @@ class ProgramBuilder:
             self._entries += len(terms)
             self._definitions[root].append(combined([(sign, terms), (-sign * offset, {CONSTANT: 1})]))
 
-    def add_circuit(self, nodes: int, arcs: list[Arc]) -> None:
+    def add_circuit(self, nodes: int, arcs: list[CircuitArc]) -> None:
         self._circuits.append((nodes, arcs))
 
     def is_used(self, x: int) -> bool:

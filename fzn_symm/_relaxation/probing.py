@@ -13,7 +13,7 @@ from collections.abc import Sequence
 import cython
 from cython import address, cast
 from cython.cimports.fzn_symm._engine.store import Store
-from cython.cimports.fzn_symm._engine.variable import INFINITE, i64, i128
+from cython.cimports.fzn_symm._engine.variable import EQ, INFINITE, NE, i64, i128
 from cython.cimports.fzn_symm._relaxation.matrix import Matrix, least_of, most_of
 from cython.cimports.fzn_symm._relaxation.propagator import Relaxation
 from cython.cimports.libc.math import sqrt
@@ -25,6 +25,7 @@ from fzn_symm._relaxation.program import CONSTANT, Inequality, Sum, combined, in
 LEAST_VALUE = 1e-3
 LEAST_VIOLATION = cython.declare(cython.double, 0.02)
 MOST_CUTS, MOST_LIFTED = 100, 50
+EVENTS_PER_PROBE = 200_000
 
 
 @cython.final
@@ -102,7 +103,7 @@ class ProbingCuts:
         s.logs = False
         try:
             wanted = columns[a >> 1].value if columns[a >> 1].group_end else 1
-            holds = (s.remove(x, wanted) if a & 1 else s.fix(x, wanted)) and s.propagate()
+            holds = s.probe(x.id, NE if a & 1 else EQ, wanted, EVENTS_PER_PROBE)
             for k in self.binary:
                 if k != a >> 1 and (not holds or most_of(columns + k) == 0):
                     found.add(2 * k)

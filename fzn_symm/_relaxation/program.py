@@ -36,7 +36,7 @@ class Inequality(NamedTuple):
     is_cut: bool = False  # then it is dropped once it is of no use
 
 
-class Arc(NamedTuple):
+class CircuitArc(NamedTuple):
     tail: int
     head: int
     taken: Sum
@@ -46,7 +46,7 @@ class Program(NamedTuple):
     columns: list[Meaning]
     rows: list[Inequality]
     cost: Sum  # at most that of the first goal
-    circuits: list[tuple[int, list[Arc]]]  # each with its number of nodes
+    circuits: list[tuple[int, list[CircuitArc]]]  # each with its number of nodes
 
 
 def combined(parts: Iterable[tuple[int, Sum]]) -> Sum:
@@ -105,7 +105,7 @@ def without_fixed(program: Program, store: Store, useful: set[int]) -> tuple[Pro
             still_useful |= {len(rows)} if number in useful else set()
             rows.append(row)
     circuits = [
-        (nodes, [Arc(tail, head, taken) for tail, head, old in arcs if (taken := image(old))])
+        (nodes, [CircuitArc(tail, head, taken) for tail, head, old in arcs if (taken := image(old))])
         for nodes, arcs in program.circuits
     ]
     return Program(columns, rows, image(program.cost), circuits), still_useful

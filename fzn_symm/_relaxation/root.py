@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from math import inf
+from math import inf, isfinite
 
 from fzn_symm import _tuning as tuning
 from fzn_symm._engine.constants import MAX_INT
@@ -32,10 +32,8 @@ class RootRelaxation:
         problem, self._store, self._search, self._settle = plan.problem, store, search, settle
         self.propagator = Relaxation(store, problem.goals()[0] if problem.goals() else None)
         self.branching = LpBranching(self.propagator)
-        self.bound, self.trivial_bound = (
-            -inf,
-            0.0,
-        )  # on the cost; the second is what the columns' own bounds gave at first
+        self.bound = -inf  # on the cost
+        self.trivial_bound = 0.0  # what the columns' own bounds gave at first
         self.is_solved = False  # whether the last point satisfies all the rows
         self.whole_values: dict[int, int] = {}  # by variable, where that point has one
         self.fractional = 0  # how many of its columns have none
@@ -90,6 +88,7 @@ class RootRelaxation:
         propagator.mode, propagator.work_per_solve = mode, tuning.WORK_PER_NODE_SOLVE
 
     def _note_point(self, point: list[float]) -> None:
+        point = point if isfinite(sum(point)) else []
         self.bound, self.whole_values = max(self.bound, self.propagator.bound), {}
         for (x, value), found in zip(self.propagator.program.columns, point):
             if x != NO_VARIABLE and abs(found - (round(found) if value is None else 1)) < 1e-4:

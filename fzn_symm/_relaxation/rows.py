@@ -12,7 +12,7 @@ from itertools import pairwise
 
 from fzn_symm._problem import kinds
 from fzn_symm._relaxation.builder import ProgramBuilder
-from fzn_symm._relaxation.program import CONSTANT, Arc, Sum, combined
+from fzn_symm._relaxation.program import CONSTANT, CircuitArc, Sum, combined
 
 ONE: Sum = {CONSTANT: 1}
 # A variable with so few values gets a column for each as soon as one constraint could use them.
@@ -226,7 +226,7 @@ def circuit(b: ProgramBuilder, c: kinds.Circuit | kinds.Subcircuit) -> None:
         b.add((takers or {}).get(node + c.first, []), 1, 1)
     if takers and type(c) is kinds.Circuit:
         heads = [(b.indicators(x) or {}).items() for x in c.successors]
-        arcs = [Arc(tail, head - c.first, taken) for tail, own in enumerate(heads) for head, taken in own]
+        arcs = [CircuitArc(tail, head - c.first, taken) for tail, own in enumerate(heads) for head, taken in own]
         b.add_circuit(len(heads), [arc for arc in arcs if 0 <= arc.head < len(heads)])
 
 

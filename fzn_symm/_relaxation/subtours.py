@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 
 import cython
 
-from fzn_symm._relaxation.program import CONSTANT, Arc, Inequality, combined, inequality
+from fzn_symm._relaxation.program import CONSTANT, CircuitArc, Inequality, combined, inequality
 
 LEAST_FLOW = cython.declare(cython.double, 1e-6)
 LEAST_VIOLATION = 0.02
@@ -20,9 +20,9 @@ MOST_CUTS = 30
 Graph = dict[int, dict[int, float]]
 
 
-def subtour_cuts(nodes: int, arcs: list[Arc], point: Sequence[float]) -> list[Inequality]:
+def subtour_cuts(nodes: int, arcs: list[CircuitArc], point: Sequence[float]) -> list[Inequality]:
     graph: Graph = {node: {} for node in range(nodes)}
-    leaving: list[list[Arc]] = [[] for _ in range(nodes)]
+    leaving: list[list[CircuitArc]] = [[] for _ in range(nodes)]
     for arc in arcs:
         tail, head, taken = cython.cast(tuple, arc)
         leaving[tail].append(arc)

@@ -30,6 +30,7 @@ def pigeons(goal):
 
 HARD_OPTIMUM = pigeons("solve :: int_search([spare],input_order,indomain_max,complete) minimize spare;")
 HARD_REFUTATION = pigeons("constraint int_eq(spare,0); solve satisfy;")
+UNAIDED = "--symmetry", "none", "--presolve", "off", "--relaxation", "off"
 # Bounds creep for years without leaving the root.
 CREEPING = """var 1..4000000000000000000: x; var 1..4000000000000000000: y;
 constraint int_div(x,1,y); constraint int_lt(y,x); solve satisfy;"""
@@ -92,13 +93,13 @@ def test_statistics_parse_as_minizinc(tmp_path):
 
 @pytest.mark.parametrize("text", [HARD_REFUTATION, CREEPING], ids=["searching", "propagating"])
 def test_the_time_limit_with_no_solution(tmp_path, text):
-    result = run_file(written(tmp_path, text), "-t", "700", "--symmetry", "none")
+    result = run_file(written(tmp_path, text), "-t", "700", *UNAIDED)
     assert (result.stdout, result.stderr, result.returncode) == ("=====UNKNOWN=====\n", "", 0)
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGALRM], ids=["INT", "TERM", "time limit"])
 def test_a_stopped_run_prints_its_best_solution(tmp_path, number):
-    command = ["fzn-symm", "-v", "--symmetry", "none", written(tmp_path, HARD_OPTIMUM)]
+    command = ["fzn-symm", "-v", *UNAIDED, written(tmp_path, HARD_OPTIMUM)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
         try:
             next(line for line in process.stderr if "best 1" in line)
@@ -157,7 +158,7 @@ main()
     ids=["a solution", "none"],
 )
 def test_a_step_that_hears_no_signal_is_stopped_all_the_same(tmp_path, text, solutions, output, number):
-    command = [sys.executable, "-c", STALL.format(solutions=solutions), "--symmetry", "none", written(tmp_path, text)]
+    command = [sys.executable, "-c", STALL.format(solutions=solutions), *UNAIDED, written(tmp_path, text)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
         try:
             assert process.stderr.readline() == "stalled\n"

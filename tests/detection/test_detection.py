@@ -141,7 +141,7 @@ def pigeons(holes, search=""):
 @pytest.mark.parametrize("value_choice", [None, "indomain_min", "indomain_split"])
 def test_detected_symmetry_ends_a_slow_search(value_choice):
     text = pigeons(10, f":: int_search(x, first_fail, {value_choice})" if value_choice else "")
-    first, second = solve(text), solve(text)
+    first, second = solve(text, presolve="off"), solve(text, presolve="off")
     assert first.status == "unsatisfiable"
     assert first.statistics["nodes"] == second.statistics["nodes"] < 20_000
 

@@ -117,7 +117,7 @@ def test_counting_and_stopping_early(events):
 
 
 def test_asking_for_two_solutions_still_uses_detected_symmetry():
-    answer = solve_promptly(pigeons(20), solution_limit=2)
+    answer = solve_promptly(pigeons(20), solution_limit=2, presolve="off")
     assert answer.status == "unsatisfiable" and answer.statistics["symmetryMethod"] != "none"
 
 
@@ -125,7 +125,8 @@ def test_symmetry_leads_to_the_first_solution_and_then_stands_back():
     """The first branch has 20 pigeons for 19 holes."""
     pairs = [(i, j) for i in range(1, 21) for j in range(1, i)]
     limits = [f"constraint int_lin_le([1,-1],[x{k},x0],19);" for k in range(1, 21)]
-    answer = solve_promptly(model(["0..1"] + ["1..20"] * 20, differences(pairs) + limits), solution_limit=2)
+    text = model(["0..1"] + ["1..20"] * 20, differences(pairs) + limits)
+    answer = solve_promptly(text, solution_limit=2, presolve="off")
     assert [solution["x"] for solution in answer.solutions] == [(1, *range(1, 21)), (1, *range(1, 19), 20, 19)]
 
 

@@ -34,4 +34,7 @@ def test_intermediate_solutions():
 
 def test_time_limit():
     instance = instance_of("array[1..30] of var 1..29: x; constraint forall(i, j in 1..30 where i < j)(x[i] != x[j]);")
-    assert instance.solve(time_limit=timedelta(seconds=1), symmetry="none").status == minizinc.Status.UNKNOWN
+    assert (
+        instance.solve(time_limit=timedelta(seconds=1), symmetry="none", presolve="off").status
+        == minizinc.Status.UNKNOWN
+    )

@@ -172,7 +172,7 @@ def test_detected_symmetry_is_broken_in_a_split_search(shuffled):
         instance.random.seed(f"{name}{seed}")
         instance.check_optimum("random", declare=False, processes=2, learning="off")
     for order in ["input_order,indomain_min", "input_order,indomain_split"]:
-        answer = solve(pigeons(9, order=order), processes=2, learning="off")
+        answer = solve(pigeons(9, order=order), processes=2, learning="off", presolve="off")
         assert answer.status == "unsatisfiable" and answer.statistics["symmetryPrunings"] > 0
 
 

@@ -87,7 +87,7 @@ def test_no_nogood_that_is_passed_on_excludes_a_solution_that_is_still_wanted(mo
         options = {"intermediate": True, "symmetry": "none", "free_search": True}
         known = solve(planted.text, learning="off", **options).solutions[-4:]
         audit = Audit(planted.text, [{name: solution[name] for name in planted.types} for solution in known])
-        found = solve(planted.text, processes=2, **options).solutions
+        found = solve(planted.text, processes=2, presolve="off", **options).solutions
         assert list(map(planted.cost, found[-1:])) == list(map(planted.cost, known[-1:]))
     assert events["checked"] > 100
 
@@ -98,7 +98,7 @@ def test_searches_that_divide_the_problem_cover_it(monkeypatch, seed):
     options = {"processes": 2, "learning": "on", "free_search": True, "symmetry": "none", "seed": seed}
     answer = solve(golomb(7), **options)
     assert (answer.status, answer.solutions[-1]["x"][-1]) == ("complete", 25)
-    assert solve(pigeons(7), **options).status == "unsatisfiable"
+    assert solve(pigeons(7), presolve="off", **options).status == "unsatisfiable"
     assert events["cores"] > 2
 
 

@@ -88,7 +88,7 @@ def test_workers_get_no_constraints():
 def test_what_has_failed_is_still_pruned(learning):
     pigeons = f"""array[1..8] of var 1..7: x; constraint forall(i, j in 1..8 where i < j)(x[i] != x[j]);
         solve :: {DRAW} satisfy;"""
-    runs = [solve(flatten(pigeons), learning=learning, symmetry=s) for s in ("auto", "none")]
+    runs = [solve(flatten(pigeons), learning=learning, symmetry=s, presolve="off") for s in ("auto", "none")]
     assert [run.status for run in runs] == ["unsatisfiable"] * 2
     assert 10 * runs[0].statistics["failures"] < runs[1].statistics["failures"]
 

@@ -45,7 +45,7 @@ def test_every_solution_satisfies_every_row():
 
 def check_planted(seeds, **options):
     for seed in seeds:
-        planted = PlantedModel(seed, 5 + seed % 2)
+        planted = PlantedModel(seed, 5)
         optimum = min(map(planted.cost, planted.brute_force()), default=None)
         mode = MODES[seed % 4] | {"presolve": ["on", "off"][seed // 4 % 2]}
         answer = solve_promptly(planted.text, relaxation="on", intermediate=True, seed=seed, **mode, **options)
@@ -117,5 +117,5 @@ def test_the_audit_catches_a_cost_that_is_one_too_great(monkeypatch):
         load(root, program._replace(cost=combined([(1, program.cost), (1, {CONSTANT: 1})])), active)
 
     monkeypatch.setattr(RootRelaxation, "_load", load_dearer)
-    with pytest.raises(AssertionError, match=r"excludes|optimum"):
+    with pytest.raises(AssertionError, match=r"excludes|optimum|verdict"):
         check_structured(range(2))

@@ -13,7 +13,7 @@ from solving import Answer, literal
 
 from fzn_symm import _tuning as tuning
 from fzn_symm._relaxation.cliques import with_merged_cliques
-from fzn_symm._relaxation.program import Arc, Inequality
+from fzn_symm._relaxation.program import CircuitArc, Inequality
 from fzn_symm._relaxation.subtours import subtour_cuts
 
 MODES = [{"learning": "on", "free_search": True}, {"learning": "on"}, {"learning": "off"}, {"processes": 2}]
@@ -45,10 +45,10 @@ def held_karp(costs):
 
 
 def planted_matching(n):
-    """Each cost is the sum of two prices or more, and just that on the diagonal. The prices then add up to the optimum."""
+    """Each cost is at least the sum of two prices, and just that on one diagonal. The prices add up to the optimum."""
     rng = random.Random(n)
     rows, columns = rng.choices(range(400), k=n), rng.choices(range(400), k=n)
-    costs = [[rows[i] + columns[j] + (i != j) * rng.randrange(1, 30) for j in range(n)] for i in range(n)]
+    costs = [[rows[i] + columns[j] + (i + j != n - 1) * rng.randrange(1, 30) for j in range(n)] for i in range(n)]
     return costs, sum(rows) + sum(columns)
 
 
@@ -94,7 +94,7 @@ def test_a_subtour_that_no_component_shows_is_cut():
     """Two triangles that are joined by half an arc each way."""
     flows = {(0, 1): 1, (1, 2): 1, (2, 0): 0.5, (2, 3): 0.5, (3, 4): 1, (4, 5): 1, (5, 3): 0.5, (5, 0): 0.5}
     pairs = [pair for pair in product(range(6), repeat=2) if pair[0] != pair[1]]
-    arcs = [Arc(*pair, {k: 1}) for k, pair in enumerate(pairs)]
+    arcs = [CircuitArc(*pair, {k: 1}) for k, pair in enumerate(pairs)]
     cuts = subtour_cuts(6, arcs, [flows.get(pair, 0) for pair in pairs])
     assert {frozenset(node for k in cut.terms for node in pairs[k]) for cut in cuts} <= {
         frozenset({0, 1, 2}),

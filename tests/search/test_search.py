@@ -216,14 +216,14 @@ def pigeons(annotations, holes=5):
 
 def test_nogoods_let_short_restarts_finish():
     text = pigeons(["int_search(xs,input_order,indomain_random,complete)", "restart_constant(2)"])
-    answer = solve(text, symmetry="none")
+    answer = solve(text, symmetry="none", presolve="off")
     assert answer.status == "unsatisfiable"
     assert answer.statistics["restarts"] > 10 and answer.statistics["nogoods"] > 10
 
 
 def test_restart_none_stops_the_default_restarts():
-    assert solve(pigeons([], 7), symmetry="none").statistics["restarts"] > 0
-    assert solve(pigeons(["restart_none"], 7), symmetry="none").statistics["restarts"] == 0
+    assert solve(pigeons([], 7), symmetry="none", presolve="off").statistics["restarts"] > 0
+    assert solve(pigeons(["restart_none"], 7), symmetry="none", presolve="off").statistics["restarts"] == 0
 
 
 @pytest.mark.parametrize(

@@ -194,13 +194,14 @@ class PoolChecks:
         assert_lists(pool.solve(queens(10, shown=[9]), "-a"), 10)
 
     def test_detected_symmetry(self, pool):
-        answer = pool.solve(pigeons(16), "-s", "--learning", "off")
+        answer = pool.solve(pigeons(16), "-s", "--presolve", "off", "--learning", "off")
         assert answer.status == "unsatisfiable"
         assert answer.statistics["symmetryPrunings"] > 0
 
     def test_the_default_search_is_split_after_its_restarts(self, pool):
         prelude = "from fzn_symm import _tuning; _tuning.RESTARTING_WORK = 20_000"
-        answer = pool.solve(pigeons(8, order=None), "-s", "--symmetry", "none", "--learning", "off", prelude=prelude)
+        flags = "-s", "--symmetry", "none", "--learning", "off", "--presolve", "off"
+        answer = pool.solve(pigeons(8, order=None), *flags, prelude=prelude)
         assert answer.status == "unsatisfiable"
         assert answer.statistics["restarts"] > 0
 
