@@ -75,7 +75,9 @@ class Collector:
     def request(self, seconds: float, work: int = UNLIMITED) -> Request:
         self._search_started = self._search_started or monotonic()
         witnesses = WITNESSES - self.solutions if self.check_solution else not self.solutions
-        return Request(seconds, min(self._limit - self.solutions, UNLIMITED), work, self.best, witnesses)
+        return Request(
+            seconds, min(self._limit - self.solutions, UNLIMITED), work, self.best, witnesses, work_done=self.tally.work
+        )
 
     def take(self, batch: Batch) -> None:
         for found in batch.found:

@@ -56,13 +56,17 @@ def _substituted(c: Any, x: int, y: int, offset: int) -> Constraint | None:
     """With `y + offset` for x; None if the kind has no room for the offset."""
     if c is None or y in scope_of(c):
         return None
-    kind: Any = type(c)
+    kind = type(c)
     if kind is Linear and x not in c.results:
         at = c.xs.index(x)
         total = c.total - c.weights[at] * offset
-        return kind((*c.xs[:at], y, *c.xs[at + 1 :]), *c[1:4], total, c[5]) if abs(total) < 1 << 60 else None
+        return _remade(c, (*c.xs[:at], y, *c.xs[at + 1 :]), *c[1:4], total, c[5]) if abs(total) < 1 << 60 else None
     if list(scope_of(c)).count(x) > 1 or c[0] != x:
         return None
     if kind is Member and is_bounded(c.values):
         return Member(y, c.result, _shifted(c.values, -offset))
-    return kind(y, *c[1:-1], c.first - offset) if kind is Lookup or kind is Element else None
+    return _remade(c, y, *c[1:-1], c.first - offset) if kind is Lookup or kind is Element else None
+
+
+def _remade(c: Constraint, *arguments: Any) -> Constraint:
+    return type(c)(*arguments)

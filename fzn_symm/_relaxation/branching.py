@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import cython
 from cython import address, cast
-from cython.cimports.fzn_symm._engine.domain import is_fixed, literal
+from cython.cimports.fzn_symm._engine.domain import literal
 from cython.cimports.fzn_symm._engine.store import Store
 from cython.cimports.fzn_symm._engine.variable import EQ, GE, INFINITE, LE, NE, Literal, absolute, i64
 from cython.cimports.fzn_symm._relaxation.matrix import LpColumn, least_of, most_of
@@ -74,7 +74,7 @@ class LpBranching(Branching):
         self.fractional.clear()
         s.effort += relaxation.values.size() >> 1
         for k in range(cast(i64, relaxation.values.size())):
-            if not columns[k].x or is_fixed(columns[k].x):
+            if not columns[k].x or least_of(columns + k) == most_of(columns + k):
                 continue
             above = values[k] - floor(values[k])
             if FRACTIONAL < above < 1 - FRACTIONAL and least_of(columns + k) < values[k] < most_of(columns + k):

@@ -133,7 +133,7 @@ class DepthFirstSearch(Search):
         self.s.push()
         consistent = self._settle()
         if consistent and self.objective:
-            self.least_cost = -self.objective.hi if self.maximize else self.objective.lo
+            self.least_cost = max(self.least_cost, -self.objective.hi if self.maximize else self.objective.lo)
         for number, op, value, kind in steps:
             if not consistent:
                 break

@@ -84,6 +84,11 @@ class Search:
         else:
             self.lexicographic.require_below(cost)
 
+    @property
+    def has_bound(self) -> bool:
+        """Whether a solution of a single goal is known, whoever found it."""
+        return self.bound < INFINITE
+
     def charge(self, work: i64) -> None:
         """Count work that was done for this search outside it."""
         self.s.effort += work

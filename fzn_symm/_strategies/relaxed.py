@@ -53,8 +53,9 @@ class RelaxationJudge:
         return self.strength**power * (speed if self._is_tractable else 1 / 4) ** 2
 
     def _best_cost(self) -> float:
-        goals = self.context.problem.goals()
-        return self.context.cost_range(goals[0])[1] + 1 if goals and self.context.best_values else inf
+        context, goals = self.context, self.context.problem.goals()
+        is_known = goals and (context.best_values or context.search.has_bound)
+        return context.cost_range(goals[0])[1] + 1 if is_known else inf
 
 
 class Relaxed(Strategy):

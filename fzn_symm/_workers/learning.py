@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from math import inf
 
 from fzn_symm import _tuning as tuning
 from fzn_symm._encoding import encode_for_learning
@@ -67,6 +68,8 @@ class LearningWorker(Worker):
         outcome = Outcome(batch, nogoods=nogoods, core=cube.core, divider=cube.divider)
         if self._trial and task.trial_work and batch.tally.work >= task.request.work and not batch.exhausted:
             lead, tally = self._trial.hold()
+            # What a strong relaxation saves lies above the small subtree of a trial.
+            lead = inf if self.plan.shares_tree and self._relaxing and self._relaxing.is_strong else lead
             batch = batch._replace(tally=batch.tally.plus(tally))
             return outcome._replace(batch=batch, remaining=self._trial.path(), plain_lead=lead)
         return outcome

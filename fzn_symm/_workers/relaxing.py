@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from fzn_symm import _tuning as tuning
 from fzn_symm._relaxation.root import RootRelaxation
 from fzn_symm._search.plan import Plan
 from fzn_symm._search.search import EVERY_NODE, NEVER, PACED
@@ -24,6 +25,10 @@ class Relaxing:
     @property
     def work(self) -> int:
         return self._root.propagator.work
+
+    @property
+    def is_strong(self) -> bool:
+        return self._judge.is_about_sums and self._judge.merit(1) > tuning.PAYING_STRENGTH
 
     def join(self, portfolio: Portfolio, adapted: Callable[[Strategy], Strategy]) -> None:
         """Free search gains strategies, unless it lists solutions."""

@@ -28,6 +28,7 @@ class Request(NamedTuple):
     best: Cost | None = None
     witnesses: int = 0  # how many solutions should come with all their values; improving ones always do
     after_improving: float = 0  # seconds
+    work_done: int = 0  # by all the searches of the run
 
 
 class News(NamedTuple):

@@ -41,13 +41,16 @@ class Worker:
         self._exhausted = False
         self._reported = Tally()
         self._relaxing: Relaxing | None = None
-        self._relax_at = search.work + _work_before_relaxing(plan)
+        self._relax_at = self._first_relax_at = search.work + _work_before_relaxing(plan)
 
     def begin(self, task: Task) -> None:
         if task.request.best is not None:
             self.search.require_below(task.request.best)
         if task.news.best_values:
             self._follow(task.news.best_values)
+        # A search that gets only short turns may be the one that the relaxation would make win.
+        if self._relax_at == self._first_relax_at <= task.request.work_done // tuning.RUN_WORK_PER_OWN:
+            self._relax_at = 0
 
     def searching(self, request: Request, pause_intervals: Iterable[float] = ()) -> Iterator[None]:
         """Search as far as the request asks, and yield after each interval of seconds. The slice may end there."""

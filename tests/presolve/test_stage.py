@@ -14,7 +14,7 @@ from fzn_symm._verification.verifier import WrongSolution
 UNUSED_SUM = """
     var 1..3: x :: output_var; var {1,5}: y :: output_var; var 0..9: total :: var_is_introduced;
     var bool: is_small :: var_is_introduced;
-    constraint int_lin_eq([1,1,-1],[x,y,total],0); constraint int_lin_le_reif([1,1],[x,total],4,is_small);
+    constraint int_lin_eq([1,1,-1],[x,y,total],0); constraint int_lin_le_reif([1,1],[x,total],6,is_small);
     constraint int_lin_le([1,1],[x,y],6); constraint int_ne(x,y);
     solve satisfy;
 """

@@ -6,6 +6,7 @@ from itertools import combinations, product
 import pytest
 from parallel_runs import differences, model, pigeons
 from random_models import solutions_of
+from running import solve_promptly
 from solving import THOROUGH, literal, load, solve
 
 from fzn_symm._presolve.dual import unopposed_values
@@ -109,3 +110,10 @@ def test_dual_reductions_keep_the_optimum(goal):
         )
         fixed += len(unopposed_values(problem := load(text), *problem.goals()))
     assert fixed > 50
+
+
+def test_a_probe_gives_up_on_bounds_that_creep():
+    """With x0 = 0, the bounds of x1 and x2 chase each other up by ones. Search never goes there."""
+    constraints = ["constraint int_times(x1,x3,x2);", "constraint int_lin_le([1,-1,-1],[x2,x1,x0],-1);"]
+    text = model(["0..1"] + [f"1..{10**12}"] * 3, constraints, order="input_order,indomain_max")
+    assert solve_promptly(text, symmetry="none").solutions == [{"x": (1, 10**12, 10**12, 1)}]

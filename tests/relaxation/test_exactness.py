@@ -7,8 +7,9 @@ from math import inf, nan
 
 import pytest
 from audited_runs import check_run
+from form_models import FORMS, form_text
 from planted_models import PlantedModel
-from random_models import solutions_of
+from random_models import RandomModel, solutions_of
 from running import solve_promptly
 from shuffling_pool import shuffle_runs
 from solving import THOROUGH, load
@@ -23,24 +24,29 @@ from fzn_symm._relaxation.root import RootRelaxation
 MODES = [{"learning": "off"}, {"learning": "on"}, {"learning": "on", "free_search": True}, {"free_search": True}]
 
 
+def check_rows(text):
+    """Returns the kinds that were checked. Rows with a column of no variable are left to the tests of whole models."""
+    problem = load(text)
+    if problem.unsatisfiable or "var int: u" in text:
+        return set()
+    program, goals = linearised(problem, problem.constraints, problem.domains), problem.goals()
+    problem.objective = None
+    solutions = sorted(solutions_of(problem)) if program else []
+    for values in random.Random(0).sample(solutions, min(len(solutions), 30)):
+        point = [values[x] if v is None else int(values[x] == v) for x, v in program.columns] + [1]
+        costs = [(program.cost, None, goal.sign * values[goal.variable], False) for goal in goals]
+        for terms, lo, hi, _ in program.rows + costs:
+            if all(j == CONSTANT or program.columns[j].variable != NO_VARIABLE for j in terms):
+                total = sum(weight * point[j] for j, weight in terms.items())
+                assert (lo is None or lo <= total) and (hi is None or total <= hi), text
+    return {type(c) for c in problem.constraints if solutions}
+
+
 def test_every_solution_satisfies_every_row():
-    """Rows with a column that stands for no variable are left to the tests of whole models."""
-    seen = Counter()
-    for seed in range(150 * THOROUGH):
-        text = PlantedModel(seed, 5).text
-        problem = load(text)
-        if problem.unsatisfiable or "var int: u" in text:
-            continue
-        program, goal = linearised(problem, problem.constraints, problem.domains), problem.goals()[0]
-        problem.objective = None
-        for values in sorted(solutions_of(problem))[:30] if program else ():
-            point = [values[x] if v is None else int(values[x] == v) for x, v in program.columns] + [1]
-            for terms, lo, hi, _ in [*program.rows, (program.cost, None, goal.sign * values[goal.variable], False)]:
-                if all(j == CONSTANT or program.columns[j].variable != NO_VARIABLE for j in terms):
-                    total = sum(weight * point[j] for j, weight in terms.items())
-                    assert (lo is None or lo <= total) and (hi is None or total <= hi), text
-            seen.update(type(c) for c in problem.constraints)
-    assert {kind for kind in kinds.KINDS if kind.linearised_by} <= seen.keys()
+    texts = [PlantedModel(seed, 5).text for seed in range(150 * THOROUGH)]
+    texts += [form_text(form, random.Random(seed)) for form in FORMS for seed in range(20 * THOROUGH)]
+    texts += [RandomModel(seed, seed % 2).text() for seed in range(200 * THOROUGH)]
+    assert {kind for kind in kinds.KINDS if kind.linearised_by} <= set().union(*map(check_rows, texts))
 
 
 def check_planted(seeds, **options):

@@ -11,15 +11,15 @@ from parallel_runs import model
 from running import solve_promptly, written
 from solving import Answer, literal
 
-from fzn_symm import _tuning as tuning
 from fzn_symm._relaxation.cliques import with_merged_cliques
 from fzn_symm._relaxation.program import CircuitArc, Inequality
 from fzn_symm._relaxation.subtours import subtour_cuts
 
+FIRST_FAIL = "first_fail,indomain_min"
 MODES = [{"learning": "on", "free_search": True}, {"learning": "on"}, {"learning": "off"}, {"processes": 2}]
 
 
-def least_sum(name, costs, order="first_fail,indomain_min"):
+def least_sum(name, costs, order=FIRST_FAIL):
     """The first variables are a permutation or a circuit, and each picks a cost from its row."""
     n, xs = len(costs), literal([f"x{k}" for k in range(len(costs))])
     constraints = [f"constraint array_int_element(x{k},{row},x{n + k});" for k, row in enumerate(costs)]
@@ -60,11 +60,12 @@ def test_tours(mode, seed):
     assert (answer.status, answer.statistics["objective"]) == ("complete", held_karp(costs))
 
 
-@pytest.mark.parametrize("order", ["", "first_fail,indomain_min"])
-def test_a_hard_run_takes_the_relaxation_up_by_itself_and_is_repeatable(monkeypatch, order):
-    monkeypatch.setattr(tuning, "WORK_BEFORE_RELAXING_A_SUM", 100_000)
+@pytest.mark.parametrize(("order", "learning"), [("", "auto"), (FIRST_FAIL, "auto"), (FIRST_FAIL, "off")])
+def test_a_hard_run_takes_the_relaxation_up_by_itself_and_is_repeatable(order, learning):
+    """Under the model's search, plain search wins the trials until then."""
     costs, optimum = planted_matching(25)
-    first, second = (solve_promptly(least_sum("all_different", costs, order), 10).statistics for _ in range(2))
+    text = least_sum("all_different", costs, order)
+    first, second = (solve_promptly(text, 10, learning=learning).statistics for _ in range(2))
     assert first["objective"] == first["objectiveBound"] == optimum and first["nodes"] == second["nodes"]
 
 
