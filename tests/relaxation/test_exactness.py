@@ -8,6 +8,7 @@ from math import inf, nan
 import pytest
 from audited_runs import check_run
 from form_models import FORMS, form_text
+from parallel_runs import model
 from planted_models import PlantedModel
 from random_models import RandomModel, solutions_of
 from running import solve_promptly
@@ -46,6 +47,7 @@ def test_every_solution_satisfies_every_row():
     texts = [PlantedModel(seed, 5).text for seed in range(150 * THOROUGH)]
     texts += [form_text(form, random.Random(seed)) for form in FORMS for seed in range(20 * THOROUGH)]
     texts += [RandomModel(seed, seed % 2).text() for seed in range(200 * THOROUGH)]
+    texts.append(model(["1..3"] * 3 + ["0..2"] * 3, ["constraint symm_inverse([x0,x1,x2],[x3,x4,x5],0,1);"]))
     assert {kind for kind in kinds.KINDS if kind.linearised_by} <= set().union(*map(check_rows, texts))
 
 
@@ -63,10 +65,10 @@ def check_structured(seeds):
     """Each nogood is held against all the solutions that are still wanted."""
     checked = Counter()
     for kind, seed, mode in product(KINDS, seeds, MODES):
-        model = structured(kind, seed)
-        model.random.seed(f"{seed}{mode}")
-        method = model.random.choice(["none", "auto"] + ["sel"] * (mode.get("learning") != "off"))
-        check_run(model.text(), model.costs, checked, relaxation="on", symmetry=method, seed=seed, **mode)
+        sample = structured(kind, seed)
+        sample.random.seed(f"{seed}{mode}")
+        method = sample.random.choice(["none", "auto"] + ["sel"] * (mode.get("learning") != "off"))
+        check_run(sample.text(), sample.costs, checked, relaxation="on", symmetry=method, seed=seed, **mode)
     return checked
 
 
