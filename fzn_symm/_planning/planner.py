@@ -14,6 +14,7 @@ from fzn_symm._errors import SymmError
 from fzn_symm._options import Options
 from fzn_symm._presolve.stage import Presolved
 from fzn_symm._problem.problem import Problem
+from fzn_symm._propagators.posting import build_store
 from fzn_symm._report import Report
 from fzn_symm._search.plan import Plan, Settings
 from fzn_symm._typing import TYPE_CHECKING
@@ -94,7 +95,9 @@ class Planner:
         if settles and is_unasked and len(problem.domains) + len(problem.constraints) >= tuning.LEAST_SIZE_TO_DIVE:
             once = settings._replace(may_restart=False, relaxation="off")
             dive = Plan(self.presolved.unreduced, once, fail_limit=tuning.FAILURES_OF_A_FIRST_DIVE)
-            if settles(dive, self.presolved.lend_root()):
+            # A search for several goals adds its bound to the store for good.
+            root = build_store(dive.problem) if problem.later_goals else self.presolved.lend_root()
+            if settles(dive, root):
                 return dive
         is_random, presolves = _is_searched_at_random(problem), options.presolve == "on" and not listing
         # A declaration, a warm start or a sample may be about the very solutions that this would rule out.

@@ -9,6 +9,7 @@ from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._relaxation.cliques import with_merged_cliques
 from fzn_symm._relaxation.program import (
     CONSTANT,
+    LARGEST_COST,
     LARGEST_VALUE,
     LARGEST_WEIGHT,
     NO_VARIABLE,
@@ -117,7 +118,7 @@ class ProgramBuilder:
             if len(self._definitions[x]) + (x in self._indicators) > 1:
                 self._resolve(x)
         costs = self._over_columns(cost)
-        if costs is None or any(abs(w) > LARGEST_WEIGHT for column, w in costs.items() if column != CONSTANT):
+        if costs is None or any(abs(w) > (LARGEST_COST if j == CONSTANT else LARGEST_WEIGHT) for j, w in costs.items()):
             return None
         circuits = [
             (nodes, [arc._replace(taken=self._over_columns(arc.taken) or {}) for arc in arcs])

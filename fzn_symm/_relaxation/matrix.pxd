@@ -28,7 +28,7 @@ cdef class Matrix:
     cdef vector[LpRow] rows
     cdef vector[LpEntry] entries
     cdef vector[double] extents  # by column: its greatest magnitude
-    cdef i64 constant            # of the cost
+    cdef i128 constant           # of the cost
     cdef double cost_magnitude
 
 cdef inline i64 least_of(LpColumn* column) noexcept:

@@ -20,7 +20,7 @@ class Matrix:
     def __init__(self, s: Store, program: Program) -> None:
         """At the root."""
         self.constant = program.cost.get(CONSTANT, 0)
-        self.cost_magnitude = fabs(self.constant)
+        self.cost_magnitude = fabs(cython.cast(cython.double, self.constant))
         ends = {meaning.variable: at + 1 for at, meaning in enumerate(program.columns) if meaning.value is not None}
         for number, (variable, value) in enumerate(program.columns):
             x: VarPtr = s.var(variable) if variable != NO_VARIABLE else cython.NULL

@@ -15,6 +15,8 @@ CONSTANT = -1
 NO_VARIABLE = -1
 # Beyond these, a column or a row is left out: doubles would make nonsense of it.
 LARGEST_VALUE, LARGEST_WEIGHT, LARGEST_SIDE = 1 << 40, 1 << 32, 1 << 50
+# Of the cost's constant, which the simplex never sees. It leaves room in 128 bits for the columns that get fixed.
+LARGEST_COST = 1 << 100
 
 
 class Meaning(NamedTuple):

@@ -185,7 +185,7 @@ class Relaxation(Propagator):
 
     def _run_simplex(self, s: Store, work: i64) -> cython.int:
         most = self.inequality.most_cost()
-        cutoff = inf if most == INFINITE else cast(cython.double, most) - self.matrix.constant + 0.1
+        cutoff = inf if most == INFINITE else cast(cython.double, most - self.matrix.constant) + 0.1
         lines: i64 = self.active.size() + self.matrix.columns.size()
         per_pivot: i64 = WORK_PER_PIVOT + (lines >> 1) + self.active_entries // 16 + 2 * self.active.size()
         status, pivots = self.simplex.solve(max(work // per_pivot, LEAST_PIVOTS), cutoff)
@@ -196,7 +196,7 @@ class Relaxation(Propagator):
         """Roughly the cost, were the column within these bounds. It serves only to choose decisions."""
         self.simplex.set_bounds([column], [lo], [hi])
         status = self._run_simplex(s, 0)
-        bound = inf if status == INFEASIBLE else self.simplex.cost() + self.matrix.constant
+        bound = inf if status == INFEASIBLE else self.simplex.cost() + cast(cython.double, self.matrix.constant)
         self.simplex.set_bounds([column], [self.matrix.columns[column].lo], [self.matrix.columns[column].hi])
         return bound
 

@@ -51,3 +51,13 @@ def test_its_solution_is_printed_if_time_runs_out_during_detection(monkeypatch):
     report = CapturingReport()
     _solve.Run(Options(), report, 0).solve_file("model.fzn")
     assert b"".join(report.chunks) == b"x = array1d(1..1, [2]);\n----------\n"
+
+
+@pytest.mark.parametrize("learning", ["on", "off"])
+def test_its_bound_on_several_goals_does_not_outlive_it(monkeypatch, learning):
+    """It finds the optimum, which only probing would show."""
+    monkeypatch.setattr(tuning, "LEAST_SIZE_TO_DIVE", 0)
+    limits = [f"constraint int_lin_le([-1,{p},{q}],[x1,x2,x3],{(p + q) // 2});" for p, q in product((-1, 1), repeat=2)]
+    goals = ":: goal_hierarchy([int_min_goal(x0),int_min_goal(x1)])"
+    answer = solve(model(["0..1"] * 4, limits, shown=[0, 1], annotations=goals), learning=learning)
+    assert (answer.status, answer.solutions) == ("complete", [{"x": (0, 1)}])

@@ -76,6 +76,16 @@ def test_optima_against_brute_force():
     check_planted(range(100 * THOROUGH))
 
 
+def test_a_cost_whose_constant_is_beyond_64_bits():
+    """The column of x0 stands for x1 too, which is 10**12 less."""
+    constraints = [
+        f"constraint int_lin_eq([1,-1],[x0,x1],{10**12}); constraint int_lin_le([-2,-3],[x1,x2],-7);",
+        f"constraint int_lin_eq([{10**7},{10**7 + 1},-1],[x1,x2,x3],0);",
+    ]
+    text = model([f"{10**12}..{10**12 + 5}", "0..5", "0..5", "int"], constraints, "minimize x3")
+    assert solve_promptly(text, relaxation="on").solutions == [{"x": (10**12 + 2, 2, 1, 30_000_001)}]
+
+
 def test_in_a_pool_that_loses_and_reorders(monkeypatch):
     shuffle_runs(monkeypatch, 0, (3000, 100_000))
     check_planted(range(12 * THOROUGH), processes=2)
