@@ -88,3 +88,12 @@ def test_starts_and_durations_need_no_bounds(compiler):
             solve(b.around(out), all_solutions=True, symmetry="none").solutions for b in (ours, standard)
         )
         assert sorted(s[out] for s in found) == sorted({s[out] for s in expected})
+
+
+@under_both
+@pytest.mark.parametrize("name", ["alternative", "span"])
+def test_a_task_that_must_occur_keeps_its_start(compiler, name):
+    """The call itself makes `r` occur."""
+    text = flatten(f"""{GLOBALS}var opt -1..0: r; var 1..2: w; var 0..0: s; var 1..1: d;
+        constraint {name}(r, w, [s], [d]);""")
+    assert len(solve(text, all_solutions=True).solutions) == 1
