@@ -24,7 +24,7 @@ class Report:
     def __init__(self, verbose: bool = False) -> None:
         self.verbose = verbose
         self._shielded = False
-        self._stopping = False
+        self._stopping = self._has_interrupted = False
         self._held: bytearray | None = None
 
     def stop_on_signals(self, seconds: float | None) -> None:
@@ -55,6 +55,16 @@ class Report:
             self._shielded = True
             raise Interrupted
 
+    @contextmanager
+    def restoring_interruptions(self) -> Iterator[None]:
+        """A compiled library may replace Interrupted by an error of its own, as HiGHS does while it reads arguments."""
+        try:
+            yield
+        except Exception:
+            if self._has_interrupted:
+                raise Interrupted from None
+            raise
+
     def _on_signal(self, number: int, _: FrameType | None) -> None:
         _watchdog.acknowledge_stop()
         if number != signal.SIGALRM and not self._stopping:
@@ -62,14 +72,14 @@ class Report:
             os.write(sys.stderr.fileno(), b"fzn-symm: interrupted\n")
         self._stopping = True
         if not self._shielded:
-            self._shielded = True
+            self._shielded = self._has_interrupted = True
             raise Interrupted
 
     def _on_unraisable(self, unraisable: sys.UnraisableHookArgs) -> None:
         """Python drops an exception that is raised in a finaliser, so the interruption must come again."""
         if unraisable.exc_type is Interrupted:
             signal.setitimer(signal.ITIMER_REAL, 0.001, 0.01)
-            self._shielded = False
+            self._shielded = self._has_interrupted = False
         else:
             sys.__unraisablehook__(unraisable)
 

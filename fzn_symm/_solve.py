@@ -52,12 +52,12 @@ class Run:
 
     def solve_file(self, path: str) -> None:
         try:
-            with self._other_processes():
+            with self._other_processes(), self.report.restoring_interruptions():
                 self._announce("reading the model")
                 begin_loading()
                 self._solve(self.load(read_file(path)))
             self.report.ignore_signals()
-        except (SymmError, MemoryError):
+        except (SymmError, MemoryError, ImportError):
             self.report.ignore_signals()
             self.collector.print_best()
             raise

@@ -97,7 +97,7 @@ class Worker:
         self._relax_at = UNLIMITED
         try:
             from fzn_symm._workers.relaxing import Relaxing
-        except ImportError as error:
+        except ModuleNotFoundError as error:
             # As after an upgrade in place that did not install it.
             cause = f"the linear relaxation needs the package highspy ({error})"
             if self.plan.settings.relaxation == "on":

@@ -125,3 +125,23 @@ _fzn_command.main()
     done = subprocess.run([sys.executable, "-c", program, *flags], capture_output=True, text=True)
     assert done.returncode == status and "needs the package highspy" in done.stderr
     assert status or Answer(done.stdout, []).statistics["objective"] == held_karp(costs)
+
+
+def test_a_signal_inside_highs_loses_no_solution(tmp_path):
+    """It arrives while HiGHS converts an argument."""
+    program = """
+import os, signal
+from fzn_symm import _fzn_command
+from fzn_symm._relaxation.simplex import Simplex
+class Signalling:
+    def __float__(self):
+        os.kill(os.getpid(), signal.SIGALRM)
+        while True:
+            pass
+set_bounds = Simplex.set_bounds
+Simplex.set_bounds = lambda self, columns, lows, highs: set_bounds(self, columns, [Signalling(), *lows[1:]], highs)
+_fzn_command.main()
+"""
+    path = written(tmp_path, least_sum("all_different", planted_matching(25)[0]))
+    done = subprocess.run([sys.executable, "-c", program, path], capture_output=True, text=True, timeout=60)
+    assert (done.returncode, done.stderr, len(Answer(done.stdout, []).solutions)) == (0, "", 1)
