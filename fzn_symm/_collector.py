@@ -10,7 +10,7 @@ from fzn_symm._machine import peak_megabytes
 from fzn_symm._options import Options
 from fzn_symm._outbox import Outbox
 from fzn_symm._problem.problem import Cost, Problem
-from fzn_symm._report import COMPLETE, UNKNOWN, UNSATISFIABLE, Report
+from fzn_symm._report import COMPLETE, UNBOUNDED, UNKNOWN, UNSATISFIABLE, Report
 from fzn_symm._search.printer import SEPARATOR
 from fzn_symm._workers.tasks import UNLIMITED, Batch, Found, Request, Tally
 
@@ -32,25 +32,33 @@ class Collector:
         self.check_solution: Callable[[list[int]], None] | None = None
         self._search_started: float | None = None
         self._limit = self._variables = self._peak_depth = self._propagators = 0
-        self._range_exceeded = False
-        self._unbounded_names: dict[int, str] = {}
+        self._has_doubt = False
+        self._problem = Problem()
         self.outbox = Outbox(report, started)
         self._keys: set[bytes] = set()
-        self.objective_value: Callable[[int], int | float] = int
 
     def begin(self, problem: Problem) -> None:
         options = self.options
         endless = problem.objective is not None or options.wants_many
         self._limit = options.solution_limit or (UNLIMITED if endless else 1)
-        self._unbounded_names, self._variables = problem.unbounded_names, len(problem.domains)
-        self.objective_value = self.outbox.objective_value = problem.objective_value
+        self._problem, self._variables = problem, len(problem.domains)
+        self.outbox.objective_value = problem.objective_value
+
+    def objectives(self) -> dict[str, int | float]:
+        """The best solution's and the bound, by their names as statistics, where they are known and finite."""
+        best, problem = self.best[0] if self.best else None, self._problem
+        return {
+            name: problem.objective_value(cost, self.best_values if cost == best else None)
+            for name, cost in (("objective", best), ("objectiveBound", self.bound))
+            if cost is not None and not self._is_endless((cost,))
+        }
 
     @property
     def bound(self) -> int | None:
         """The first goal has no lower cost."""
         best = self.best[0] if self.best else None
-        if self.complete or self._range_exceeded:
-            return None if self._range_exceeded else best
+        if self.complete or self._has_doubt:
+            return None if self._has_doubt else best
         return self._bound if self._bound is None or best is None else min(self._bound, best)
 
     @property
@@ -67,9 +75,9 @@ class Collector:
 
     def reopen_doubtful_optimum(self) -> bool:
         """Whether to prove the optimum again. Under its bound, search may never come near the end of the range."""
-        if not (self.complete and self._range_exceeded and self.best is not None):
+        if not (self.complete and self._has_doubt and self.best is not None):
             return False
-        self.complete = self._range_exceeded = False
+        self.complete = self._has_doubt = False
         return True
 
     def request(self, seconds: float, work: int = UNLIMITED) -> Request:
@@ -91,7 +99,7 @@ class Collector:
                 self._bound = batch.bound if self._bound is None else max(self._bound, batch.bound)
             if batch.found or batch.exhausted or not self.solutions:
                 self.learning_leads = batch.learns
-            self._range_exceeded |= batch.range_exceeded
+            self._has_doubt |= batch.has_doubt
             news = [new for found in batch.found if not self.satisfied and (new := self._admit(found))]
             self.outbox.post(news, only_last=self.best is not None and not self.options.prints_improvements)
 
@@ -104,22 +112,40 @@ class Collector:
         self.print_best()
         if remark and self.solutions:
             report.comment(remark)
-        if self.complete and self._range_exceeded:
-            doubt = (
-                f"the search is finished for integers within ±{MAX_INT:.0e}, but larger ones could change the answer"
-            )
-            report.warn(f"{doubt}; give {self._unbounded_variables()} bounds")
+        is_unbounded = self._is_endless((self.best or ())[: None if self.complete and not self._has_doubt else 1])
+        if self.complete and self._has_doubt and not is_unbounded:
+            report.warn(self._doubt())
             self.complete = False
-        if self.complete or not self.solutions:
+        if self.options.wants_many and self.best is None and self.solutions and self._prints_reals():
+            report.comment("symm lists one solution for each assignment of the variables that are not real.")
+        if is_unbounded:
+            report.line(UNBOUNDED)
+        elif self.complete or not self.solutions:
             report.line(UNKNOWN if not self.complete else COMPLETE if self.solutions else UNSATISFIABLE)
         if self.options.statistics:
             report.statistics({**self._statistics(), **symmetry_statistics()})
         elif self.options.count_only:
             report.statistics({"solutions": self.solutions})
 
+    def _prints_reals(self) -> bool:
+        return not all(shown.denominator for shown in self._problem.shown)
+
+    def _is_endless(self, cost: Cost) -> bool:
+        """Whether one of these goals can be improved for ever."""
+        reals = self._problem.reals
+        return reals is not None and any(map(reals.is_endless, self._problem.goal_variables(), cost))
+
+    def _doubt(self) -> str:
+        wide = f"the search is finished for integers within ±{MAX_INT:.0e}, but larger ones could change the answer"
+        rounding = "a linear program could not be settled within the tolerances, so the search proves nothing"
+        doubts = [f"{wide}; give {self._unbounded_variables()} bounds"]
+        if self._problem.reals:
+            doubts[bool(self._problem.unbounded_names) :] = [f"{rounding}; bound the floats, or choose closer units"]
+        return ". Or else ".join(doubts)
+
     def _unbounded_variables(self) -> str:
         """Those that the best solution has driven far out, if it has; else all that the model leaves unbounded."""
-        names, values = self._unbounded_names, self.best_values
+        names, values = self._problem.unbounded_names, self.best_values
         far_out = [name for x, name in names.items() if values and abs(values[x]) > FAR_OUT]
         listed = [f"`{name}`" for name in dict.fromkeys(far_out or names.values())]
         return ", ".join(listed[:MOST_NAMES]) + " and others" * (len(listed) > MOST_NAMES) or "the variables"
@@ -134,6 +160,8 @@ class Collector:
             if self.best is not None and found.cost >= self.best:
                 return None
             self.best, self.best_values = found.cost, found.values
+            if self._is_endless(found.cost):
+                return None
         size = min(found.size, self._limit - self.solutions)
         self.solutions += size
         if size < found.size and found.text:
@@ -149,8 +177,7 @@ class Collector:
             "initTime": search_started - self.started,
             "solveTime": now - search_started,
             "solutions": self.solutions,
-            **({} if self.best is None else {"objective": self.objective_value(self.best[0])}),
-            **({} if self.bound is None else {"objectiveBound": self.objective_value(self.bound)}),
+            **self.objectives(),
             "variables": self._variables,
             "propagators": self._propagators,
             "propagations": tally.propagations,

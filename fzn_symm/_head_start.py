@@ -25,7 +25,7 @@ def first_dive(plan: Plan, root: Store) -> Batch:
         pass
     batch = worker.batch()
     if batch.found and problem.objective is not None:
-        batch = batch._replace(exhausted=not worker.search.start([]), range_exceeded=root.range_exceeded)
+        batch = batch._replace(exhausted=not worker.search.start([]), has_doubt=root.has_doubt)
     worker.rewind()
     return batch
 
@@ -40,10 +40,10 @@ class FirstSolution(Collector):
 
     @property
     def is_refuted(self) -> bool:
-        return self.complete and not self._range_exceeded
+        return self.complete and not self._has_doubt
 
     def take(self, batch: Batch) -> None:
         if batch.found:
             self.values, self.solutions = batch.found[0].values, 1
         super().take(batch._replace(found=[]))
-        self._listing.take(batch._replace(found=[], range_exceeded=False))
+        self._listing.take(batch._replace(found=[], has_doubt=False))

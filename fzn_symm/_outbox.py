@@ -19,7 +19,7 @@ class Outbox:
 
     def __init__(self, report: Report, started: float) -> None:
         self.verifier: Verifier | None = None
-        self.objective_value: Callable[[int], int | float] = int
+        self.objective_value: Callable[..., int | float] = int
         self.restore: Callable[[Sequence[int]], Sequence[int]] = lambda values: values  # undoes presolve
         self._report = report
         self._next_check = started  # the time at which the checks so far are paid for
@@ -58,7 +58,7 @@ class Outbox:
         if found and self.verifier and not self._is_checked:
             before = process_time()
             text = found.text.removesuffix(SEPARATOR).rpartition(SEPARATOR)[2]
-            objective = self.objective_value(found.cost[0]) if found.cost else None
+            objective = self.objective_value(found.cost[0], found.values) if found.cost else None
             self.verifier.check(self.restore(found.values or memoryview(found.snapshot).cast("q")), text, objective)
             self._next_check += (process_time() - before) / SHARE
         self._latest, self._is_checked = found, True

@@ -114,7 +114,7 @@ class Run:
         """Otherwise its solution is put aside: search could not go on from one that breaking constraints rule out."""
         self.collector.request(0)  # search has begun
         batch = self._dive = first_dive(plan, root)
-        if batch.range_exceeded or not (batch.exhausted or (batch.found and plan.problem.objective is None)):
+        if batch.has_doubt or not (batch.exhausted or (batch.found and plan.problem.objective is None)):
             return False
         self.collector.take(batch)
         self.collector.conclude()
@@ -137,7 +137,8 @@ class Run:
             return None
         values, searched = planner.presolved.restore(first.values), [x for p in problem.phases for x in p.variables]
         declared = self.planner.breaking.symmetric.declared if self.planner.breaking else []
-        return {x: values[x] for x in [*searched, *declared, *problem.shown_variables(), *range(len(problem.domains))]}
+        order = [*searched, *declared, *problem.shown_variables(), *range(len(problem.domains))]
+        return {x: values[x] for x in order if x not in problem.unsearched}
 
     def _prepare(self, plan: Plan, remote: RemoteSearch | None = None) -> _Scheduled:
         search = _Scheduled.of(plan, self.planner, self.collector, remote)

@@ -88,6 +88,8 @@ WORK_PER_LISTED_SOLUTION, WORK_PER_LITERAL = 2000, 10
 
 # Loading it takes about as long as the first of these. It seldom helps unless the objective is a sum.
 WORK_BEFORE_RELAXING_A_SUM, WORK_BEFORE_RELAXING = 12_000_000, 120_000_000
+# Real variables have loaded it already. This spares a pure linear program, which is solved at the root.
+WORK_BEFORE_RELAXING_REALS = 100_000
 # It is loaded too once the whole run has done so many times that work.
 RUN_WORK_PER_OWN = 2
 # For each unit of the problem's size. Search does this much work first, too.

@@ -7,13 +7,18 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Literal
 
 from fzn_symm._api.values import from_flatzinc, from_json
-from fzn_symm._report import COMPLETE, UNSATISFIABLE
+from fzn_symm._report import COMPLETE, UNBOUNDED, UNSATISFIABLE
 from fzn_symm._source import Types, with_original_paths
 
 Event = tuple[Literal["solution", "status", "statistics", "message", "error"], Any]
 
-_MINIZINC_STATUSES = {"ALL_SOLUTIONS": "complete", "OPTIMAL_SOLUTION": "complete", "UNSATISFIABLE": "unsatisfiable"}
-_FLATZINC_STATUSES = {COMPLETE: "complete", UNSATISFIABLE: "unsatisfiable"}
+_MINIZINC_STATUSES = {
+    "ALL_SOLUTIONS": "complete",
+    "OPTIMAL_SOLUTION": "complete",
+    "UNSATISFIABLE": "unsatisfiable",
+    "UNBOUNDED": "unbounded",
+}
+_FLATZINC_STATUSES = {COMPLETE: "complete", UNSATISFIABLE: "unsatisfiable", UNBOUNDED: "unbounded"}
 _STATISTIC = "%%%mzn-stat: "
 
 

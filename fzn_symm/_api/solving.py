@@ -44,7 +44,7 @@ class Solutions:
     The attributes are final once iteration has ended or `stop` has returned.
     """
 
-    status: Literal["running", "complete", "satisfied", "unsatisfiable", "unknown", "error"]
+    status: Literal["running", "complete", "satisfied", "unsatisfiable", "unbounded", "unknown", "error"]
     statistics: dict[str, Any]
     messages: list[str]
 
@@ -52,7 +52,7 @@ class Solutions:
         self.status, self.statistics, self.messages = "running", {}, []
         self._child, self._events = child, events
         self._reading = threading.Lock()
-        self._verdict: Literal["complete", "unsatisfiable"] | None = None
+        self._verdict: Literal["complete", "unsatisfiable", "unbounded"] | None = None
         self._errors: list[str] = []
         self._stopped = self._has_given = self._has_dropped = False
 

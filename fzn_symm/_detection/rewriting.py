@@ -33,6 +33,7 @@ def rewritten(problem: Problem, kept: list[int]) -> ConstraintIndex:
     for number, circuit in form.of_kind(Circuit):
         _cut_giant_tour(form, number, circuit)
     form.drop_unused_definitions()
+    form.opaque.update([x for x in problem.real_variables() if not form.uses(x)])
     return form
 
 

@@ -11,7 +11,7 @@ cdef class DomainStore(ChangeLog):
     cdef void* cause         # the running propagator, if it is idempotent
     cdef vector[Gap] removed_runs
     cdef public bint failed  # set by posting code that finds the problem unsatisfiable
-    cdef readonly bint range_exceeded  # some failure was due only to MAX_INT
+    cdef readonly bint has_doubt  # some failure proved nothing: it was due only to MAX_INT, or to rounding
 
     cdef bint set_min(self, VarPtr x, i64 value) except -1
     cdef bint set_max(self, VarPtr x, i64 value) except -1

@@ -82,7 +82,7 @@ class DomainStore(ChangeLog):
         if value <= x.hi and (x.bits or x.gaps):
             value = wide_after(x, value - 1)
         if value > x.hi or value > MAX_INT:
-            self.range_exceeded |= x.hi == INFINITE
+            self.has_doubt |= x.hi == INFINITE
             return False
         self.mark_changed(x)
         x.size -= count_between(x, x.lo, value - 1) if x.bits or x.gaps else value - x.lo
@@ -102,7 +102,7 @@ class DomainStore(ChangeLog):
         if value >= x.lo and (x.bits or x.gaps):
             value = wide_before(x, value + 1)
         if value < x.lo or value < -MAX_INT:
-            self.range_exceeded |= x.lo == -INFINITE
+            self.has_doubt |= x.lo == -INFINITE
             return False
         self.mark_changed(x)
         x.size -= count_between(x, value + 1, x.hi) if x.bits or x.gaps else x.hi - value

@@ -63,7 +63,10 @@ class VariableTable(Trail):
 
     def values(self) -> list[int]:
         """The least value of every variable: a solution, when search has stopped at one."""
-        return [self.variables[number].lo for number in range(self.variables.size())]
+        values = [self.variables[number].lo for number in range(self.variables.size())]
+        if self.complete is not None:
+            self.complete(values)
+        return values
 
     def var(self, number: cython.int) -> VarPtr:
         return address(self.variables.at(number))

@@ -13,10 +13,10 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from fzn_symm._explain.model_text import ModelText
-from fzn_symm._flatzinc.model import Output
+from fzn_symm._flatzinc.model import Model, Output, Variable
 from fzn_symm._flatzinc.reader import read_bytes, read_file
 from fzn_symm._problem.lowering import lower
-from fzn_symm._problem.problem import Problem, variables_of
+from fzn_symm._problem.problem import Problem, Shown, variables_of
 from fzn_symm._source import Source, Types, minizinc_output, variable_types
 from fzn_symm._symmetry.group import declared_variables
 from fzn_symm._symmetry.naming import BOOLEANS, INTEGERS, Enum, Names
@@ -26,6 +26,7 @@ _PREDICATES = f"""
 predicate {_PREFIX}int(int: name, array[int] of int: bounds, array[int] of var int: x);
 predicate {_PREFIX}bool(int: name, array[int] of int: bounds, array[int] of var bool: x);
 predicate {_PREFIX}set(int: name, array[int] of int: bounds, array[int] of var set of int: x);
+predicate {_PREFIX}float(int: name, array[int] of int: bounds, array[int] of var float: x);
 predicate {_PREFIX}enum(int: name, int: value, string: member);
 function array[int] of int: {_PREFIX}bounds(set of int: s) = if card(s) = 0 then [1, 0] else [min(s), max(s)] endif;
 test {_PREFIX}is_positive(array[int] of var opt int: x) = mzn_check_absent_zero() /\\
@@ -86,11 +87,25 @@ def _compile(
             model.outputs.append(Output(_identifier(name), kind, tuple(zip(bounds[::2], bounds[1::2])) or None, values))
     enums = {name: Enum(_identifier(name), [texts[v] for v in sorted(texts)]) for name, texts in members.items()}
     return Names(
-        lower(model),
+        _lowered_with_names(model),
         {_identifier(name): [enums.get(axis) for axis in type_.get("dims", ())] for name, type_ in types.items()},
         {_identifier(name): enum for name, type_ in types.items() if (enum := _value_enum(type_, enums))},
         model_text.nouns(),
     )
+
+
+def _lowered_with_names(model: Model) -> Problem:
+    """Printing floats can take new variables, which could hide symmetry. So only real variables are named."""
+    floats = [output for output in model.outputs if output.kind == "float"]
+    model.outputs = [output for output in model.outputs if output.kind != "float"]
+    heard: list[Any] = []
+    problem = lower(model, lambda _, lowered: heard.append(lowered))
+    for output in floats if problem.reals else ():
+        forms: list[Any] = [heard[0].forms[cell.number] if type(cell) is Variable else {} for cell in output.values]
+        terms = [x for form in forms for x in form if form == {x: 1} and x in problem.real_variables()]
+        if len(terms) == len(forms):
+            problem.shown.append(Shown(*output[:3], terms, 0))
+    return problem
 
 
 def _value_enum(type_: dict[str, Any], enums: dict[str, Enum]) -> Enum | None:
@@ -124,7 +139,7 @@ def _probe(types: Types, wanted: set[str], has_annotations: bool) -> str:
 
 
 def _is_plain(type_: dict[str, Any]) -> bool:
-    elements = ("int",) if type_.get("set") else ("int", "bool")
+    elements = ("int",) if type_.get("set") else ("int", "bool") if type_.get("optional") else ("int", "bool", "float")
     return (
         type_["type"] in elements
         and not (type_.get("set") and type_.get("optional"))

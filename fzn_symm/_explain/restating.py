@@ -63,6 +63,8 @@ class _Restater:
             for s in detected
             for factor, pair in zip(s.factors, s.extensions or ())
         ]
+        self.real_grids = [grid for grid in self.candidates if not grid.array.denominator]
+        self.candidates = [grid for grid in self.candidates if grid.array.denominator]
         self.grids = self._needed([grid for grid in self.candidates if _may_join(grid, declared, known)], known)
         self.variables = known.union(*(grid.variables for grid in self.grids))
 
@@ -101,7 +103,8 @@ class _Restater:
             # A larger array that follows may say more, as a graph's matrix does beside its degrees.
             size = max(len(swap.box.grid.variables) for swap, _ in found)
             larger = [grid for grid in _changed(self.candidates, family) if len(grid.variables) > size]
-            more = [pair for grid in larger[:1] if grid not in grids and (pair := _shifts(grid, family))]
+            larger[1:] = _changed(self.real_grids, family)
+            more = [pair for grid in larger if grid not in grids and (pair := _shifts(grid, family))]
             fuller = self._interchange(found + more, family.degree) if more else None
             return Restated(_together(fuller or interchange), declarations)
         return Restated(self._loosely(family, declarations), declarations, first if family.degree == 2 else None)

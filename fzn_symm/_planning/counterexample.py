@@ -33,7 +33,9 @@ class Counterexample(NamedTuple):
         ]
         turning = f"{self.declaration.name} is false: it turns the solution {shown[0]} into {shown[1]}"
         if self.objectives:
-            return f"{turning}, whose objective is {self.objectives[1]}, not {self.objectives[0]}"
+            sign = self.problem.goals()[0].sign
+            old, new = [self.problem.objective_value(sign * value) for value in self.objectives]
+            return f"{turning}, whose objective is {new}, not {old}"
         if self._overfills_a_set(parts):
             return f"{turning}, and an element that its set cannot hold, so that is no solution"
         causes = [self._fixed_cell(names, *found) for found in zip(parts, before, after)]

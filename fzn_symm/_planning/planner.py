@@ -266,7 +266,9 @@ class Planner:
         """`plan` has no dynamic breakers. Under `auto`, `plain` takes turns with it."""
         if plan.settings.listing and plan.restarts and plain and self.options.learning == "auto":
             return plain  # what it has listed is on no one path
-        settings = plan.settings._replace(learns=True, free=self.options.free_search)
+        # A model's search cannot follow the linear program, without which the bound on real costs is weak.
+        is_mixed_optimum = bool(plan.problem.reals and plan.problem.goals())
+        settings = plan.settings._replace(learns=True, free=self.options.free_search or is_mixed_optimum)
         self._takes_turns = plain is not None and self.options.learning == "auto"
         if plain and settings.relaxation == "auto":
             plain = plain._replace(settings=plain.settings._replace(relaxation="off"))

@@ -36,4 +36,4 @@ class Trials:
                 break
         outcome = search.run(inf, search.work + WORK_PER_SEARCH)
         self.work_left -= search.work - before
-        return outcome if outcome == SOLUTION or (outcome == EXHAUSTED and not self.store.range_exceeded) else None
+        return outcome if outcome == SOLUTION or (outcome == EXHAUSTED and not self.store.has_doubt) else None

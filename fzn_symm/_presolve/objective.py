@@ -43,7 +43,9 @@ def expanded_cost(problem: Problem, goal: Goal) -> tuple[dict[int, int], int, di
 
 
 def is_about_sums(problem: Problem) -> bool:
-    """Whether the objective is a sum. With no objective: whether most of the problem is long sums."""
+    """Whether there are real rows, or the objective is a sum. With none: whether most of the problem is long sums."""
+    if problem.reals:
+        return True
     if problem.goals():
         return len(expanded_cost(problem, problem.goals()[0])[0]) > 2
     lengths = [len(c[0]) for c in problem.constraints if type(c) is Linear and not c[1] and c[3] != "ne"]

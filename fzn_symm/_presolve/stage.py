@@ -112,7 +112,7 @@ class Presolved:
         return root if problem in self._rooted and len(problem.domains) == len(self.unreduced.domains) else None
 
     def _is_usable(self, root: Store) -> bool:
-        return not root.failed and not root.range_exceeded
+        return not root.failed and not root.has_doubt
 
     def _with_root_domains(self, problem: Problem) -> Problem:
         from fzn_symm._presolve.folding import folded, narrowed_domains
@@ -120,9 +120,12 @@ class Presolved:
         root, domains, known = self.lend_root(), problem.domains, len(self.unreduced.domains)
         if self._is_usable(root):
             narrowed = narrowed_domains(domains[:known], root)
+            # Real bounds depend on the order of propagation, and would hide a symmetry.
+            for x in problem.real_variables():
+                narrowed[x] = domains[x]
             domains = [old if new is old else new & old for new, old in zip(narrowed, domains)] + domains[known:]
         simpler = folded(problem, domains if all(domains) else problem.domains)
-        simpler.unsatisfiable |= root.failed and not root.range_exceeded
+        simpler.unsatisfiable |= root.failed and not root.has_doubt
         return simpler
 
     def _eliminate(self, x: int, value_in: Callable[[Sequence[int]], int]) -> None:
@@ -143,10 +146,11 @@ def _with_bounds(problem: Problem) -> Problem:
         return problem
     bounded = problem.copy()
     bounded.constraints = [c for c in problem.constraints if not unbounded.isdisjoint(scope_of(c))]
+    bounded.reals = None
     trial = build_store(bounded)
     if trial.failed:
         return problem
-    bounded.constraints = list(problem.constraints)
+    bounded.constraints, bounded.reals = list(problem.constraints), problem.reals
     for x in unbounded:
         bounded.restrict(x, IntSet.between(*trial.bounds(x)))
     return bounded

@@ -38,6 +38,10 @@ class Builder:
         for variable, allowed in self._restrictions.items():
             self.problem.restrict(variable, IntSet.intersection(allowed))
 
+    def is_restricted(self, variable: int) -> bool:
+        """Whether `finish` may narrow it."""
+        return variable in self._restrictions
+
     def constant(self, value: int) -> int:
         variable = self.problem.constant(value)
         self.fixed[variable] = value

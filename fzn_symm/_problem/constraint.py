@@ -7,10 +7,11 @@ from operator import itemgetter
 
 from fzn_symm._typing import Any, ClassVar, NamedTuple, dataclass_transform
 
-# The types of arguments, besides `int`, `bool`, `str` and `IntSet`. A kind's variables come before its constants.
+# The types of arguments, besides `int`, `float`, `bool`, `str` and `IntSet`. Variables come before constants.
 Var = int
 Vars = tuple[int, ...]
 Ints = tuple[int, ...]
+Doubles = tuple[float, ...]
 Strength = str | bool  # how hard to propagate, which is no part of the meaning
 # Strengths that only the encoding for learning gives.
 EXPLAINED = "+explained"  # a suffix: prefer the rules with short reasons, and run those with none only at the root

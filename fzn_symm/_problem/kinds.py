@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._flatzinc.model import require
-from fzn_symm._problem.constraint import Constraint, Indexed, Ints, Strength, Var, Vars
+from fzn_symm._problem.constraint import Constraint, Doubles, Indexed, Ints, Strength, Var, Vars
 from fzn_symm._problem.problem import check_range
 
 
@@ -459,6 +459,35 @@ class SeqPrecedeChain(Constraint):
 
     posted_by = "ordering.precedence:post_seq_precede_chain"
     predicates = {"symm_seq_precede_chain": "[i]"}
+
+
+class RealLinear(Constraint):
+    """The weighted sum is at most `total`, unless `conditions` has a Boolean that is not `when`.
+
+    If it `is_strict`, the total has had a margin taken off, which no tolerance may use up.
+    """
+
+    reals: Vars
+    integers: Vars
+    conditions: Vars
+    real_weights: Doubles
+    integer_weights: Doubles
+    total: float
+    when: bool
+    is_strict: bool
+
+    posted_by = "reals.bounds:post_real_linear"
+    linearised_by = "real_linear"
+    unordered = (("reals", "real_weights"), ("integers", "integer_weights"))
+
+
+class RealCost(Constraint):
+    """The real variable `cost` lies within `step`, or below it."""
+
+    cost: Var
+    step: Var
+
+    posted_by = "reals.bounds:RealCost"
 
 
 # Only the encoding for learning makes the kinds below.

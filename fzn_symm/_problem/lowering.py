@@ -22,10 +22,10 @@ _GOALS = {f"{kind}{end}_goal": end == "max" for kind in ("", "int_", "float_") f
 _GOALS["sat_goal"] = True
 
 
-def lower(model: Model, tell_terms: Callable[[list[Any], dict[int, Any]], None] | None = None) -> Problem:
+def lower(model: Model, tell_terms: Callable[[list[Any], Any], None] | None = None) -> Problem:
     """Takes the constraints out of the model one by one, so that memory never holds both forms of them.
 
-    `tell_terms` hears what each variable has become: its term or, by number for the floats, its form.
+    `tell_terms` hears what each variable has become: its term, and if there are floats, their `LoweredFloats`.
     """
     problem = Problem()
     terms = Terms(model, problem)
@@ -56,12 +56,14 @@ def lower(model: Model, tell_terms: Callable[[list[Any], dict[int, Any]], None] 
         annotations = [part for annotation in model.annotations for part in _in_sequence(annotation)]
         for annotation in sorted(annotations, key=lambda a: type(a) is Call and a.name in DEFAULT_SEARCHES):
             _lower_annotation(terms, model, annotation)
+        if floats:
+            floats.forms.finish()
         terms.builder.finish()
     except ItemError as error:
         raise model.error(model.solve_offset, error) from None
     problem.unbounded_names = _unbounded_names(model, terms)
     if tell_terms:
-        tell_terms(terms.lowered, floats.forms_by_number() if floats else {})
+        tell_terms(terms.lowered, floats and floats.lowered())
     return problem
 
 
@@ -95,8 +97,10 @@ def _lower_goals(model: Model, terms: Terms, floats: Any) -> None:
     for value, maximize in given:
         if kind_of(value) != "float":
             variable, denominator = terms.scalar(value), None
+        elif floats:
+            variable, denominator, maximize = floats.goal(value, maximize)
         else:
-            variable, denominator = floats.goal(value) if floats else (terms.builder.constant(0), None)
+            variable, denominator = terms.builder.constant(0), None
         if problem.objective is None:
             problem.objective, problem.maximize, problem.objective_denominator = variable, maximize, denominator
         else:

@@ -8,7 +8,10 @@ from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._flatzinc.intset import ALL_INTEGERS, BOOLEAN, UNBOUNDED, IntSet
 from fzn_symm._flatzinc.model import ItemError
 from fzn_symm._problem.constraint import Constraint
-from fzn_symm._typing import Any, NamedTuple
+from fzn_symm._typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from fzn_symm._problem.reals import Reals
 
 MAX_UNIVERSE = 1_000_000
 MAX_SET_ELEMENTS = 20_000_000
@@ -27,7 +30,7 @@ class Shown(NamedTuple):
     kind: str
     index_sets: tuple[tuple[int, int], ...] | None
     terms: list[Any]
-    denominator: int = 1  # floats are their terms over this
+    denominator: int = 1  # floats are their terms over this; 0 if they are real variables
 
 
 class Phase(NamedTuple):
@@ -108,6 +111,7 @@ class Problem:
         self.modelled: list[int] = []  # the modeller's own variables, as opposed to the compiler's
         self.presences: list[int] = []  # the compiler's Booleans for the modeller's optional variables
         self.unsearched: set[int] = set()  # variables that need no value in a solution
+        self.reals: Reals | None = None
         self.objective: int | None = None
         self.objective_denominator: int | None = None  # if the model's objective is a float: `objective` over this
         self.maximize = False
@@ -171,18 +175,26 @@ class Problem:
     def cost(self, values: Sequence[int]) -> Cost | None:
         return tuple([goal.sign * values[goal.variable] for goal in self.goals()]) or None
 
-    def objective_value(self, cost: int) -> int | float:
-        """The model's objective, where the first goal has this cost."""
+    def objective_value(self, cost: int, values: Sequence[int] | None = None) -> int | float:
+        """The model's objective, where the first goal has this cost. A real one is exact only given the solution."""
+        if self.reals and self.objective in self.reals.goals:
+            return self.reals.goal_value(self.objective, cost, values)
         value = -cost if self.maximize else cost
         return value if self.objective_denominator is None else value / self.objective_denominator
 
     def shown_variables(self) -> list[int]:
-        return list(dict.fromkeys(v for shown in self.shown for v in variables_of(shown.terms)))
+        """Those that tell listed solutions apart. In the place of real ones come all the modeller's others."""
+        arrays = [shown.terms if shown.denominator else self.modelled + self.presences for shown in self.shown]
+        return list(dict.fromkeys(v for terms in arrays for v in variables_of(terms)))
+
+    def real_variables(self) -> set[int]:
+        return self.reals.variables if self.reals else set()
 
     def named_variables(self) -> list[int]:
         """The modeller's own, and all that the output, the objective or a search annotation names."""
         searched = [x for phase in self.phases for x in phase.variables]
         searched += [*self.warm_start, *variables_of(self.neighbourhood[0] if self.neighbourhood else ())]
+        searched += self.reals.integers_to_keep() if self.reals else []
         return [*self.modelled, *self.presences, *self.shown_variables(), *self.goal_variables(), *searched]
 
 

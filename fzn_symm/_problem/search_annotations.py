@@ -53,7 +53,8 @@ VALUE_CHOICES = (
     "outdomain_random",
 )
 DEFAULT_SEARCHES = ("int_default_search", "bool_default_search", "set_default_search", "float_default_search")
-_HARMLESS = ("mzn_", "ctx_", "promise_", "empty_annotation")
+# Search decides no float.
+_HARMLESS = ("mzn_", "ctx_", "promise_", "empty_annotation", "float_search", "float_assign")
 
 
 def read_search_annotation(terms: Terms, annotation: Expression) -> None:

@@ -113,8 +113,7 @@ class ProgressLines:
 
 def summary(collector: Collector) -> str:
     parts = [f"{collector.tally.nodes} nodes", f"{collector.solutions} solutions"]
-    values = {"best": collector.best[0] if collector.best else None, "bound": collector.bound}
-    shown = {name: collector.objective_value(value) for name, value in values.items() if value is not None}
+    shown = {"best" if name == "objective" else "bound": value for name, value in collector.objectives().items()}
     parts += [f"{name} {value}" for name, value in shown.items()]
     if len(shown) == 2:
         parts.append(f"gap {abs(shown['best'] - shown['bound']) / (max(map(abs, shown.values())) or 1):.2%}")

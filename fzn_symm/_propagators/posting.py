@@ -56,6 +56,9 @@ def build_store(problem: Problem) -> Store:
         _poster(Member.posted_by)(store, variable, tests)
     for xs, pairs in counts.items():
         _post_counts(store, xs, pairs)
+    if problem.reals and not store.failed:
+        _poster("reals.completion:Completion")(store, problem)
+        wide -= problem.reals.variables
     if len(wide) > 1:
         _poster("arithmetic.difference_cycles:post_difference_cycles")(store, constraints, wide)
     store.failed |= not store.propagate()

@@ -13,11 +13,11 @@ import cython
 from cython import address, cast
 from cython.cimports.fzn_symm._engine.domain import literal
 from cython.cimports.fzn_symm._engine.store import Store
-from cython.cimports.fzn_symm._engine.variable import EQ, GE, INFINITE, LE, NE, Literal, absolute, i64
+from cython.cimports.fzn_symm._engine.variable import EQ, GE, LE, NE, Literal, absolute, i64
 from cython.cimports.fzn_symm._relaxation.matrix import LpColumn, least_of, most_of
 from cython.cimports.fzn_symm._relaxation.propagator import Relaxation
 from cython.cimports.fzn_symm._search.branching import Brancher, Branching
-from cython.cimports.libc.math import fabs, floor, llround
+from cython.cimports.libc.math import INFINITY, fabs, floor, llround
 from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._typing import Any
@@ -151,7 +151,7 @@ class LpBranching(Branching):
         inequality, split = self.relaxation.inequality, self.split
         self.split = -1
         has_failed: cython.bint = failures != self.failures_before
-        if split >= 0 and (inequality.most_cost() < INFINITE if has_failed else self.relaxation.has_point):
+        if split >= 0 and (inequality.ceiling() < INFINITY if has_failed else self.relaxation.has_point):
             reached: cython.double = 1e30 if has_failed else inequality.bound
             self._record(split, reached, self.bound_before, self.distance)
 
@@ -160,8 +160,8 @@ class LpBranching(Branching):
     def _record(
         self, branch: i64, reached: cython.double, before: cython.double, distance: cython.double
     ) -> cython.void:
-        most = self.relaxation.inequality.most_cost()
-        ceiling: cython.double = most + 1.0 if most < INFINITE else before + fabs(before) + 1
+        ceiling = self.relaxation.inequality.ceiling()
+        ceiling = ceiling if ceiling < INFINITY else before + fabs(before) + 1
         gain = max(min(reached, ceiling) - before, 0) / max(distance, 0.05)
         cost = address(self.costs[branch])
         cost.total, cost.cases = cost.total + gain, cost.cases + 1

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
+from math import inf
 
+from fzn_symm._engine.real_codes import real_of
 from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._relaxation.cliques import with_merged_cliques
 from fzn_symm._relaxation.program import (
     CONSTANT,
     LARGEST_COST,
+    LARGEST_COST_WEIGHT,
     LARGEST_VALUE,
-    LARGEST_WEIGHT,
     NO_VARIABLE,
     CircuitArc,
     Inequality,
@@ -31,11 +33,13 @@ SHORT_SUM, FEW_USES = 2, 2
 class ProgramBuilder:
     """Until `finish`, a sum may name a variable's value by a key below CONSTANT, since its column is not yet known."""
 
-    def __init__(self, domains: list[IntSet]) -> None:
+    def __init__(self, domains: list[IntSet], reals: Iterable[int] = ()) -> None:
         self.domains = domains
+        self.reals = {x: (real_of(domains[x].lo), real_of(domains[x].hi)) for x in reals}
         self.later: list[Callable[[], None]] = []  # for rows that pay only if others have asked for their columns
         self._columns: list[Meaning] = []
         self._rows: list[tuple[Sum, int | None, int | None]] = []
+        self._real_rows: dict[frozenset[tuple[int, float]], list[float]] = {}  # their two sides
         self._entries = 0
         self._circuits: list[tuple[int, list[CircuitArc]]] = []
         self._aliases: dict[int, tuple[int, int, int]] = {}  # x is sign * y + offset
@@ -61,7 +65,7 @@ class ProgramBuilder:
 
     def value(self, x: int) -> Sum:
         lo, hi = self.bounds(x)
-        if lo == hi:
+        if lo == hi and x not in self.reals:
             return {CONSTANT: lo}
         sign, root, offset = self._root(x)
         return {CONSTANT - 1 - root: sign, CONSTANT: offset} if offset else {CONSTANT - 1 - root: sign}
@@ -95,6 +99,17 @@ class ProgramBuilder:
         self._entries += len(terms)
         self._rows.append((terms, lo, hi))
 
+    def add_real(self, parts: Iterable[tuple[float, Sum]], hi: float) -> None:
+        """A row and its opposite become one."""
+        terms = combined(parts)
+        self._uses.update(terms.keys())
+        self._entries += len(terms)
+        if opposite := self._real_rows.get(frozenset([(key, -weight) for key, weight in terms.items()])):
+            opposite[0] = max(opposite[0], -hi)
+        else:
+            sides = self._real_rows.setdefault(frozenset(terms.items()), [-inf, hi])
+            sides[1] = min(sides[1], hi)
+
     def define(self, x: int, parts: Iterable[tuple[int, Sum]]) -> None:
         """x equals this sum, which may then take its place."""
         terms, (sign, root, offset) = combined(parts), self._root(x)
@@ -118,18 +133,23 @@ class ProgramBuilder:
             if len(self._definitions[x]) + (x in self._indicators) > 1:
                 self._resolve(x)
         costs = self._over_columns(cost)
-        if costs is None or any(abs(w) > (LARGEST_COST if j == CONSTANT else LARGEST_WEIGHT) for j, w in costs.items()):
+        if costs is None or any(
+            abs(w) > (LARGEST_COST if j == CONSTANT else LARGEST_COST_WEIGHT) for j, w in costs.items()
+        ):
             return None
         circuits = [
             (nodes, [arc._replace(taken=self._over_columns(arc.taken) or {}) for arc in arcs])
             for nodes, arcs in self._circuits
         ]
+        real_rows = [(self._over_columns(dict(sorted(terms))), sides) for terms, sides in self._real_rows.items()]
         rows: list[Inequality] = []
         for terms, lo, hi in self._rows:  # which grows meanwhile
             if row := inequality(self._over_columns(terms) or {}, lo, hi):
                 rows.append(row)
         is_binary = [value is not None or x == NO_VARIABLE or self.bounds(x) == (0, 1) for x, value in self._columns]
-        return Program(self._columns, with_merged_cliques(rows, is_binary), costs, circuits)
+        rows = with_merged_cliques(rows, is_binary)
+        rows += filter(None, [inequality(terms or {}, min(lo, hi), hi, is_real=True) for terms, (lo, hi) in real_rows])
+        return Program(self._columns, rows, costs, circuits, self.reals)
 
     def _root(self, x: int) -> tuple[int, int, int]:
         sign, root, offset = 1, x, 0
@@ -163,7 +183,8 @@ class ProgramBuilder:
             if equals and (len(equals[0]) <= SHORT_SUM or self._uses[CONSTANT - 1 - x] + len(equals) <= FEW_USES + 1):
                 own: Sum | None = equals.pop(0)
             else:
-                own = self._new_column(Meaning(x)) if max(map(abs, self.bounds(x))) <= LARGEST_VALUE else None
+                fits = x in self.reals or max(map(abs, self.bounds(x))) <= LARGEST_VALUE
+                own = self._new_column(Meaning(x)) if fits else None
             self._resolved[x] = own
             self._rows += [(combined([(1, own), (-1, other)]), 0, 0) for other in equals] if own is not None else []
         return self._resolved[x]

@@ -16,12 +16,17 @@ cdef class ExactInequality:
     cdef i128 scale     # the weight of the goal's cost; 0 where there is none
     cdef i128 constant
     cdef vector[i128] weights
+    cdef vector[long double] real_weights  # by column: what the real rows add
+    cdef vector[double] real_sizes         # and the sizes of its parts
+    cdef bint is_void   # whether a real variable had no bound, so that it says nothing
     cdef vector[Rise] rises
     cdef double bound   # on the cost, at the last propagation
 
     cdef bint combine(self, Store s, vector[int]* rows, vector[double]* multipliers, bint with_cost) except -1
     cdef bint propagate(self, Store s) except -1
     cdef i64 most_cost(self) noexcept
+    cdef double ceiling(self) noexcept
+    cdef bint _add_real_rows(self, Store s, vector[int]* rows, vector[double]* multipliers, int bits) except -1
     cdef i128 least(self) noexcept
     cdef i128 _least_left(self, int first) noexcept
     cdef bint _prune(self, Store s, i128 room) except -1

@@ -4,6 +4,8 @@
 With integer multipliers m and a scale S, the weights are r = S * c - sum(m[i] * row[i]), and every solution has
 S * cost >= r.x + constant. The idea is that of CP-SAT, and of Neumaier and Shcherbina, "Safe Bounds in Linear and
 Mixed-Integer Linear Programming". A variable has just one of its values, so its indicators count as one term.
+
+Real rows are added in floating point, with room for its errors. Their real variables then give way to their bounds.
 """
 
 from __future__ import annotations
@@ -12,10 +14,11 @@ import cython
 from cython import address, cast
 from cython.cimports.fzn_symm._engine.domain import has, is_fixed
 from cython.cimports.fzn_symm._engine.log import AT_ROOT
+from cython.cimports.fzn_symm._engine.real import NEGLIGIBLE, ROUNDING, SLACK, step_of_cost, top_of_step
 from cython.cimports.fzn_symm._engine.store import Store
 from cython.cimports.fzn_symm._engine.variable import EQ, GE, INFINITE, LE, MAX_INT, NE, i64, i128
 from cython.cimports.fzn_symm._relaxation.matrix import Matrix, least_of, most_of
-from cython.cimports.libc.math import fabs, isfinite, ldexp, llround
+from cython.cimports.libc.math import INFINITY, fabs, isfinite, ldexp, llround
 from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.libcpp.vector import vector
 
@@ -27,6 +30,7 @@ if TYPE_CHECKING:
 
 # The scale is the greatest power of two, up to the first, that keeps multipliers and sums below the others.
 FINEST = cython.declare(cython.int, 40)
+FINEST_WITH_REALS = cython.declare(cython.int, 60)
 LARGEST_MULTIPLIER = cython.declare(cython.double, 2.0**61)
 LARGEST_SUM = cython.declare(cython.double, 2.0**110)
 
@@ -56,11 +60,12 @@ class ExactInequality:
         for k in range(count):
             largest = max(largest, fabs(multipliers[0][k]))
             magnitude += fabs(multipliers[0][k]) * matrix.rows[rows[0][k]].magnitude
-        bits: cython.int = FINEST
+        bits: cython.int = FINEST_WITH_REALS if matrix.has_reals else FINEST
         while bits > 0 and (ldexp(largest, bits) > LARGEST_MULTIPLIER or ldexp(magnitude, bits) > LARGEST_SUM):
             bits -= 1
         if bits == 0 or not isfinite(magnitude):
             count = bits = 0
+            multipliers.clear()
         self.scale = cast(i128, 1) << bits if with_cost and self.goal else 0
         self.constant = self.scale * matrix.constant
         self.weights.resize(matrix.columns.size())
@@ -69,31 +74,86 @@ class ExactInequality:
             weights[k] = self.scale * matrix.columns[k].cost
         for k in range(count):
             row = address(matrix.rows[rows[0][k]])
-            multiplier: i128 = llround(ldexp(multipliers[0][k], bits)) if multipliers[0][k] else 0
-            side: i64 = row.lo if multiplier > 0 else row.hi
+            multiplier: i128 = llround(ldexp(multipliers[0][k], bits)) if multipliers[0][k] and not row.is_real else 0
+            side = row.lo if multiplier > 0 else row.hi
             if multiplier != 0 and -INFINITE < side < INFINITE:
-                self.constant += multiplier * side
+                self.constant += multiplier * cast(i64, side)
+                for at in range(row.first, row.end):
+                    weights[matrix.entries[at].column] -= multiplier * cast(i64, matrix.entries[at].weight)
+                s.effort += (row.end - row.first) >> 1
+        self.is_void = matrix.has_reals and not self._add_real_rows(s, rows, multipliers, bits)
+        return True
+
+    def _add_real_rows(
+        self,
+        s: Store,
+        rows: cython.pointer[vector[cython.int]],
+        multipliers: cython.pointer[vector[cython.double]],
+        bits: cython.int,
+    ) -> cython.bint:
+        """False if that leaves a real variable with no bound on the side that matters."""
+        matrix = self.matrix
+        self.real_weights.assign(matrix.columns.size(), 0)
+        self.real_sizes.assign(matrix.columns.size(), 0)
+        weights, sizes = self.real_weights.data(), self.real_sizes.data()
+        # A real cost has a tolerance of its own.
+        slack: cython.double = 0 if self.scale and matrix.has_real_cost else SLACK
+        constant: cython.longdouble = 0
+        for k in range(min(rows.size(), multipliers.size())):
+            row = address(matrix.rows[rows[0][k]])
+            multiplier: cython.longdouble = multipliers[0][k]
+            side = row.lo if multiplier > 0 else row.hi
+            if row.is_real and multiplier != 0 and -INFINITE < side < INFINITE:
+                constant += multiplier * side - fabs(multipliers[0][k]) * (slack + ROUNDING * fabs(side))
                 for at in range(row.first, row.end):
                     weights[matrix.entries[at].column] -= multiplier * matrix.entries[at].weight
-                s.effort += (row.end - row.first) >> 1
+                    sizes[matrix.entries[at].column] += fabs(multipliers[0][k] * matrix.entries[at].weight)
+                s.effort += row.end - row.first
+        for k in range(matrix.columns.size()):
+            column = address(matrix.columns[k])
+            if column.is_real:
+                weight = cast(cython.double, weights[k] + (column.cost if self.scale else 0))
+                self.weights[k] = 0
+                if fabs(weight) > NEGLIGIBLE * sizes[k]:
+                    least = weight * (column.real_lo if weight > 0 else column.real_hi)
+                    if not isfinite(least):
+                        return False
+                    constant += least - ROUNDING * fabs(least)
+            elif sizes[k]:
+                self.weights[k] += cast(i128, weights[k] * ldexp(1, bits))
+                constant -= (ldexp(1, -bits) + ROUNDING * sizes[k]) * matrix.extents[k]
+        self.constant += cast(i128, constant * ldexp(1, bits)) - 1
         return True
 
     def most_cost(self) -> i64:
         return INFINITE if not self.goal else self.goal.hi if self.sign > 0 else -self.goal.lo
 
+    def ceiling(self) -> cython.double:
+        """The least cost that is not wanted."""
+        most = self.most_cost()
+        return top_of_step(most) if self.matrix.has_real_cost else most + 1.0 if most < INFINITE else INFINITY
+
     def propagate(self, s: Store) -> cython.bint:
+        if self.is_void:
+            return True
         least, most = self.least(), self.most_cost()
         s.effort += self.weights.size()
         if self.scale:
             self.bound = cast(cython.double, least) / cast(cython.double, self.scale)
         is_bounded: cython.bint = not self.scale or most < INFINITE
         room: i128 = self.scale * most - least
+        if self.scale and self.matrix.has_real_cost:
+            scaled = self.ceiling() * cast(cython.double, self.scale)
+            is_bounded = scaled < 4 * LARGEST_SUM
+            room = cast(i128, max(scaled, -4 * LARGEST_SUM)) + 1 - least if is_bounded else 0
         if is_bounded and room < 0:
             self._give_reason(s, -room - 1, self.scale != 0)
             return False
         # Below the root, a bound on the cost would prune nothing that this inequality does not.
         if self.scale and s.levels.size() <= (0 if s.logs else 1):
             lowest: i128 = least // self.scale + (least % self.scale > 0)
+            if self.matrix.has_real_cost:
+                lowest = step_of_cost(self.bound)
             if -MAX_INT < lowest < MAX_INT:
                 self._give_reason(s, 0, False)
                 limit = cast(i64, lowest)

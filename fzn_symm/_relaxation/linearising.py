@@ -17,8 +17,11 @@ from fzn_symm._relaxation.program import CONSTANT, Program, combined
 
 def linearised(problem: Problem, constraints: Sequence[Constraint], domains: list[IntSet]) -> Program | None:
     """The `domains` must hold in every solution that is still wanted. None if the cost is too large for a program."""
-    builder = ProgramBuilder(domains)
+    builder = ProgramBuilder(domains, problem.real_variables())
     terms, constant, definitions = expanded_cost(problem, problem.goals()[0]) if problem.goals() else ({}, 0, {})
+    real_goal = problem.reals and problem.reals.goals.get(problem.objective or -1)
+    if real_goal:
+        terms, constant, definitions = {real_goal.cost: 1}, 0, {}
     skipped = set(map(id, definitions.values()))
     for constraint in [c for c in constraints if id(c) not in skipped and not _is_taken_as_alias(builder, c)]:
         if constraint.linearised_by and not builder.is_full:
@@ -30,7 +33,8 @@ def linearised(problem: Problem, constraints: Sequence[Constraint], domains: lis
     for x, definition in definitions.items():
         if builder.is_used(x) or _is_bounded_apart(problem, x, definition):
             rows.linear(builder, definition)
-    return builder.finish(combined([*[(w, builder.value(x)) for x, w in terms.items()], (constant, {CONSTANT: 1})]))
+    program = builder.finish(combined([*[(w, builder.value(x)) for x, w in terms.items()], (constant, {CONSTANT: 1})]))
+    return program and program._replace(has_real_cost=bool(real_goal))
 
 
 def _is_bounded_apart(problem: Problem, x: int, definition: Linear) -> bool:

@@ -9,16 +9,21 @@ cdef struct LpColumn:
     i64 cost
     i64 lo         # as the simplex has them
     i64 hi
+    bint is_real   # then it has no `x`, and these bounds
+    double real_lo
+    double real_hi
 
+# Unless the row is real, its weights and sides are whole.
 cdef struct LpEntry:
     int column
-    i64 weight
+    double weight
 
 cdef struct LpRow:
     int first
     int end
-    i64 lo
-    i64 hi
+    bint is_real
+    double lo
+    double hi
     double magnitude  # no sum of its terms and a side is larger
     double length     # Euclidean
 
@@ -30,6 +35,8 @@ cdef class Matrix:
     cdef vector[double] extents  # by column: its greatest magnitude
     cdef i128 constant           # of the cost
     cdef double cost_magnitude
+    cdef bint has_reals
+    cdef bint has_real_cost
 
 cdef inline i64 least_of(LpColumn* column) noexcept:
     if column.x == NULL:

@@ -133,14 +133,14 @@ class ProbingCuts:
                 self._note_cut({k: -1}, -column.lo, below, a, (column.lo + below * value - point[k]) / (below + 1))
         for number in self.relaxation.active:
             row = address(self.matrix.rows[number])
-            if row.lo == row.hi:
+            if row.lo == row.hi or row.is_real:
                 continue
             sign: i64 = 1 if row.hi < INFINITE else -1
-            side: i64 = row.hi if sign > 0 else -row.lo
+            side = cast(i64, row.hi if sign > 0 else -row.lo)
             most: i128 = 0
             activity: cython.double = 0
             for at in range(row.first, row.end):
-                weight, column = sign * entries[at].weight, address(columns[entries[at].column])
+                weight, column = sign * cast(i64, entries[at].weight), address(columns[entries[at].column])
                 most += cast(i128, weight) * (most_of(column) if weight > 0 else least_of(column))
                 activity += weight * point[entries[at].column]
             self.s.effort += row.end - row.first

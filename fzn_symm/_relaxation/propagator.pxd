@@ -14,6 +14,7 @@ cdef class Relaxation(Propagator):
     cdef vector[double] multipliers
     cdef vector[double] values       # by column
     cdef readonly bint has_point     # whether the values are optimal for the present domains
+    cdef readonly bint is_stuck      # whether the simplex gave no answer of use the last time
     cdef bint is_optimal             # the same for the bounds that the simplex has
     cdef i64 pruned_under            # the greatest cost that was wanted at the last propagation
     cdef i64 epoch

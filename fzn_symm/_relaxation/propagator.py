@@ -11,6 +11,7 @@ from math import inf
 
 import cython
 from cython import address, cast
+from cython.cimports.fzn_symm._engine.real import top_of_step
 from cython.cimports.fzn_symm._engine.store import LAST, Propagator, Store
 from cython.cimports.fzn_symm._engine.variable import INFINITE, i64
 from cython.cimports.fzn_symm._relaxation.exact import ExactInequality
@@ -18,8 +19,8 @@ from cython.cimports.fzn_symm._relaxation.matrix import LpRow, Matrix, least_of,
 
 from fzn_symm._problem.problem import Goal
 from fzn_symm._relaxation.program import Inequality, Program
-from fzn_symm._relaxation.simplex import FAILED, INFEASIBLE, OPTIMAL, Simplex
 from fzn_symm._search.search import EVERY_NODE, NEVER
+from fzn_symm._simplex import FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED, Simplex
 
 TOLERANCE = cython.declare(cython.double, 1e-6)
 LEAST_VIOLATION = cython.declare(cython.double, 1e-4)
@@ -79,6 +80,8 @@ class Relaxation(Propagator):
         """Before the first solve."""
         self.multipliers.clear()
         self.inequality.combine(s, address(self.active), address(self.multipliers), True)
+        if self.inequality.is_void:
+            return -1e30
         return cast(cython.double, self.inequality.least()) / max(cast(cython.double, self.inequality.scale), 1)
 
     def allow_runs(self) -> None:
@@ -119,7 +122,8 @@ class Relaxation(Propagator):
             if self.runs_in_epoch > RUNS_PER_NODE:
                 return True
             status = self._solve(s)
-            if status == FAILED or status == INFEASIBLE:
+            self.is_stuck = status == FAILED or status == INFEASIBLE
+            if self.is_stuck:
                 return status == FAILED or not self._refutes(s)
             self.inequality.combine(s, address(self.active), address(self.multipliers), True)
             self.pruned_under = -INFINITE
@@ -141,6 +145,7 @@ class Relaxation(Propagator):
         while k < count and not is_lost:
             lo, hi = least_of(columns + k), most_of(columns + k)
             is_lost = lo < columns[k].lo or hi > columns[k].hi or not lo - TOLERANCE <= self.values[k] <= hi + TOLERANCE
+            is_lost &= not columns[k].is_real
             k += 1
         if not is_lost:
             return False
@@ -186,11 +191,13 @@ class Relaxation(Propagator):
     def _run_simplex(self, s: Store, work: i64) -> cython.int:
         most = self.inequality.most_cost()
         cutoff = inf if most == INFINITE else cast(cython.double, most - self.matrix.constant) + 0.1
+        if self.matrix.has_real_cost:
+            cutoff = top_of_step(most + 1)
         lines: i64 = self.active.size() + self.matrix.columns.size()
         per_pivot: i64 = WORK_PER_PIVOT + (lines >> 1) + self.active_entries // 16 + 2 * self.active.size()
         status, pivots = self.simplex.solve(max(work // per_pivot, LEAST_PIVOTS), cutoff)
         s.effort += WORK_PER_CALL + WORK_PER_LINE * lines + (self.active_entries >> 1) + per_pivot * pivots
-        return status
+        return FAILED if status == UNBOUNDED else status
 
     def trial_bound(self, s: Store, column: cython.int, lo: i64, hi: i64) -> cython.double:
         """Roughly the cost, were the column within these bounds. It serves only to choose decisions."""

@@ -7,6 +7,7 @@ from math import inf, isfinite
 
 from fzn_symm import _tuning as tuning
 from fzn_symm._engine.constants import MAX_INT
+from fzn_symm._engine.real_codes import top_of
 from fzn_symm._engine.store import Store
 from fzn_symm._presolve.folding import narrowed_domains
 from fzn_symm._relaxation.branching import LpBranching
@@ -45,6 +46,8 @@ class RootRelaxation:
         self._idle_rounds = 0
         program = linearised(problem, problem.constraints[: plan.settings.own_constraints], domains)
         search.charge(tuning.LINEARISING_WORK * problem.size())
+        self._has_real_cost = bool(program and program.has_real_cost)
+        self.unit = 1e-6 if self._has_real_cost else 1.0  # the least change in the cost that is of interest
         self.exists = bool(program and program.rows)
         if program and program.rows:
             is_small = len(program.rows) <= FEW_ROWS
@@ -52,6 +55,10 @@ class RootRelaxation:
             self.trivial_bound = self.propagator.trivial_bound(store)
             self.propagator.separate = self._subtours if program.circuits else None
             search.relax(self.propagator)
+
+    def cost_of(self, value: int) -> float:
+        """From the goal's own units."""
+        return top_of(value - 1) if self._has_real_cost else value
 
     def tighten(self, work: int, patience: float, best_cost: float) -> None:
         """Solve and cut for about this much work, or until that gains nothing.
@@ -62,11 +69,11 @@ class RootRelaxation:
         propagator.mode, propagator.work_per_solve = EVERY_NODE, tuning.WORK_PER_ROOT_SOLVE
         self._idle_rounds = min(self._idle_rounds, IDLE_ROUNDS - 1)
         while self._idle_rounds < IDLE_ROUNDS:
-            is_promising = not self.is_solved and propagator.bound > self.trivial_bound + 1
+            is_promising = not self.is_solved and propagator.bound > self.trivial_bound + self.unit
             if self._search.work > start + work * (patience if is_promising else 1):
                 break
             propagator.allow_runs()
-            if not self._settle():
+            if not self._settle() or propagator.is_stuck:
                 break
             self.is_solved = propagator.has_point and not propagator.add_violated_rows(self._store)
             if self._is_root_stable and propagator.matrix.fixed_share() >= FIXED_SHARE_TO_RELOAD:
@@ -90,10 +97,14 @@ class RootRelaxation:
     def _note_point(self, point: list[float]) -> None:
         point = point if isfinite(sum(point)) else []
         self.bound, self.whole_values = max(self.bound, self.propagator.bound), {}
-        for (x, value), found in zip(self.propagator.program.columns, point):
+        program = self.propagator.program
+        discrete = [
+            (meaning, found) for meaning, found in zip(program.columns, point) if meaning[0] not in program.reals
+        ]
+        for (x, value), found in discrete:
             if x != NO_VARIABLE and abs(found - (round(found) if value is None else 1)) < 1e-4:
                 self.whole_values[x] = round(found) if value is None else value
-        self.fractional = sum([abs(found - round(found)) > 1e-4 for found in point])
+        self.fractional = sum([abs(found - round(found)) > 1e-4 for _, found in discrete])
         self._search.charge(20 * len(point))
 
     def _load(self, program: Program, active: set[int]) -> None:

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import pairwise
 
+from fzn_symm._engine.real_codes import ROUNDING_SHARE
 from fzn_symm._problem import kinds
 from fzn_symm._relaxation.builder import ProgramBuilder
 from fzn_symm._relaxation.program import CONSTANT, CircuitArc, Sum, combined
@@ -18,6 +19,8 @@ ONE: Sum = {CONSTANT: 1}
 # A variable with so few values gets a column for each as soon as one constraint could use them.
 FEW_VALUES = 32
 MOST_OPTIONS, MOST_TABLE_ROWS = 500, 2_000
+# A real row under a condition is left out if it can be broken by this much.
+MOST_EXCESS = 1e9
 
 Parts = list[tuple[int, Sum]]
 
@@ -117,6 +120,23 @@ def linear(b: ProgramBuilder, c: kinds.Linear) -> None:
         is_equal = holds if c.relation == "eq" else _negated(holds)
         _at_most_if(b, is_equal, terms, c.total)
         _at_most_if(b, is_equal, opposite, -c.total)
+
+
+def real_linear(b: ProgramBuilder, c: kinds.RealLinear) -> None:
+    terms = list(zip(c.real_weights + c.integer_weights, c.reals + c.integers))
+    parts = [(weight, b.value(x)) for weight, x in terms]
+    # Adding integers up over the columns rounds, as does the excess.
+    size = sum([abs(weight) * max(map(abs, b.bounds(x))) for weight, x in zip(c.integer_weights, c.integers)])
+    value = b.domains[c.conditions[0]].single if c.conditions else c.when
+    if value == c.when:
+        b.add_real(parts, c.total + 4 * ROUNDING_SHARE * size)
+    elif value is None:
+        tops = [weight * (b.reals.get(x) or b.bounds(x))[weight > 0] for weight, x in terms]
+        excess = sum(tops) - c.total
+        if 0 < excess < MOST_EXCESS:
+            holds = b.value(c.conditions[0]) if c.when else _negated(b.value(c.conditions[0]))
+            size += sum(map(abs, tops)) + abs(c.total)
+            b.add_real([*parts, (excess, holds)], c.total + excess + 4 * ROUNDING_SHARE * size)
 
 
 def product(b: ProgramBuilder, c: kinds.Times) -> None:

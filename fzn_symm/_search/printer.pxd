@@ -11,6 +11,7 @@ cdef struct Piece:
 
 @cython.final
 cdef class Printer:
+    cdef Store s
     cdef vector[Piece] pieces
     cdef string texts
     cdef vector[VarPtr] xs

@@ -3,8 +3,11 @@
 
 from __future__ import annotations
 
+from operator import truediv
+
 import cython
 from cython import cast
+from cython.cimports.fzn_symm._engine.real import decoded
 from cython.cimports.fzn_symm._engine.store import Store
 from cython.cimports.fzn_symm._engine.variable import absolute, i64, u64
 from cython.cimports.libc.string import memcpy
@@ -24,13 +27,14 @@ INTEGERS = cython.declare(cython.int, 0)
 BOOLEANS = cython.declare(cython.int, 1)
 ELEMENTS = cython.declare(cython.int, 2)
 FLOATS = cython.declare(cython.int, 3)  # `elements` holds their denominators
+REALS = cython.declare(cython.int, 4)
 # Eight bytes each, so that one fixed-size copy writes either.
 TRUTHS = cython.declare(cython.p_const_char, b"false,  true,   ")
 
 
 class Printer:
     def __init__(self, s: Store, outputs: Sequence[Shown]) -> None:
-        text = ""
+        text, self.s = "", s
         for shown in outputs:
             text += f"{shown.name} = "
             if shown.index_sets is not None:
@@ -41,7 +45,8 @@ class Printer:
                     self._add_piece(s, text + (",{" if k else "{"), ELEMENTS, list(members.values()), list(members))
                     text = "}"
             elif shown.kind == "float":
-                self._add_piece(s, text, FLOATS, shown.terms, [shown.denominator] * len(shown.terms))
+                style = FLOATS if shown.denominator else REALS
+                self._add_piece(s, text, style, shown.terms, [shown.denominator] * len(shown.terms))
                 text = ""
             else:
                 self._add_piece(s, text, BOOLEANS if shown.kind == "bool" else INTEGERS, shown.terms, [])
@@ -77,6 +82,7 @@ class Printer:
         xs = self.xs.data()
         text_start: cython.size_t = 0
         start: cython.size_t = 0
+        values = None
         for piece in self.pieces:
             memcpy(out, self.texts.data() + text_start, piece.text_end - text_start)
             out += piece.text_end - text_start
@@ -88,7 +94,11 @@ class Printer:
                     out += 6 - truth
             elif piece.style == FLOATS:
                 for k in range(start, piece.end):
-                    out = _write_float(out, xs[k].lo, self.elements[k])
+                    out = _write_float(out, truediv(xs[k].lo, self.elements[k]))
+            elif piece.style == REALS:
+                values = values or self.s.values()
+                for k in range(start, piece.end):
+                    out = _write_float(out, decoded(values[xs[k].id]))
             else:
                 for k in range(start, piece.end):
                     if piece.style == INTEGERS or xs[k].lo:
@@ -100,9 +110,9 @@ class Printer:
 
 
 @cython.cfunc
-def _write_float(out: cython.p_char, numerator: int, denominator: int) -> cython.p_char:
-    """The shortest text that reads back as the nearest float, and a comma."""
-    text: bytes = f"{numerator / denominator!r},".encode()
+def _write_float(out: cython.p_char, value: float) -> cython.p_char:
+    """The shortest text that reads back as the value, and a comma."""
+    text: bytes = f"{value!r},".encode()
     memcpy(out, cast(cython.p_char, text), len(text))
     return out + len(text)
 

@@ -30,7 +30,8 @@ class Parts:
     def arrays(self) -> list[list[int]]:
         problem, store = self.context.problem, self.context.store
         goals, given = problem.goal_variables(), [phase.variables for phase in problem.phases]
-        given = given or [tuple(variables_of(shown.terms)) for shown in problem.shown if len(shown.terms) > 1]
+        outputs = [shown.terms for shown in problem.shown if shown.denominator and len(shown.terms) > 1]
+        given = given or [tuple(variables_of(terms)) for terms in outputs]
         arrays = [store.unfixed([x for x in array if x not in goals]) for array in given]
         if sum(map(len, arrays)) < 2:
             arrays = [store.unfixed([x for x in problem.modelled if x not in goals])]

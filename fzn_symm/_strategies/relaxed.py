@@ -35,15 +35,17 @@ class RelaxationJudge:
     def reconsider(self) -> None:
         """At the root."""
         root, goals, best = self.root, self.context.problem.goals(), self._best_cost()
-        if goals and root.bound < root.trivial_bound + 1e-3:
+        if goals and root.bound < root.trivial_bound + 1e-3 * root.unit:
             self.strength = 0
         elif best == inf:
             self.strength = tuning.STRENGTH_OF_SUMS if self.is_about_sums else tuning.UNKNOWN_STRENGTH
         else:
-            gap = max(best - root.bound, 1)
+            gap = max(best - root.bound, root.unit)
             closed = 1 - gap / max(min(best - root.trivial_bound, max(abs(best), abs(root.bound))), gap)
             # Other strategies may have found a better bound.
-            self.strength = closed * min((best - self.context.cost_range(goals[0])[0] + 1) / gap, 1) ** 0.25
+            self.strength = (
+                closed * min((best - root.cost_of(self.context.cost_range(goals[0])[0]) + root.unit) / gap, 1) ** 0.25
+            )
         root.propagator.share = tuning.LEAST_PACED_SHARE + tuning.PACED_SHARE * self.merit(8)
         root.propagator.refund = tuning.FAILURE_REFUND * self.merit(8)
 
@@ -55,7 +57,7 @@ class RelaxationJudge:
     def _best_cost(self) -> float:
         context, goals = self.context, self.context.problem.goals()
         is_known = goals and (context.best_values or context.search.has_bound)
-        return context.cost_range(goals[0])[1] + 1 if is_known else inf
+        return self.root.cost_of(context.cost_range(goals[0])[1] + 1) if is_known else inf
 
 
 class Relaxed(Strategy):
@@ -112,7 +114,8 @@ class LpSearch(Relaxed):
     def prepare(self) -> None:
         before = self._judge.root.bound
         self._judge.tighten()
-        self._has_risen = self._judge.root.bound > before + 0.5 and self._judge.merit(1) > tuning.PAYING_STRENGTH
+        root = self._judge.root
+        self._has_risen = root.bound > before + root.unit / 2 and self._judge.merit(1) > tuning.PAYING_STRENGTH
 
     def end(self, is_exhausted: bool, has_improved: bool) -> bool:
         return super().end(is_exhausted, has_improved) or self._has_risen

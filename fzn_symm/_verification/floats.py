@@ -6,11 +6,13 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 from math import inf
 
+from fzn_symm._engine.real_codes import real_of
 from fzn_symm._flatzinc.model import Expression, Variable
 from fzn_symm._typing import Any, NamedTuple
 from fzn_symm._verification.truths import relation_of
 
-TOLERANCE = 1e-9
+# As a share of the size of the terms. Where floats are not exact, each comparison also has terms of the second size.
+TOLERANCE, INEXACT_MAGNITUDE = 1e-9, 100.0
 # A literal with more digits was worked out by the compiler, from terms that may have cancelled and are not in the
 # FlatZinc. It is given this magnitude at least, which covers the simple numbers that the lowering may read it as.
 TYPED_DIGITS, COMPUTED_MAGNITUDE = 12, 1e3
@@ -109,9 +111,11 @@ FUNCTIONS: dict[str, tuple[int, Callable[..., Float | None]]] = {
 
 class FloatChecker:
     def __init__(
-        self, constraints: list[tuple[str, tuple[Expression, ...]]], forms: dict[int, Any], read: Callable[[int], int]
+        self, constraints: list[tuple[str, tuple[Expression, ...]]], lowered: Any, read: Callable[[int], int]
     ) -> None:
-        """`forms` has each float variable as a weighted sum of a solution's values, in order of definition."""
+        """`lowered` has each float variable as a weighted sum of a solution's values, in order of definition."""
+        forms, self._reals, is_exact = lowered
+        self._least = Float(0.0, 0.0 if is_exact else INEXACT_MAGNITUDE)
         self._constraints, self._read = constraints, read
         self._forms = {number: [(x, _nearest(w)) for x, w in form.items()] for number, form in forms.items()}
         self._floats: dict[int, Float] = {}
@@ -121,12 +125,15 @@ class FloatChecker:
         for name, arguments in constraints:
             if name in FUNCTIONS or name in ("float_eq", "float_lin_eq"):
                 if numbers := [v.number for v in _variables(arguments) if v.kind == "float"]:
-                    self._equations.append((max(numbers, key=rank.__getitem__), name, arguments))
+                    latest = max(numbers, key=rank.__getitem__)
+                    # A free real variable comes from no terms.
+                    if name in FUNCTIONS or len(forms[latest]) > 1 or self._reals.isdisjoint(forms[latest]):
+                        self._equations.append((latest, name, arguments))
         self._equations.sort(key=lambda equation: rank[equation[0]])
 
     def assign(self, solution: Any) -> None:
         for number, form in self._forms.items():
-            terms = [weight * solution[x] for x, weight in form]
+            terms = [weight * (real_of(solution[x]) if x in self._reals else solution[x]) for x, weight in form]
             self._floats[number] = Float(sum(terms), sum(map(abs, terms)))
         for number, name, arguments in self._equations:
             value, magnitude = self._floats[number]
@@ -135,12 +142,12 @@ class FloatChecker:
     def violation(self) -> tuple[str, list[Any]] | None:
         for name, arguments in self._constraints:
             values = [self._value(argument) for argument in arguments]
-            if not _holds(name, values):
+            if not _holds(name, values, self._least):
                 return name, values
         return None
 
     def equals(self, expression: Expression, claimed: float) -> bool:
-        return _compare("eq", _difference(self._value(expression), Float(claimed, abs(claimed))))[0]
+        return _compare("eq", _difference(self._value(expression), _sum(Float(claimed, abs(claimed)), self._least)))[0]
 
     def _value(self, expression: Expression) -> Any:
         if type(expression) is list:
@@ -165,12 +172,15 @@ class FloatChecker:
         return _sum(values[2], *others).magnitude / abs(weight) if weight else 0.0
 
 
-def _holds(name: str, values: list[Any]) -> bool:
+def _holds(name: str, values: list[Any], least: Float) -> bool:
+    """`least` is a zero whose magnitude every comparison has."""
     if name in FUNCTIONS:
         result = _result(name, values)
-        return result is not None and _compare("eq", _difference(result, values[FUNCTIONS[name][0]]))[0]
+        return result is not None and _compare("eq", _difference(_sum(result, least), values[FUNCTIONS[name][0]]))[0]
     relation, is_reified, is_implied = relation_of(name, len(values))
-    may_hold, may_fail = RELATIONS[relation](*values[: len(values) - is_reified])
+    arguments, place = values[: len(values) - is_reified], 2 if "lin" in name else 0
+    arguments[place] = _sum(arguments[place], least)
+    may_hold, may_fail = RELATIONS[relation](*arguments)
     return may_hold if not is_reified or values[-1].value else may_fail or is_implied
 
 

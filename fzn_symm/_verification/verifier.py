@@ -25,8 +25,7 @@ class WrongSolution(SymmError):
 class Verifier:
     def __init__(self, model: Model) -> None:
         """Make it before the lowering, which uses the model up."""
-        transcript = self._transcript = Transcript(model)
-        self._has_floats = model.has_floats or bool(transcript.on_floats)
+        self._transcript = Transcript(model)
         self._floats: FloatChecker | None = None
         self._sets: dict[int, Any] = {}
         self._outputs = [self._recorded(output) for output in model.outputs]
@@ -34,14 +33,14 @@ class Verifier:
         if model.goal != "satisfy":
             self._objective = self._recorded(Output("", kind_of(model.objective), None, [model.objective]))
 
-    def locate(self, terms: list[Any], forms: dict[int, Any]) -> None:
-        """Hear from the lowering where each variable's value is in a solution. Floats have `forms` instead."""
+    def locate(self, terms: list[Any], floats: Any) -> None:
+        """Hear from the lowering where each variable's value is in a solution. Floats have forms instead."""
         self._transcript.locate(terms)
         self._sets = {number: term for number, term in enumerate(terms) if type(term) is not int and term is not None}
-        if self._has_floats:
+        if floats:
             from fzn_symm._verification.floats import FloatChecker
 
-            self._floats = FloatChecker(self._transcript.on_floats, forms, self._transcript.read)
+            self._floats = FloatChecker(self._transcript.on_floats, floats, self._transcript.read)
 
     def check(self, solution: Sequence[int], text: bytes, objective: float | None) -> None:
         """`text` is what will be printed for it, if anything, without the separator."""

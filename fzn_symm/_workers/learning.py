@@ -92,7 +92,9 @@ class LearningWorker(Worker):
     def _solution(self) -> Found:
         values = self.context.best_values = self.store.values()
         text = self.printer.current() if self.plan.settings.printing else b""
-        return Found(text, 1, None, self.plan.problem.cost(values), values[: self._common_variables])
+        if cost := self.plan.problem.cost(values):
+            self.search.require_below(cost)  # a real goal can be better than search has asked for
+        return Found(text, 1, None, cost, values[: self._common_variables])
 
     def _prunings(self) -> int:
         return self._images.prunings if self._images else 0

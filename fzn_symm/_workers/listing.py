@@ -103,7 +103,7 @@ class ListingWorker(LearningWorker):
     def _solution(self) -> Found:
         search, shown, values, text = self.search, self._shown, self.store.values(), self.printer.current()
         # Under a decision on a hidden variable, the same output can come again.
-        may_repeat = any(step.variable not in shown for step in self._open.steps or ())
+        key = self._key(text) if any(step.variable not in shown for step in self._open.steps or ()) else None
         taken = [] if self.plan.is_free else [s.literal for s in search.steps() if s.kind == StepKind.OPEN]
         assumed = self._open.literals()
         literals = [*assumed, *[a for a in taken if a[0] in shown], *[(x, EQ, values[x]) for x in shown]]
@@ -111,7 +111,7 @@ class ListingWorker(LearningWorker):
         self._open.descend([literals[at] for at in search.deciding(literals) if at >= len(assumed)])
         self._open.close(UNLIMITED)
         search.charge(tuning.WORK_PER_LISTED_SOLUTION + tuning.WORK_PER_LITERAL * len(literals))
-        return Found(text if self.plan.settings.printing else b"", 1, text if may_repeat else None, values=values)
+        return Found(text if self.plan.settings.printing else b"", 1, key, values=values)
 
 
 def _lead(plain: PlainWorker, learning_work: int, unit: Steps) -> float:

@@ -112,7 +112,7 @@ class PlainWorker(Worker):
 
     def _advance(self, deadline: float, work_limit: int) -> int:
         is_keyed = self._keys_needed or self._unit_may_repeat or self._classify
-        singly = self._witnesses > 0 or is_keyed or not self.plan.settings.listing
+        singly = self._witnesses > 0 or is_keyed or self.plan.problem.reals or not self.plan.settings.listing
         self.search.bulk = self._bulk_granted = 0 if singly else self._wanted - 1
         outcome = super()._advance(deadline, work_limit)
         self._collect_bulk()
@@ -145,10 +145,10 @@ class PlainWorker(Worker):
         # After a restart, a solution that came under a hidden decision can come again without one.
         self._keys_needed |= may_repeat and self.portfolio is not None
         text, objective = self.printer.current(), self.plan.problem.objective
-        key = self._classify() if self._classify else text if may_repeat or self._keys_needed else None
+        key = self._classify() if self._classify else self._key(text) if may_repeat or self._keys_needed else None
         text = text if self.plan.settings.printing else b""
         self._witnesses -= 1
-        if objective is None and self._witnesses < 0:
+        if objective is None and self._witnesses < 0 and not self.plan.problem.reals:
             return Found(text, key=key, snapshot=self.search.packed_solution())
         values = self.store.values()
         if objective is not None and self.portfolio:

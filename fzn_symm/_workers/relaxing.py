@@ -19,7 +19,8 @@ class Relaxing:
         """At the root."""
         self._root = RootRelaxation(plan, context.store, context.search, settle)
         self._judge = RelaxationJudge(context, self._root)
-        self._is_forced, self._plan = plan.settings.relaxation == "on", plan
+        self._plan = plan
+        self._is_forced = plan.settings.relaxation == "on" or bool(plan.problem.reals and not plan.is_free)
         self.needs_visits = self._root.exists  # to the root, unless a strategy makes them
 
     @property

@@ -22,7 +22,7 @@ class Runner:
         # By whether it learns, and is the first. Any other can stand in for another, as when a cluster loses a worker.
         self._workers: dict[tuple[bool, bool], Worker] = {}
         self._best: Found | None = None
-        self._range_exceeded = False
+        self._has_doubt = False
 
     def first_plain(self) -> PlainWorker:
         """It is also the one that searches units."""
@@ -52,9 +52,9 @@ class Runner:
     def outcome(self, task: Task) -> Outcome:
         outcome = self.worker_for(task).outcome(task)
         batch = outcome.batch
-        self._range_exceeded |= batch.range_exceeded
+        self._has_doubt |= batch.has_doubt
         found = batch.found if self.plan.settings.listing else self._with_unheard_best(batch.found, task.request.best)
-        return outcome._replace(batch=batch._replace(found=found, range_exceeded=self._range_exceeded))
+        return outcome._replace(batch=batch._replace(found=found, has_doubt=self._has_doubt))
 
     def interrupted_batch(self, task: Task) -> Batch | None:
         """What a task had found when it was cut short."""

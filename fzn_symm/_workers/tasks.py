@@ -83,7 +83,7 @@ class Batch(NamedTuple):
     tally: Tally
     peak_depth: int
     propagators: int
-    range_exceeded: bool
+    has_doubt: bool
     bound: int | None = None  # the first goal has no lower cost, except in solutions that were found
     learns: bool = False
 

@@ -87,7 +87,7 @@ class Worker:
         new, self._reported = tally.plus(self._reported, -1), tally
         bound = search.least_cost if abs(search.least_cost) <= MAX_INT else None
         sizes = search.peak_depth, store.propagator_count()
-        return Batch(found, self._exhausted, new, *sizes, store.range_exceeded, bound, self.plan.settings.learns)
+        return Batch(found, self._exhausted, new, *sizes, store.has_doubt, bound, self.plan.settings.learns)
 
     def _advance(self, deadline: float, work_limit: int) -> int:
         return (self.portfolio or self.search).run(deadline, work_limit)
@@ -130,6 +130,11 @@ class Worker:
         if self.plan.is_free:
             self.search.follow(values)
 
+    def _key(self, text: bytes) -> bytes:
+        """What tells the solution with this text from others in a listing."""
+        problem = self.plan.problem
+        return repr([self.store.bounds(x) for x in problem.shown_variables()]).encode() if problem.reals else text
+
     def _add(self, found: Found) -> None:
         self._found.append(found)
         self._wanted -= found.size
@@ -146,5 +151,7 @@ def _work_before_relaxing(plan: Plan) -> int:
     problem, setting = plan.problem, plan.settings.relaxation
     if setting != "auto":
         return 0 if setting == "on" else UNLIMITED
+    if problem.reals:
+        return tuning.WORK_BEFORE_RELAXING_REALS
     least = tuning.WORK_BEFORE_RELAXING_A_SUM if is_about_sums(problem) else tuning.WORK_BEFORE_RELAXING
     return least + tuning.LINEARISING_WORK * problem.size()

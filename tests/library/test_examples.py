@@ -9,7 +9,7 @@ from fzn_symm._installation import include_folder
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "mzn" / "examples"
-OPTIMA = {"colouring": 5, "packing": 5, "roster": 5, "meeting_rooms": 4}
+OPTIMA = {"colouring": 5, "packing": 5, "roster": 5, "meeting_rooms": 4, "ovens": pytest.approx(11.95)}
 # The Fano plane and the affine plane of order 3 are unique, and 8 queens have 12 essentially different solutions.
 CLASSES = {"block_design": 1, "golfers": 1, "queens": 12}
 
@@ -34,8 +34,9 @@ def test_classes(compiler, name):
     assert (len(list(run)), run.status) == (CLASSES[name], "complete")
 
 
-@pytest.mark.parametrize("name", [*OPTIMA, *CLASSES])
+@pytest.mark.parametrize("name", sorted({*OPTIMA, *CLASSES} - {"ovens"}))
 def test_gecode_agrees(name):
+    """It cannot finish the one with real variables, whose optimum is that of HiGHS."""
     command = ["minizinc", "--solver", "gecode", "-I", include_folder(), "--output-mode", "dzn", "--output-objective"]
     output = subprocess.run([*command, EXAMPLES / f"{name}.mzn"], capture_output=True, text=True, check=True).stdout
     assert output.endswith(f"_objective = {OPTIMA[name]};\n----------\n==========\n" if name in OPTIMA else "-----\n")

@@ -7,6 +7,7 @@ from itertools import product
 from math import sqrt
 
 import pytest
+from running import solve_promptly
 from solving import THOROUGH, literal, load, solve
 
 from fzn_symm._errors import SymmError
@@ -136,12 +137,39 @@ def test_weights_of_any_length_are_exact(relation):
     assert sorted(tuple(solution.values()) for solution in answer.solutions) == expected
 
 
-def test_an_objective_that_must_be_rounded_says_so():
+def test_an_objective_that_must_be_rounded():
     text, weights, floats, totals = roots_model(6)
     definition = f"float_lin_eq({literal([*weights, -1.0])},{literal([*floats, 'y'])},0.0)"
     answer = solve(f"{text} var 1.0..9.0: y :: output_var; constraint {definition}; solve minimize y;")
     assert answer.solutions[-1]["y"] == pytest.approx(float(min(t for t in totals.values() if t >= 1)), rel=1e-12)
-    assert answer.warnings == ["the objective's weights are rounded, each by less than 1e-12 of its size"]
+    assert (answer.status, answer.warnings) == ("complete", [])
+
+
+def looked_up(tables):
+    """A variable x for each table, and the float f at that place of it."""
+    declared = [f"var 1..{len(table)}: x{k} :: output_var; var float: f{k};" for k, table in enumerate(tables)]
+    return "".join(declared + [f"constraint array_float_element(x{k},{t},f{k});" for k, t in enumerate(tables)])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_no_denominator_is_too_large(seed):
+    """Sums, products and extremes of numbers whose fractions do not fit, with a limit that some solution just meets."""
+    rng = random.Random(seed)
+    draw = rng.choice([lambda: sqrt(rng.randint(0, 999)), lambda: round(rng.uniform(0.3, 1), 4), rng.random])
+    tables = [[draw() * rng.choice([1, 1, -1]) for _ in range(2)] for _ in range(8)]
+    tables[0][0] *= rng.choice([1, 1, 1e13 if seed % 3 == 1 else 1e3])
+    steps = rng.choices([["times"], ["plus"], ["times", "plus", "max", "min"]][seed % 3], k=7)
+    functions = {"times": operator.mul, "plus": operator.add, "max": max, "min": min}
+    text = looked_up(tables) + "var float: g0 = f0;"
+    for k, step in enumerate(steps, 1):
+        text += f"var float: g{k} :: output_var; constraint float_{step}(g{k - 1},f{k},g{k});"
+    results = [Fraction(value) for value in tables[0]]
+    for step, table in zip(steps, tables[1:]):
+        results = [functions[step](result, Fraction(value)) for result in results for value in table]
+    limit = float(rng.choice(results))
+    answer = solve_promptly(f"{text} constraint float_le(g7,{limit!r}); solve maximize g7;")
+    assert (answer.status, answer.warnings) == ("complete", [])
+    assert answer.solutions[-1]["g7"] == pytest.approx(limit, rel=1e-8, abs=1e-9)
 
 
 def test_a_list_of_values_is_a_choice():
@@ -153,14 +181,13 @@ def test_a_list_of_values_is_a_choice():
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("var float: X_INTRODUCED_1_; array [1..1] of var float: load = [X_INTRODUCED_1_];", "`load` is a float"),
-        ("var float: g; constraint float_le(f,g);", "`g` is a float variable that no equation defines"),
         ("var float: g; constraint float_div(1.0,f,g);", "multiply both sides by the divisor"),
         ("constraint float_lin_le([1.0],[f,f],1.0);", "same length"),
         ("constraint float_le(f,x);", "expected a float, found type int"),
         ("constraint float_abs(f);", "expected 2 arguments"),
         ("constraint float_lin_le([1e999],[f],1.0);", "infinite"),
-        ("var float: g; constraint array_float_element(x,[1e-30,1.0,2.0],g);", "round the data"),
+        ("var float: g; var float: h; constraint float_times(g,h,f);", r"test.fzn:1:\d+: .* depend on `g` and `h`"),
+        ("var 1e20..1e21: g;", "must lie within"),
     ],
 )
 def test_what_is_refused(text, cause):

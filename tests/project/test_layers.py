@@ -12,7 +12,7 @@ PACKAGE = Path(fzn_symm.__file__).parent
 LAYERS = [
     "_typing",
     "_errors _watchdog _cpu_alarm _version _machine _tuning _engine",
-    "_options",
+    "_options _simplex",
     "_flatzinc _report _installation _usage",
     "_problem _source",
     "_encoding _propagators _verification",

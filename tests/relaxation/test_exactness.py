@@ -16,8 +16,9 @@ from shuffling_pool import shuffle_runs
 from solving import THOROUGH, load
 from structured_models import KINDS, structured
 
+from fzn_symm import _simplex as simplex
 from fzn_symm._problem import kinds
-from fzn_symm._relaxation import rows, simplex
+from fzn_symm._relaxation import rows
 from fzn_symm._relaxation.linearising import linearised
 from fzn_symm._relaxation.program import CONSTANT, NO_VARIABLE, combined
 from fzn_symm._relaxation.root import RootRelaxation

@@ -132,7 +132,7 @@ def test_a_signal_inside_highs_loses_no_solution(tmp_path):
     program = """
 import os, signal
 from fzn_symm import _fzn_command
-from fzn_symm._relaxation.simplex import Simplex
+from fzn_symm._simplex import Simplex
 class Signalling:
     def __float__(self):
         os.kill(os.getpid(), signal.SIGALRM)

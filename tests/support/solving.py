@@ -14,6 +14,7 @@ from fzn_symm._solve import Run
 # Multiplies the number of random cases, for a deeper search for faults.
 THOROUGH = int(os.environ.get("SYMM_THOROUGH", "1"))
 STATUSES = {"==========": "complete", "=====UNSATISFIABLE=====": "unsatisfiable", "=====UNKNOWN=====": "unknown"}
+STATUSES["=====UNBOUNDED====="] = "unbounded"
 
 
 @dataclass

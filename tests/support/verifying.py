@@ -15,7 +15,7 @@ def acceptor(text):
         terms = [
             IntSet.of(values[k]) if kind == "set" else None if kind == "float" else k for k, kind in enumerate(kinds)
         ]
-        verifier.locate(terms, {k: {k: 1} for k, kind in enumerate(kinds) if kind == "float"})
+        verifier.locate(terms, ({k: {k: 1} for k, kind in enumerate(kinds) if kind == "float"}, set(), True))
         try:
             verifier.check(values, b"", None)
         except WrongSolution:

@@ -14,6 +14,7 @@ Py_ssize_t: TypeAlias = builtins.int
 # C has no separate truth type: a number serves as a condition, and a comparison as a number.
 bint: TypeAlias = Any
 double: TypeAlias = float
+longdouble: TypeAlias = float
 void: TypeAlias = None
 p_void: TypeAlias = Any
 p_char: TypeAlias = Any

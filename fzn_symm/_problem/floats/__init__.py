@@ -1,1 +1,1 @@
-"""Floats that are rational expressions over integer variables, rewritten exactly as integers."""
+"""Floats: exactly as fractions of integers where that fits, else rounded, and else as real variables."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from math import ceil, floor, gcd, lcm
+from math import ceil, floor, gcd, inf, lcm
 
 from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._flatzinc.intset import ALL_INTEGERS, IntSet
@@ -21,9 +21,10 @@ Form = dict[int, Fraction]
 MAX_REPEATED_TERMS = 4
 MAX_WEIGHT = 1 << 60
 DIGIT = 1 << 30
-# The error that an objective or output may get in a weight, where exact weights do not fit.
-MAX_ROUNDING = Fraction(1, 10**12)
-TOO_FINE = "the fractions here need a common denominator too large for 64-bit integers; round the data to fewer digits"
+
+
+class TooFine(Exception):
+    """The fractions need a common denominator that is too large for 64-bit integers."""
 
 
 def weighted_sum(weights: Iterable[Fraction | int], forms: Iterable[Form]) -> Form:
@@ -55,8 +56,18 @@ class Forms:
         """If it is constant."""
         return form.get(self.b.true, Fraction(0)) if form.keys() <= {self.b.true} else None
 
+    def bounds(self, x: int) -> tuple[float, float]:
+        domain = self.problem.domains[x]
+        return domain.lo if domain.lo >= -MAX_INT else -inf, domain.hi if domain.hi <= MAX_INT else inf
+
+    def greatest(self, form: Form) -> Fraction | float:
+        ends = [self.bounds(x)[weight > 0] for x, weight in form.items()]
+        if inf in ends or -inf in ends:
+            return inf
+        return sum([weight * Fraction(end) for weight, end in zip(form.values(), ends) if end], Fraction(0))
+
     def extremes(self, form: Form) -> tuple[Fraction, Fraction] | None:
-        """None if a variable has no bound."""
+        """Of one on integers; None if a variable has no bound."""
         lo = hi = Fraction(0)
         for x, weight in form.items():
             domain = self.problem.domains[x]
@@ -73,7 +84,8 @@ class Forms:
 
     def numerator(self, form: Form, denominator: int, fresh: bool = False) -> int:
         """The variable that equals the form times `denominator`, which is a multiple of its own."""
-        require(self.fits(form, denominator), TOO_FINE)
+        if not self.fits(form, denominator):
+            raise TooFine
         terms = {x: int(weight * denominator) for x, weight in form.items()}
         if self.value_of(form) is not None:
             return self.b.constant(terms.get(self.b.true, 0))
@@ -93,17 +105,10 @@ class Forms:
             return form
         return self.of_integer(self.numerator(form, denominator), denominator)
 
-    def reported(self, forms: Sequence[Form]) -> tuple[list[int], int, bool]:
-        """Numerators, their denominator, and whether they are exact. If they cannot be, the weights are rounded."""
+    def reported(self, forms: Sequence[Form], is_printed: bool) -> tuple[list[int], int]:
+        """For an output or a goal: numerators, and their denominator."""
         denominator = denominator_of(*forms)
-        is_exact = denominator <= MAX_INT and all(self.fits(form, denominator) for form in forms)
-        if not is_exact:
-            sizes = [abs(size) for form in forms for size in [*(self.extremes(form) or ()), *form.values()]]
-            denominator = max(1, MAX_INT // 2 // ceil(max(sizes)))
-            require(all(self.extremes(form) for form in forms), TOO_FINE)
-            require(min(abs(w) for form in forms for w in form.values()) * denominator * MAX_ROUNDING >= 1, TOO_FINE)
-            forms = [{x: Fraction(round(w * denominator), denominator) for x, w in form.items()} for form in forms]
-        return [self.numerator(form, denominator, fresh=True) for form in forms], denominator, is_exact
+        return [self.numerator(form, denominator, fresh=True) for form in forms], denominator
 
     def compare(self, form: Form, relation: str, limit: float, result: int | None = None) -> None:
         """The form is "le", "lt", "eq" or "ne" to `limit`."""
@@ -113,7 +118,7 @@ class Forms:
         divisor = gcd(*terms.values()) or 1
         terms, total = {x: weight // divisor for x, weight in terms.items()}, total / divisor
         # A limit such as 1e300 says no more than one that is just out of reach.
-        reach = 1 + sum(abs(weight) * self._size(x) for x, weight in terms.items())
+        reach = 1 + sum(abs(weight) * self.size(x) for x, weight in terms.items())
         total = max(Fraction(-reach), min(total, Fraction(reach)))
         if relation in ("le", "lt"):
             self._at_most(terms, floor(total) if relation == "le" else ceil(total) - 1, result)
@@ -125,19 +130,23 @@ class Forms:
             sides = [self.problem.new_variable(), self.problem.new_variable()]
             for sign, side in zip((1, -1), sides):
                 self._at_most({x: sign * weight for x, weight in terms.items()}, sign * int(total), side)
-            if relation == "eq":
-                self.b.conjunction(sides, (), result)
-            else:
-                self.b.disjunction((), sides, result)
+            self.combine_sides(sides, relation, result)
 
-    def _size(self, x: int) -> int:
+    def combine_sides(self, sides: Sequence[int], relation: str, result: int | None) -> None:
+        """For "eq" or "ne", from the Booleans for at most and at least."""
+        if relation == "eq":
+            self.b.conjunction(sides, (), result)
+        else:
+            self.b.disjunction((), sides, result)
+
+    def size(self, x: int) -> int:
         return max(-self.problem.domains[x].lo, self.problem.domains[x].hi)
 
     def _at_most(self, terms: dict[int, int], total: int, result: int | None) -> None:
         """Weights that are too long lose their last digit to a carry, rounded up, as in long addition."""
         while max(map(abs, terms.values()), default=0) > MAX_WEIGHT:
             digits = {x: weight % DIGIT for x, weight in terms.items() if weight % DIGIT}
-            reach = 1 + sum(digit * self._size(x) for x, digit in digits.items()) // DIGIT + 1
+            reach = 1 + sum(digit * self.size(x) for x, digit in digits.items()) // DIGIT + 1
             carry = self.problem.new_variable(IntSet.between(-reach, reach))
             rest = self.problem.new_variable(IntSet.between(0, DIGIT - 1))
             self.b.linear([*digits.values(), 1, -DIGIT], [*digits, rest, carry], "eq", total % DIGIT)
@@ -147,7 +156,7 @@ class Forms:
     def _result(self, lo: int, hi: int) -> int:
         return self.problem.new_variable(IntSet.between(lo, hi))
 
-    def _alike(self, forms: Sequence[Form]) -> tuple[tuple[int, ...], int, int]:
+    def alike(self, forms: Sequence[Form]) -> tuple[tuple[int, ...], int, int]:
         """Numerators over one denominator, a new variable that can take the value of any, and the denominator."""
         require(bool(forms), "the array is empty")
         denominator = denominator_of(*forms)
@@ -156,19 +165,19 @@ class Forms:
         return xs, self._result(min(d.lo for d in domains), max(d.hi for d in domains)), denominator
 
     def extremum(self, kind: type[kinds.Minimum | kinds.Maximum], forms: Sequence[Form]) -> Form:
-        xs, result, denominator = self._alike(forms)
+        xs, result, denominator = self.alike(forms)
         self.problem.add(kind(tuple(dict.fromkeys(xs)), result))
         return self.of_integer(result, denominator)
 
     def element(self, index: int, forms: Sequence[Form]) -> Form:
-        xs, result, denominator = self._alike(forms)
+        xs, result, denominator = self.alike(forms)
         self.b.element(index, 1, xs, result)
         return self.of_integer(result, denominator)
 
     def absolute(self, form: Form) -> Form:
         denominator = denominator_of(form)
         x = self.numerator(form, denominator)
-        result = self._result(0, self._size(x))
+        result = self._result(0, self.size(x))
         self.problem.add(kinds.Absolute(x, result))
         return self.of_integer(result, denominator)
 
@@ -179,8 +188,9 @@ class Forms:
         x, y = self.numerator(left, denominator_of(left)), self.numerator(right, denominator_of(right))
         first, second = self.problem.domains[x], self.problem.domains[y]
         corners = [a * b for a in (first.lo, first.hi) for b in (second.lo, second.hi)]
-        is_bounded = max(self._size(x), self._size(y)) <= MAX_INT
-        require(not is_bounded or max(map(abs, corners)) <= MAX_INT, TOO_FINE)
+        is_bounded = max(self.size(x), self.size(y)) <= MAX_INT
+        if is_bounded and max(map(abs, corners)) > MAX_INT:
+            raise TooFine
         result = self._result(min(corners), max(corners)) if is_bounded else self.problem.new_variable(ALL_INTEGERS)
         self.problem.add(kinds.Times((x, y), result))
         return self.of_integer(result, denominator_of(left) * denominator_of(right))

@@ -54,15 +54,15 @@ class InferredBounds:
 
     def declare(self, variable: Expression, ends: Sequence[float]) -> None:
         if type(variable) is Variable and ends:
-            lo, hi = self._interval(variable)
+            lo, hi = self.interval(variable)
             self._declared[variable] = max(lo, min(ends)), min(hi, max(ends))
 
     def define_by_function(self, variable: Variable, name: str, inputs: Sequence[Expression]) -> None:
         if name in _TERMS:
-            self._terms[variable] = _TERMS[name](*map(self._interval, inputs))
+            self._terms[variable] = _TERMS[name](*map(self.interval, inputs))
 
     def define_by_sum(self, variable: Variable, terms: Sequence[tuple[float, Expression]]) -> None:
-        self._terms[variable] = [_product((weight, weight), self._interval(x)) for weight, x in terms]
+        self._terms[variable] = [_product((weight, weight), self.interval(x)) for weight, x in terms]
 
     def explain(self, variable: Expression, sign: int, limit: float) -> bool:
         """Whether `sign * variable <= limit` follows from the inputs' domains, but for rounding."""
@@ -74,5 +74,5 @@ class InferredBounds:
         error = size * (PRINTING + OPERATION * len(ends))
         return isfinite(size) and sum(ends) <= limit + (min(error, 0.5) if size < EXACT_WHOLE_NUMBERS else error)
 
-    def _interval(self, value: Expression) -> Interval:
+    def interval(self, value: Expression) -> Interval:
         return self._declared.get(value, (-inf, inf)) if type(value) is Variable else (float(value), float(value))

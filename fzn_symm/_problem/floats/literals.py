@@ -24,6 +24,7 @@ MAX_DIFFERENCE_ERROR, MAX_FOLDING_ERROR = 2.5e-7, 1e-8
 MAX_ERROR_BELOW_ONE = 1e-10
 MAX_BITS_MISSED = 32
 MAX_PLACES = 9
+SIMPLE = 10**6  # of a denominator
 # As a share of the step between the values that a limit is compared with.
 NEAR_MISS = Fraction(1, 20)
 
@@ -111,6 +112,12 @@ def fraction_of(value: float) -> Fraction:
     simple = simplest_between(exact - error, exact + error)
     # Up to a denominator of q there are about q * q fractions, but only q decimals.
     return written if significant_digits(value) < 15 and written.denominator < simple.denominator**2 else simple
+
+
+def is_irrational(value: float) -> bool:
+    """Whether it was computed, and stands for no simple fraction or short decimal."""
+    denominator = fraction_of(value).denominator if isfinite(value) and computed_digits(value) else 1
+    return denominator > SIMPLE and 10**TYPED_DIGITS % denominator != 0 and not is_beside_zero(value)
 
 
 def is_beside_zero(value: float) -> bool:

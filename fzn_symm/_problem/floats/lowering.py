@@ -11,31 +11,39 @@ from math import inf, isfinite
 from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._flatzinc.model import Expression, ItemError, Model, Output, Variable, kind_of, require
 from fzn_symm._problem import kinds
-from fzn_symm._problem.floats.forms import MAX_ROUNDING, Form, Forms, weighted_sum
+from fzn_symm._problem.floats.forms import Form, weighted_sum
 from fzn_symm._problem.floats.inferred_bounds import InferredBounds
-from fzn_symm._problem.floats.literals import SLIGHT, are_neighbours, computed_digits, fraction_of, is_residue
+from fzn_symm._problem.floats.literals import (
+    SLIGHT,
+    are_neighbours,
+    computed_digits,
+    fraction_of,
+    is_irrational,
+    is_residue,
+)
+from fzn_symm._problem.floats.real_forms import Nonlinear, RealForms, bound_of
+from fzn_symm._problem.floats.refusal import nonlinear_error
 from fzn_symm._problem.problem import Shown
 from fzn_symm._problem.terms import Terms
-from fzn_symm._typing import Any
+from fzn_symm._typing import Any, NamedTuple
 
 Item = tuple[str, tuple[Expression, ...], str, int]
 
 # Of a term, as a share of the least weight beside it.
 NEGLIGIBLE = 1e-5
-_ADVICE = "or use a solver with floats (--solver gecode)"
 # Signatures as in `predicates.py`, where `f` is a float. `=` is the result, of the function beside it.
 _FUNCTIONS: dict[str, tuple[str, Callable[..., Form]]] = {
-    "int2float": ("i =", Forms.of_integer),
+    "int2float": ("i =", RealForms.of_integer),
     "float_plus": ("f f =", lambda _, x, y: weighted_sum((1, 1), (x, y))),
-    "float_times": ("f f =", Forms.product),
-    "float_div": ("f f =", Forms.quotient),
-    "float_abs": ("f =", Forms.absolute),
+    "float_times": ("f f =", RealForms.product),
+    "float_div": ("f f =", RealForms.quotient),
+    "float_abs": ("f =", RealForms.absolute),
     "float_min": ("f f =", lambda forms, *xs: forms.extremum(kinds.Minimum, xs)),
     "float_max": ("f f =", lambda forms, *xs: forms.extremum(kinds.Maximum, xs)),
     "array_float_minimum": ("= [f]", lambda forms, xs: forms.extremum(kinds.Minimum, xs)),
     "array_float_maximum": ("= [f]", lambda forms, xs: forms.extremum(kinds.Maximum, xs)),
-    "array_float_element": ("i [f] =", Forms.element),
-    "array_var_float_element": ("i [f] =", Forms.element),
+    "array_float_element": ("i [f] =", RealForms.element),
+    "array_var_float_element": ("i [f] =", RealForms.element),
 }
 _COMPARISONS = {
     f"float_{linear}{relation}{reified}": (relation, signature + " b" * bool(reified))
@@ -46,49 +54,88 @@ _COMPARISONS = {
 _RANGES = {"float_dom": "f [F]", "float_in": "f F F", "float_in_reif": "f F F b"}
 
 
+class LoweredFloats(NamedTuple):
+    forms: dict[int, Form]  # by the variable's number, in order of definition
+    reals: set[int]
+    is_exact: bool
+
+
 class Floats:
     def __init__(self, model: Model, terms: Terms) -> None:
-        self.model, self.terms, self.forms = model, terms, Forms(terms.builder)
+        self.model, self.terms, self.forms = model, terms, RealForms(terms.builder)
         self._known: dict[Variable, Form] = {}
         self._inferred = InferredBounds()
+        self._results: set[Expression] = set()  # of functions
 
     def lower(self, items: Sequence[Item]) -> None:
         """An item waits until its inputs have forms, or if it is an equation, all its variables but one."""
         inputs = [self._located(item, self._inputs) for item in items]
-        for name, arguments, *_ in items:
-            if name == "float_dom":
-                self._inferred.declare(*arguments)
+        for item in items:
+            if item[0] == "float_dom":
+                self._inferred.declare(*item[1])
+        arguments = (argument for item in items if item[0] != "float_dom" for argument in item[1])
+        literals = (value for one in arguments for value in (one if type(one) is list else [one]))
+        self.forms.has_irrationals = any(type(value) is float and is_irrational(value) for value in literals)
         missing = [len(needed) - (item[0] in ("float_eq", "float_lin_eq")) for item, needed in zip(items, inputs)]
         waiting: dict[Variable, list[int]] = defaultdict(list)
         for k, needed in enumerate(inputs):
             for variable in needed:
                 waiting[variable].append(k)
         ready = deque(k for k, count in enumerate(missing) if count <= 0)
-        listed = (item for item in items if item[0] == "float_dom" and item[1][1][::2] == item[1][1][1::2])
-        while ready or (item := next(listed, None)):
-            defined = self._located(items[ready.popleft()], self._post) if ready else self._located(item, self._choose)
-            for k in waiting.pop(defined, ()):
-                missing[k] -= 1
-                if missing[k] == 0:
-                    ready.append(k)
-        self._refuse_undefined()
+        places = {name: _signature(name).index("=") for name in _FUNCTIONS}
+        self._results = {arguments[places[name]] for name, arguments, *_ in items if name in places}
+        undefined = self._give_forms(items)
+        while ready or (given := next(undefined, None)) is not None:
+            if ready and self._must_wait(items[ready[0]], inputs[ready[0]]):
+                missing[ready.popleft()] = 1
+                continue
+            for defined in [self._located(items[ready.popleft()], self._post)] if ready else given or ():
+                for k in waiting.pop(defined, ()):
+                    missing[k] -= 1
+                    if missing[k] == 0:
+                        ready.append(k)
 
-    def forms_by_number(self) -> dict[int, Form]:
-        """In order of definition."""
-        return {variable.number: form for variable, form in self._known.items()}
+    def _must_wait(self, item: Item, inputs: list[Variable]) -> bool:
+        """An equation on real variables is solved only for a plain sum, since dividing would magnify the tolerance."""
+        unknown = next((variable for variable in inputs if variable not in self._known), None)
+        if unknown is None or not self.forms.is_real(*[self._known[x] for x in inputs if x is not unknown]):
+            return False
+        weights = [w for w, x in zip(*item[1][:2]) if x is unknown] if item[0] == "float_lin_eq" else [1]
+        return unknown in self._results or weights not in ([1], [-1])
+
+    def _give_forms(self, items: Sequence[Item]) -> Iterator[list[Variable]]:
+        """To variables that no item has defined, each time that all items wait.
+
+        Lists of values go first. Then real variables are made, many at once, so that those which are alike stay so.
+        """
+        for item in items:
+            if item[0] == "float_dom" and item[1][1][::2] == item[1][1][1::2]:
+                yield [self._located(item, self._choose)]
+        floats = [variable for variable in self.model.variables if variable.kind == "float"]
+        others = [variable for variable in floats if variable not in self._results]
+        inputs = [variable for variable in others if variable is not self.model.objective]
+        for stage in ([variable for variable in inputs if not variable.auxiliary], inputs, others, floats):
+            free = [variable for variable in stage if variable not in self._known]
+            for variable in free:
+                try:
+                    self._known[variable] = self.forms.new_real(*map(bound_of, self._inferred.interval(variable)))
+                except ItemError as error:
+                    raise self.model.error(variable.offset, error) from None
+            yield free
+
+    def lowered(self) -> LoweredFloats:
+        forms, reals = {v.number: form for v, form in self._known.items()}, self.terms.problem.real_variables()
+        return LoweredFloats(forms, reals, not (reals or self.forms.errors or self.forms.has_irrationals))
 
     def shown(self, output: Output) -> Shown:
-        numerators, denominator, _ = self.forms.reported([self._form(value) for value in output.values])
-        return Shown(*output[:3], numerators, denominator)
+        return Shown(*output[:3], *self.forms.reported([self._form(value) for value in output.values], True))
 
-    def goal(self, value: Any) -> tuple[int, int]:
-        """A variable for its numerator, and its denominator."""
-        problem = self.terms.problem
-        numerators, denominator, is_exact = self.forms.reported([self._form(value)])
-        if not is_exact:
-            error = f"{float(MAX_ROUNDING):.0e}"
-            problem.warnings.append(f"the objective's weights are rounded, each by less than {error} of its size")
-        return numerators[0], denominator
+    def goal(self, value: Any, maximize: bool) -> tuple[int, int, bool]:
+        """The variable to optimise, its denominator, and whether it is maximised."""
+        numerators, denominator = self.forms.reported([self._form(value)], False)
+        if denominator:
+            return numerators[0], denominator, maximize
+        return self.forms.step_of_goal(self._form(value), -1 if maximize else 1), 0, False
 
     def _located(self, item: Any, action: Callable[..., Any]) -> Any:
         name, arguments, _, offset = item
@@ -96,6 +143,17 @@ class Floats:
             return action(name, arguments)
         except ItemError as error:
             raise self.model.error(offset, f"{name}: {error}") from None
+        except Nonlinear as error:
+            raise nonlinear_error(self.model, offset, list(map(self._sources, error.args))) from None
+
+    def _sources(self, form: Form) -> list[Variable]:
+        """The float variables that stand for its real ones, or for those that define them."""
+        reals = list(form)
+        for x in reals:
+            operands = self.forms.definitions.get(x, (False, []))[1]
+            reals += dict.fromkeys([y for _, operand in operands for y in operand if y not in reals])
+        wanted = [{x: 1} for x in reals if self.forms.is_real({x: Fraction(1)})]
+        return [variable for one in wanted for variable, own in self._known.items() if own == one]
 
     def _inputs(self, name: str, arguments: tuple[Expression, ...]) -> list[Variable]:
         """The float variables but for a function's result. Checks the arguments' types."""
@@ -167,8 +225,8 @@ class Floats:
         return weighted_sum([fraction_of(weight) for weight, _ in terms], [self._form(x) for _, x in terms])
 
     def _size(self, value: Expression) -> float:
-        ends = self.forms.extremes(self._form(value))
-        return float(max(map(abs, ends))) if ends else inf
+        form = self._form(value)
+        return float(max(self.forms.greatest(form), self.forms.greatest(weighted_sum([-1], [form]))))
 
     def _equate(self, value: Expression, form: Form) -> Variable | None:
         if type(value) is not Variable:
@@ -222,26 +280,10 @@ class Floats:
         return joined
 
     def _is_implied(self, form: Form, limit: float) -> bool:
-        ends = self.forms.extremes(form)
-        if not isfinite(limit) or not ends:
+        greatest = self.forms.greatest(form)
+        if not isfinite(limit) or greatest == inf:
             return limit > 1e300
-        return ends[1] <= Fraction(limit) + (10 * SLIGHT * abs(Fraction(limit)) if computed_digits(limit) else 0)
-
-    def _refuse_undefined(self) -> None:
-        undefined = [v for v in self.model.variables if v.kind == "float" and v not in self._known]
-        if undefined:
-            variable = min(undefined, key=lambda v: v.auxiliary)
-            cause = f"`{self._name(variable)}` is a float variable that no equation defines from integers"
-            advice = f"Define it so, make it an integer in smaller units, {_ADVICE}"
-            raise self.model.error(variable.offset, f"{cause}. {advice}")
-
-    def _name(self, variable: Variable) -> str:
-        """The compiler makes up names for the cells of the modeller's arrays."""
-        if variable.name.startswith("X_INTRODUCED"):
-            for name, array in self.model.names.items():
-                if type(array) is list and not name.startswith("X_INTRODUCED") and variable in array:
-                    return name
-        return variable.name
+        return greatest <= Fraction(limit) + (10 * SLIGHT * abs(Fraction(limit)) if computed_digits(limit) else 0)
 
 
 def _signature(name: str) -> list[str]:
@@ -249,5 +291,5 @@ def _signature(name: str) -> list[str]:
         return _FUNCTIONS[name][0].split()
     if name in _COMPARISONS:
         return _COMPARISONS[name][1].split()
-    require(name in _RANGES, f"symm has only the floats that are fractions of integers; leave this out, {_ADVICE}")
+    require(name in _RANGES, "symm solves only linear constraints on floats; leave this out, or use --solver gecode")
     return _RANGES[name].split()

@@ -1,7 +1,6 @@
-% The solver has the floats that are fractions of integers. The others are refused here, since only the compiler can
-% point at the modeller's expression.
+% What is sure to be nonlinear is refused here, since only the compiler can point at the modeller's expression.
 test symm_refuse_float(string: what, string: remedy) =
-  abort("symm cannot solve " ++ what ++ "; " ++ remedy ++ ", or use a solver with floats (--solver gecode)");
+  abort("symm cannot solve " ++ what ++ "; " ++ remedy ++ ", or use a solver for nonlinear models (--solver gecode)");
 
 test symm_refuse_function(string: name) =
   symm_refuse_float("`" ++ name ++ "` of a variable", "look its values up in an array of rounded numbers");

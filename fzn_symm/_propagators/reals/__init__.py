@@ -1,0 +1,1 @@
+"""Real variables: bounds for each row, and a linear program once the integers are fixed."""
