@@ -220,7 +220,7 @@ def test_comments_become_messages(compiler):
     [
         ("absent.mzn", {}, "cannot read absent.mzn"),
         ("var 1..3: x; constraint y;", {}, r"model.mzn:1.25: type error: undefined identifier `y'"),
-        ("var 0.0..1.0: x;", {}, "float variable"),
+        ("var 0.0..1.0: x; constraint x * x >= 0.5;", {}, "is not linear"),
         (PAIRS, {}, "`n'"),
         (ENDLESS, {"symmetry": "best"}, "--symmetry: invalid choice"),
         (ENDLESS, {"time_limit": 0}, "time_limit"),

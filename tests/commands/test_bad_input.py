@@ -22,8 +22,7 @@ def assert_refused(result, *words):
 @pytest.mark.parametrize(
     ("text", "place", "cause"),
     [
-        ("var float: f;" + SOLVE, "1:1", "float variable that no equation defines from integers"),
-        (X + "var 0.0..1.0: f;" + SOLVE, "2:1", "`f` is a float variable"),
+        ("var float: f;\nconstraint float_times(f,f,2.0);" + SOLVE, "2:1", "which depend on `f`, is not linear"),
         (X + "constraint float_sqrt(1.0,2.0);" + SOLVE, "2:1", "--solver gecode"),
         (X + "constraint gecode_thing(x);" + SOLVE, "2:1", "gecode_thing: unknown predicate"),
         (X + "constraint int_le(x);" + SOLVE, "2:1", "int_le: expected 2 arguments, found 1"),
@@ -57,7 +56,7 @@ def test_faults_in_the_text(text, place, cause):
     ("name", "content", "cause"),
     [
         ("m.fzn", b"", "m.fzn:1:1: the file is empty"),
-        ("m.fzn", b"var float: f; solve satisfy;", "m.fzn:1:1: `f` is a float variable"),
+        ("m.fzn", b"var 1e30..1e31: f; solve satisfy;", "m.fzn:1:1: a real variable must lie within"),
         ("m.fzn", b"\x1f\x8b\x08\x00\xff", "m.fzn:1:1: unexpected character"),
         ("m.fzn", "solve satisfy;".encode("utf-16")[:-1], "damaged or cut off"),
         ("m.fzn", b'{\n  "variables": {}}', "is JSON"),

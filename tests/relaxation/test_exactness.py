@@ -37,7 +37,7 @@ def check_rows(text):
     for values in random.Random(0).sample(solutions, min(len(solutions), 30)):
         point = [values[x] if v is None else int(values[x] == v) for x, v in program.columns] + [1]
         costs = [(program.cost, None, goal.sign * values[goal.variable], False) for goal in goals]
-        for terms, lo, hi, _ in program.rows + costs:
+        for terms, lo, hi, *_ in program.rows + costs:
             if all(j == CONSTANT or program.columns[j].variable != NO_VARIABLE for j in terms):
                 total = sum(weight * point[j] for j, weight in terms.items())
                 assert (lo is None or lo <= total) and (hi is None or total <= hi), text

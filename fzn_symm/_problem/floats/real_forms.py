@@ -18,7 +18,6 @@ from fzn_symm._problem.floats.literals import fraction_of, is_beside_zero
 from fzn_symm._problem.floats.polarity import wanted_values
 from fzn_symm._problem.floats.rounding import RoundedForms
 from fzn_symm._problem.reals import RealDefinition, RealGoal, Reals, RealTest, WeightedSum
-from fzn_symm._typing import Any
 
 # What a strict inequality must hold by: the first, or if that is more, the second times its constant.
 MARGIN, MARGIN_SHARE = 1e-6, 1e-12
@@ -213,8 +212,8 @@ class RealForms(RoundedForms):
         if total < ENDLESS or self.greatest(excess) < inf:
             weights = [tuple([float(weight * scale) for weight in part.values()]) for part in (reals, integers)]
             conditions = () if condition in self.b.fixed else (condition,)
-            arguments: Any = tuple(reals), tuple(integers), conditions, *weights, total + 0.0, when or not conditions
-            self._rows.append(kinds.RealLinear(*arguments, is_strict))
+            arguments = tuple(reals), tuple(integers), conditions, weights[0], weights[1], total + 0.0
+            self._rows.append(kinds.RealLinear(*arguments, when or not conditions, is_strict))
             for x, weight in reals.items():
                 self._signs[x].add(weight > 0)
 

@@ -43,7 +43,8 @@ class RoundedForms(Forms):
         error = self.error_of(form)
         if self.has_irrationals and (denominator_of(form) > SIMPLE or is_irrational(limit)) and self.extremes(form):
             size = sum([abs(weight) * self.size(x) for x, weight in form.items()])
-            error += min(NOISE * size, MOST_NOISE + 10 * SLIGHT * Fraction(min(size, abs(limit))))
+            reach = Fraction(min(size, abs(limit)))
+            error += min(NOISE * (size if denominator_of(form) > SIMPLE else reach), MOST_NOISE + 10 * SLIGHT * reach)
         if not error:
             super().compare(form, relation, limit, result)
         elif relation in ("le", "lt"):
