@@ -174,23 +174,20 @@ annotation symm_literals(array[$$I] of var opt bool: x, array[$$R, $$C] of $$V: 
     symm_optional(symm_flat_literals(symm_cells(x), min(index_set(x)), array1d(images), card(index_set_2of2(images))))
   endif;
 
-% Floats may be named too, as in a part of symm_together. They follow the other variables, so they add no promise.
-annotation symm_variables(array[$X] of var float: x) = symm_only(symm_flat_variables(symm_blanks(x)));
+% The same four on floats. Real variables follow the others, so a part that has any only adds its size and its key.
+annotation symm_variables(array[$X] of var float: x) = symm_only(symm_flat_variables(x));
 annotation symm_variables(array[$X] of var float: x, array[$K] of $T: key) = symm_keyed(symm_variables(x), key, 1);
 annotation symm_variables(array[$X] of var float: x, array[$$K, $$L] of $T: key) =
   symm_keyed(symm_variables(x), key, card(index_set_2of2(key)));
-annotation symm_rows(array[$$R, $$C] of var float: x) =
-  symm_only(symm_flat_rows(symm_blanks(x), card(index_set_2of2(x))));
+annotation symm_rows(array[$$R, $$C] of var float: x) = symm_only(symm_flat_rows(x, card(index_set_2of2(x))));
 annotation symm_rows(array[$$R, $$C] of var float: x, array[$K] of $T: key) = symm_keyed(symm_rows(x), key, 1);
 annotation symm_rows(array[$$R, $$C] of var float: x, array[$$K, $$L] of $T: key) =
   symm_keyed(symm_rows(x), key, card(index_set_2of2(key)));
-annotation symm_columns(array[$$R, $$C] of var float: x) =
-  symm_only(symm_flat_columns(symm_blanks(x), card(index_set_2of2(x))));
+annotation symm_columns(array[$$R, $$C] of var float: x) = symm_only(symm_flat_columns(x, card(index_set_2of2(x))));
 annotation symm_columns(array[$$R, $$C] of var float: x, array[$K] of $T: key) = symm_keyed(symm_columns(x), key, 1);
 annotation symm_columns(array[$$R, $$C] of var float: x, array[$$K, $$L] of $T: key) =
   symm_keyed(symm_columns(x), key, card(index_set_2of2(key)));
-annotation symm_matrix(array[$$R, $$C] of var float: x) =
-  symm_only(symm_flat_matrix(symm_blanks(x), card(index_set_2of2(x))));
+annotation symm_matrix(array[$$R, $$C] of var float: x) = symm_only(symm_flat_matrix(x, card(index_set_2of2(x))));
 
 % The parts are permuted in the same way at once, like the rows and columns of an adjacency matrix.
 annotation symm_together(array[int] of ann: parts) = symm_only(symm_flat_together(parts));
@@ -210,9 +207,6 @@ function ann: symm_keyed(ann: declaration, array[$K] of $T: key, int: columns) =
   symm_only(symm_flat_keyed(declaration, join("\n", [show(entry) | entry in key]), columns));
 
 function array[int] of int: symm_bits(array[$X] of bool: values) = [bool2int(v) | v in values];
-
-% Of floats, only the shape of the array is passed on.
-function array[int] of var int: symm_blanks(array[$X] of var float: x) = [0 | _ in 1..length(x)];
 
 % An optional value becomes one integer: 0 if it is absent, and one less than itself if it is not positive.
 function ann: symm_optional(ann: declaration) = symm_only(symm_flat_optional(declaration));
@@ -236,18 +230,22 @@ annotation symm_flat_optional(ann: declaration);
 annotation symm_flat_variables(array[$X] of var int: x);
 annotation symm_flat_variables(array[$X] of var bool: x);
 annotation symm_flat_variables(array[$X] of var set of int: x);
+annotation symm_flat_variables(array[$X] of var float: x);
 annotation symm_flat_values(array[$X] of var int: x, set of int: values);
 annotation symm_flat_values(array[$X] of var bool: x, set of int: values);
 annotation symm_flat_values(array[$X] of var set of int: x, set of int: values);
 annotation symm_flat_rows(array[$X] of var int: x, int: columns);
 annotation symm_flat_rows(array[$X] of var bool: x, int: columns);
 annotation symm_flat_rows(array[$X] of var set of int: x, int: columns);
+annotation symm_flat_rows(array[$X] of var float: x, int: columns);
 annotation symm_flat_columns(array[$X] of var int: x, int: columns);
 annotation symm_flat_columns(array[$X] of var bool: x, int: columns);
 annotation symm_flat_columns(array[$X] of var set of int: x, int: columns);
+annotation symm_flat_columns(array[$X] of var float: x, int: columns);
 annotation symm_flat_matrix(array[$X] of var int: x, int: columns);
 annotation symm_flat_matrix(array[$X] of var bool: x, int: columns);
 annotation symm_flat_matrix(array[$X] of var set of int: x, int: columns);
+annotation symm_flat_matrix(array[$X] of var float: x, int: columns);
 annotation symm_flat_square(array[$X] of var int: x, int: columns);
 annotation symm_flat_square(array[$X] of var bool: x, int: columns);
 annotation symm_flat_square(array[$X] of var set of int: x, int: columns);

@@ -7,7 +7,7 @@ from collections.abc import Container, Hashable, Sequence
 from itertools import combinations, count, cycle, islice
 
 from fzn_symm._flatzinc.intset import IntSet
-from fzn_symm._flatzinc.model import Call, Expression, ItemError
+from fzn_symm._flatzinc.model import Call, Expression, ItemError, kind_of
 from fzn_symm._problem.problem import Declaration, check_range, variables_of
 from fzn_symm._problem.sets import listed
 from fzn_symm._problem.terms import Terms
@@ -15,6 +15,8 @@ from fzn_symm._typing import Any, NamedTuple
 
 # Chuffed's declarations are constraints.
 CONSTRAINT_DECLARATIONS = ("variables_interchange", "values_interchange")
+# The cells of an array with real variables. Search decides none of those, so no symmetry needs to be told of them.
+_FOLLOWING = -1
 # What wraps another annotation, and its number of arguments.
 _WRAPPERS = {"optional": 1, "keyed": 3}
 
@@ -46,12 +48,17 @@ class _ArrayAnnotation(NamedTuple):
 def read_declarations(terms: Terms, call: Call, own_arrays: Container[int] = ()) -> list[Declaration]:
     """One declaration or, if it has keys, one for each class of things with equal keys."""
     parts = _parts(terms, call)
+    classes = _classes(parts)
+    if parts and all(_FOLLOWING in part.declaration.cells for part in parts):
+        terms.problem.warnings.append(f"ignoring a {parts[0].declaration.name} that has only real variables")
+        return []
+    parts = [part for part in parts if _FOLLOWING not in part.declaration.cells]
     if len(parts) == 1 and _kind(call) != "together":
-        return [_among(parts[0].declaration, chosen) for chosen in _classes(parts)]
+        return [_among(parts[0].declaration, chosen) for chosen in classes]
     own = [id(part.array) for part in parts]
     merged, apart = _places_by_variables(parts, terms), _places(parts, own)
     declarations = []
-    for chosen in _classes(parts):
+    for chosen in classes:
         declaration = _joined(parts, merged, chosen)
         if merged != apart and all(array in own_arrays for array in own):
             declaration = _joined(parts, apart, chosen)._replace(on_one_array=declaration)
@@ -107,7 +114,10 @@ def _wrapped(part: _ArrayAnnotation, kind: str, arguments: tuple[Expression, ...
 
 def _cells(terms: Terms, array: Expression) -> tuple[Any, ...]:
     # Only an array of constants keeps its dimensions, as `array3d(1..2, 1..2, 1..2, [...])`.
-    return terms.array(array.arguments[-1] if type(array) is Call and array.arguments else array)
+    values = array.arguments[-1] if type(array) is Call and array.arguments else array
+    if type(values) is list and "float" in map(kind_of, values):
+        return tuple(terms.float_cells(values) if terms.float_cells else ()) or (_FOLLOWING,) * len(values)
+    return terms.array(values)
 
 
 def _simple(terms: Terms, kind: str, arguments: tuple[Expression, ...]) -> Declaration:

@@ -464,7 +464,8 @@ class SeqPrecedeChain(Constraint):
 class RealLinear(Constraint):
     """The weighted sum is at most `total`, unless `conditions` has a Boolean that is not `when`.
 
-    If it `is_strict`, the total has had a margin taken off, which no tolerance may use up.
+    If its `role` is "strict", the total has had a margin taken off, which no tolerance may use up. If it is
+    "defining", a solution need not satisfy it, since that takes the variable's value from its definition.
     """
 
     reals: Vars
@@ -474,7 +475,7 @@ class RealLinear(Constraint):
     integer_weights: Doubles
     total: float
     when: bool
-    is_strict: bool
+    role: str
 
     posted_by = "reals.bounds:post_real_linear"
     linearised_by = "real_linear"

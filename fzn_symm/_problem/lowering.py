@@ -47,6 +47,7 @@ def lower(model: Model, tell_terms: Callable[[list[Any], Any], None] | None = No
 
         floats = Floats(model, terms)
         floats.lower(on_floats)
+        terms.float_cells = floats.cells
     try:
         problem.shown = [
             floats.shown(output) if output.kind == "float" else Shown(*output[:3], list(terms.array(output.values)))

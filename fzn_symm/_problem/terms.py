@@ -32,6 +32,7 @@ class Terms:
     builder: Any = cython.declare(object, visibility="readonly")
     converters: Any = cython.declare(object, visibility="readonly")
     lowered: list[Any] = cython.declare(list, visibility="readonly")
+    float_cells: Any = cython.declare(object, visibility="public")  # if there are floats: as `array`, for those
     _constant_arrays: dict[int, Any]
 
     def __init__(self, model: Model, problem: Problem) -> None:

@@ -187,6 +187,10 @@ def test_a_list_of_values_is_a_choice():
         ("constraint float_abs(f);", "expected 2 arguments"),
         ("constraint float_lin_le([1e999],[f],1.0);", "infinite"),
         ("var float: g; var float: h; constraint float_times(g,h,f);", r"test.fzn:1:\d+: .* depend on `g` and `h`"),
+        (
+            "var int: n; var float: h; var float: g; constraint int2float(n,h); constraint float_times(g,h,f);",
+            "without bounds",
+        ),
         ("var 1e20..1e21: g;", "must lie within"),
     ],
 )

@@ -49,7 +49,7 @@ SAMPLES = [
     (kinds.Lex((A, B), (C, D), True), TWO),
     (kinds.ValuePrecede((A, B), 0, 1), THREE),
     (kinds.SeqPrecedeChain((A, B)), THREE),
-    (kinds.RealLinear((A, B), (C, D), (E,), (1.0, 2.0), (2.0, -3.0), 0.5, True, False), TWO),
+    (kinds.RealLinear((A, B), (C, D), (E,), (1.0, 2.0), (2.0, -3.0), 0.5, True, ""), TWO),
     (kinds.RealCost(A, B), TWO),
     (kinds.TaskOrders((A, B), (C, D), (E,), (0, 1), True), TWO),
     (kinds.SeenStep(A, B, C, 0, 1), TWO),

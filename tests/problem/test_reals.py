@@ -63,6 +63,12 @@ def reals(names, domain="float"):
         ("float_lt(x,1e9) float_lt(1e9,x)", "satisfy", "unsatisfiable"),
         ("float_ne(x,y) float_eq(x,2.0) float_le(y,2.0) float_le(2.0,y)", "satisfy", "unsatisfiable"),
         ("float_lin_le([1.0,-1.0],[x,y],-1.0) float_le(y,x) float_le(0.0,x)", "satisfy", "unsatisfiable"),
+        ("float_lin_lt([1000.0,-1000.0],[x,y],0.0) float_le(y,x)", "satisfy", "unsatisfiable"),
+        (
+            "float_lin_lt([-1.0,-4e4],[x,y],0.0) float_lin_le([1.0,1.0],[x,y],0.0) float_le(0.0,x)",
+            "satisfy",
+            "unsatisfiable",
+        ),
         ("float_le(x,y)", "minimize x", "unbounded"),
         ("float_abs(x,y)", "maximize y", "unbounded"),
         ("float_abs(x,y) float_lt(x,-2.0)", "minimize y", 2.000001),
@@ -105,6 +111,23 @@ def test_comparisons_in_clauses_against_a_grid(seed):
     answer = solve(text, **SETTINGS[seed % len(SETTINGS)])
     assert answer.status == ("complete" if costs else "unsatisfiable")
     assert answer.statistics.get("objective", 0) == pytest.approx(min(costs, default=0), rel=1e-6, abs=1e-9)
+
+
+def test_a_maximum_that_is_pressed_from_below_may_be_any_of_its_operands():
+    text = reals("xy") + "var float: m; constraint float_max(x,y,m); constraint float_lin_le([1.0,1.0],[x,y],5.0);"
+    assert solve(text + "constraint float_lin_le([-1.0,-1.0],[m,y],-5.0); solve maximize x;").status == "unbounded"
+
+
+def test_a_margin_is_not_lost_in_rounding():
+    answer = solve(reals("xy") + "constraint float_le(1e12,x); constraint float_lt(x,y); solve minimize y;")
+    assert answer.status == "complete"
+    assert 1e12 == answer.solutions[-1]["x"] < answer.solutions[-1]["y"] < 1e12 + 1
+
+
+def test_declared_floats_from_integers_tell_classes_apart():
+    model = 'include "symm.mzn"; array[1..2] of var %s: x; solve :: symm_variables(x) satisfy;'
+    assert len(solve(flatten(model % "{0.5, 1.5}"), one_per_class=True).solutions) == 3
+    assert solve(flatten(model % "0.5..1.5")).warnings == ["ignoring a symm_variables that has only real variables"]
 
 
 def test_an_unbounded_program_needs_a_solution_of_the_integers():
@@ -236,3 +259,9 @@ def test_a_product_is_refused_in_the_modellers_terms(compiler, tmp_path):
         subprocess.run(["minizinc", "--solver", "symm", "-c", *flags, *files, model], check=True)
         failed = subprocess.run(["fzn-symm", model.with_suffix(".fzn")], capture_output=True, text=True)
         assert (failed.returncode, words in failed.stderr, "X_INTRODUCED" in failed.stderr) == (1, True, False)
+
+
+def test_an_integer_that_can_grow_for_ever_beside_a_real_variable_ends_the_search():
+    answer = solve_promptly(flatten("var int: a; var float: x; constraint x <= 2.5 * a; solve maximize x - a;"), 10)
+    assert answer.status == "stopped"
+    assert "give `a` bounds" in answer.warnings[0]

@@ -49,7 +49,10 @@ def test_every_solution_satisfies_every_row():
     texts += [form_text(form, random.Random(seed)) for form in FORMS for seed in range(20 * THOROUGH)]
     texts += [RandomModel(seed, seed % 2).text() for seed in range(200 * THOROUGH)]
     texts.append(model(["1..3"] * 3 + ["0..2"] * 3, ["constraint symm_inverse([x0,x1,x2],[x3,x4,x5],0,1);"]))
-    assert {kind for kind in kinds.KINDS if kind.linearised_by} <= set().union(*map(check_rows, texts))
+    # The rows of real variables are held against HiGHS, in whole models.
+    assert {kind for kind in kinds.KINDS if kind.linearised_by} - {kinds.RealLinear} <= set().union(
+        *map(check_rows, texts)
+    )
 
 
 def check_planted(seeds, **options):

@@ -85,6 +85,7 @@ class MixedModel:
         self.integers = [
             self._integer(*rng.choice([(0, 1), (0, 1), (0, 4), (-3, 6)])) for _ in range(rng.randint(0, 6))
         ]
+        self.discrete = set()
         self.floats = [self._as_float(x) for x in self.integers] + [self._free() for _ in range(rng.randint(1, 6))]
         for _ in range(rng.randint(0, 3) if self.is_bounded else 0):
             self.floats.append(rng.choice([self._extremum, self._absolute, self._element, self._product])())
@@ -134,6 +135,7 @@ class MixedModel:
     def _as_float(self, x):
         name = self._defined(f"int2float({x},@)", *self.mip.bounds[x], lambda v: v[x])
         self._equal(name, {x: 1})
+        self.discrete.add(name)
         return name
 
     def _equal(self, x, terms, condition=None):
@@ -213,6 +215,11 @@ class MixedModel:
         size = sum(abs(weight) for weight in terms.values())
         return float(f"{sum(w * self.planted[x] for x, w in terms.items()) + room * size:.12g}")
 
+    def _margin(self, terms):
+        """As the manual has it. A comparison of integers is exact, and these models have no ties there."""
+        weights = [abs(weight) for x, weight in terms.items() if x not in self.discrete] or [1e-3]
+        return MARGIN * max(min(1, max(weights)), min(weights), max(weights) / 100)
+
     def _row(self):
         terms, relation = self._terms(), self.random.choice(["le", "le", "le", "eq"])
         total = self._limit(terms, 0 if relation == "eq" else self.random.uniform(-0.2, 1))
@@ -228,7 +235,7 @@ class MixedModel:
             total = self._limit(terms, self.random.uniform(-1, 1))
             self._linear("le", terms, total, boolean)
             self.mip.add(terms, total, boolean)
-            self.mip.add(negated(terms), -total - MARGIN * min(1, max(map(abs, terms.values()))), boolean, 0)
+            self.mip.add(negated(terms), -total - self._margin(terms), boolean, 0)
         negative = self.random.randint(0, 1)
         self.constraints.append(f"bool_clause({literal(booleans[negative:])},{literal(booleans[:negative])})")
         self.mip.add({boolean: 1 if k < negative else -1 for k, boolean in enumerate(booleans)}, negative - 1)

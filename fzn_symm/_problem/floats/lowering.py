@@ -130,6 +130,10 @@ class Floats:
     def shown(self, output: Output) -> Shown:
         return Shown(*output[:3], *self.forms.reported([self._form(value) for value in output.values], True))
 
+    def cells(self, values: list[Expression]) -> list[int]:
+        """For a declaration: numerators, or none if some value is real."""
+        return self.forms.reported([self._form(value) for value in values], False)[0]
+
     def goal(self, value: Any, maximize: bool) -> tuple[int, int, bool]:
         """The variable to optimise, its denominator, and whether it is maximised."""
         numerators, denominator = self.forms.reported([self._form(value)], False)
@@ -144,7 +148,8 @@ class Floats:
         except ItemError as error:
             raise self.model.error(offset, f"{name}: {error}") from None
         except Nonlinear as error:
-            raise nonlinear_error(self.model, offset, list(map(self._sources, error.args))) from None
+            factors = [self._sources(form) for form in error.args if self.forms.is_real(form)]
+            raise nonlinear_error(self.model, offset, factors) from None
 
     def _sources(self, form: Form) -> list[Variable]:
         """The float variables that stand for its real ones, or for those that define them."""

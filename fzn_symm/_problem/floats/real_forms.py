@@ -19,8 +19,10 @@ from fzn_symm._problem.floats.polarity import wanted_values
 from fzn_symm._problem.floats.rounding import RoundedForms
 from fzn_symm._problem.reals import RealDefinition, RealGoal, Reals, RealTest, WeightedSum
 
-# What a strict inequality must hold by: the first, or if that is more, the second times its constant.
+# A strict inequality must hold by the first times its least real weight, and by the second times its constant.
 MARGIN, MARGIN_SHARE = 1e-6, 1e-12
+# A weight counts as no less than the largest over this, or the tolerance of one variable would use the margin up.
+WEIGHTS_PER_MARGIN = 100
 # A row is scaled until its largest weight on a real variable lies between these.
 LEAST_WEIGHT, GREATEST_WEIGHT = 1, 10**9
 # A bound of this size says nothing.
@@ -158,11 +160,11 @@ class RealForms(RoundedForms):
         if relation == "ne":
             sides = [side for side, other in zip(sides, sides[::-1]) if self.greatest(other) > 0] or sides[:1]
         if relation == "ne" and len(sides) > 1:
-            apart = [self._implying(side, is_strict=True) for side in sides]
+            apart = [self._implying(side, "strict") for side in sides]
             self.b.clause(*((apart, [condition]) if when else ([*apart, condition], [])))
             return
         for side in sides:
-            self._add_row(side, relation in ("lt", "gt", "ne"), condition, when)
+            self._add_row(side, "strict" * (relation in ("lt", "gt", "ne")), condition, when)
 
     def _variable_for(self, form: Form) -> int:
         if list(form.values()) == [1] and self.is_real(form):
@@ -179,7 +181,7 @@ class RealForms(RoundedForms):
         is_choice = any(boolean != self.b.true for boolean, _ in operands)
         lo = max(least, (max if is_greatest and not is_choice else min)(lows))
         hi = (max if is_greatest or is_choice else min)(highs)
-        defined = self.new_real(lo - abs(lo) * MARGIN_SHARE, hi + abs(hi) * MARGIN_SHARE)
+        defined = self.new_real(-_widened(-lo), _widened(hi))
         self.definitions[next(iter(defined))] = is_greatest, operands
         return defined
 
@@ -188,16 +190,16 @@ class RealForms(RoundedForms):
         excesses = [weighted_sum((sign, -sign), (form, {x: Fraction(1)})) for _, form in operands]
         if is_by_each or len(operands) == 1 or any(boolean != self.b.true for boolean, _ in operands):
             for (boolean, _), excess in zip(operands, excesses):
-                self._add_row(excess, False, boolean, True)
+                self._add_row(excess, "defining", boolean, True)
         else:
-            self.b.clause([self._implying(excess, is_strict=False) for excess in excesses])
+            self.b.clause([self._implying(excess, "defining") for excess in excesses])
 
-    def _implying(self, excess: Form, is_strict: bool) -> int:
+    def _implying(self, excess: Form, role: str) -> int:
         boolean = self.problem.new_variable()
-        self._add_row(excess, is_strict, boolean, True)
+        self._add_row(excess, role, boolean, True)
         return boolean
 
-    def _add_row(self, excess: Form, is_strict: bool, condition: int, when: bool) -> None:
+    def _add_row(self, excess: Form, role: str, condition: int, when: bool) -> None:
         """The excess is at most 0, wherever the Boolean has that value."""
         if self.b.fixed.get(condition, when) != when:
             return
@@ -205,15 +207,16 @@ class RealForms(RoundedForms):
         integers = {x: weight for x, weight in excess.items() if x not in reals and x != self.b.true}
         largest = max([abs(weight) for weight in reals.values()])
         scale = max(Fraction(LEAST_WEIGHT), min(largest, Fraction(GREATEST_WEIGHT))) / largest
-        error = self.error_of(excess)
+        error, is_strict = self.error_of(excess), role == "strict"
         exact = ((-error if is_strict else error) - excess.get(self.b.true, 0)) * scale
         total = float(exact) if abs(exact) < 1e300 else 1e300 if exact > 0 else -1e300
-        total -= is_strict * max(MARGIN, MARGIN_SHARE * abs(total))
+        unit = max(1, scale * min([abs(weight) for weight in reals.values()]), scale * largest / WEIGHTS_PER_MARGIN)
+        total -= is_strict * max(MARGIN * float(unit), MARGIN_SHARE * abs(total))
         if total < ENDLESS or self.greatest(excess) < inf:
             weights = [tuple([float(weight * scale) for weight in part.values()]) for part in (reals, integers)]
             conditions = () if condition in self.b.fixed else (condition,)
             arguments = tuple(reals), tuple(integers), conditions, weights[0], weights[1], total + 0.0
-            self._rows.append(kinds.RealLinear(*arguments, when or not conditions, is_strict))
+            self._rows.append(kinds.RealLinear(*arguments, when or not conditions, role))
             for x, weight in reals.items():
                 self._signs[x].add(weight > 0)
 
@@ -259,6 +262,11 @@ class RealForms(RoundedForms):
             self.b.linear([*bits.values(), -1], [*bits, x], "eq", -domain.lo)
             self._bits[x] = {self.b.true: Fraction(domain.lo)} | {bit: Fraction(w) for bit, w in bits.items()}
         return weighted_sum(self._bits[x].values(), [self._times_integer(form, bit) for bit in self._bits[x]])
+
+
+def _widened(bound: float) -> float:
+    """An upper one, with room for rounding where the tolerance leaves none."""
+    return bound + abs(bound) * MARGIN_SHARE if 1e5 < abs(bound) < inf else bound
 
 
 def _in_doubles(form: Form) -> WeightedSum:

@@ -16,11 +16,13 @@ _REMEDY = "Make one factor an integer or a list of values, or use a solver for n
 
 
 def nonlinear_error(model: Model, offset: int, factors: Sequence[Sequence[Variable]]) -> SymmError:
-    """Each factor is given by the free variables that it depends on."""
+    """Each factor that is real is given by the free variables that it depends on."""
     arrays = _array_names(model)
     names = [next(filter(None, (_name(variable, arrays) for variable in factor)), "") for factor in factors]
     listed = " and ".join(f"`{name}`" for name in dict.fromkeys(names) if name)
     cause = f"a product of two real variables{listed and f', which depend on {listed},'} is not linear. {_REMEDY}"
+    if len(factors) < 2:
+        cause = f"a product of floats{listed and f', one of which depends on {listed},'} has an integer without bounds"
     if place := _PATH.search(model.text[offset:].partition(b"\n")[0]):
         return SymmError(f"{place[1].decode(errors='replace')}:{int(place[2])}: {cause}")
     if _MADE_UP.encode() in model.text:

@@ -54,7 +54,7 @@ def post_real_linear(
     integer_weights: Sequence[float],
     total: float,
     when: bool,
-    is_strict: bool,
+    role: str,
 ) -> None:
     row: RealRow = RealRow(s, conditions, total, when)
     for k, (x, weight) in enumerate(zip([*reals, *integers], [*real_weights, *integer_weights])):

@@ -9,12 +9,15 @@ from __future__ import annotations
 import cython
 from cython import address, cast
 from cython.cimports.fzn_symm._engine.store import LAST, Propagator, Store
-from cython.cimports.fzn_symm._engine.variable import ON_BOUNDS, ON_FIX, VarPtr, i64
+from cython.cimports.fzn_symm._engine.variable import GE, LE, ON_BOUNDS, ON_FIX, VarPtr, i64
 from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._problem.problem import Problem
 from fzn_symm._propagators.reals.program import RealProgram
 from fzn_symm._typing import Any
+
+# From here on, doubles cannot tell integers apart.
+WHOLE_DOUBLES = cython.declare(i64, 2**53)
 
 
 @cython.final
@@ -44,6 +47,11 @@ class Completion(Propagator):
             s.assign(address(self.fixed), fixed)
         if fixed < cast(i64, self.integers.size()):
             return True
+        for x in self.integers:
+            if not -WHOLE_DOUBLES < x.lo < WHOLE_DOUBLES:
+                s.has_doubt = True
+                s.because_of(x, GE if x.lo > 0 else LE, WHOLE_DOUBLES if x.lo > 0 else -WHOLE_DOUBLES)
+                return False
         goal: cython.size_t = 0
         while goal + 1 < self.steps.size() and self.steps[goal].lo == self.steps[goal].hi:
             goal += 1

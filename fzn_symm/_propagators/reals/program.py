@@ -80,7 +80,7 @@ class RealProgram:
         if certificate is None:
             return limits + [(x, EQ, value) for x, value in values.items()]
         conditions = {x for number in certificate.rows for x in self._rows.rows[number].conditions}
-        spare = (certificate.bound - (0 if finding.point is None else top_of(step - 1))) * 0.999
+        spare = max(certificate.bound - (0 if finding.point is None else top_of(step - 1)), 0) * 0.999
         literals = [(x, EQ, values[x]) for x in sorted(conditions)]
         rises = {x: weight * (values[x] - self._end(x, weight)) for x, weight in certificate.weights.items() if weight}
         for x in sorted(rises.keys() - conditions, key=lambda x: (rises[x], x)):
@@ -112,9 +112,9 @@ class RealProgram:
         return end if abs(end) <= MAX_INT else end * inf
 
     def _solve(self, cost: int | None) -> Finding:
-        rows, doubtful = self._rows, Finding(None, is_doubtful=True)
+        rows, doubtful, room = self._rows, Finding(None, is_doubtful=True), 0
         for slack, way in ATTEMPTS:
-            sides = rows.loosened_sides(slack)
+            sides = rows.loosened_sides(slack) - room
             status = self._run(cost, self._lows, self._highs, sides, way)
             is_endless = cost is not None and status == UNBOUNDED and self._has_ray(cost, way)
             if status == UNBOUNDED:
@@ -122,7 +122,10 @@ class RealProgram:
             if status != OPTIMAL and (refutation := self._refutation(status, sides, way)):
                 return Finding(None, certificate=refutation)
             values, duals = self._simplex.solution()
-            if status != OPTIMAL or (point := self._accepted(values[:-1])) is None:
+            if status != OPTIMAL:
+                continue
+            if (point := self._accepted(values[:-1])) is None:
+                room = rows.strict_room(numpy.array(values[:-1]))
                 continue
             if cost is None or is_endless:
                 return Finding(point)
@@ -135,12 +138,12 @@ class RealProgram:
 
     def _refutation(self, status: int, sides: Array, way: int) -> Certificate | None:
         if status == INFEASIBLE and (ray := self._simplex.ray()):
-            if (found := self._certificate(ray, None, ROW_SLACK)).bound > 0:
+            if self._rows.refutes(found := self._certificate(ray, None, ROW_SLACK)):
                 return found
         if self._run(self._excess, self._lows, self._highs, sides, way) != OPTIMAL:
             return None
         found = self._certificate(self._simplex.solution()[1], None, ROW_SLACK)
-        return found if found.bound > 0 else None
+        return found if self._rows.refutes(found) else None
 
     def _certificate(self, multipliers: Sequence[float], cost: int | None, slack: float) -> Certificate:
         """With a step of iterative refinement, if weights have failed to cancel."""
@@ -188,4 +191,4 @@ def _define(
 def _tidied(value: float) -> float:
     """0.30000000000000004 is 0.3."""
     short = float(f"{value:.12g}")
-    return short if abs(short - value) <= 4e-15 * abs(value) else value
+    return short if abs(short - value) <= min(4e-15 * abs(value), 1e-9) else value

@@ -6,14 +6,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from math import fsum, inf, isfinite
 
-from fzn_symm._engine.real_codes import NEGLIGIBLE_SHARE, ROUNDING_SHARE
+from fzn_symm._engine.real_codes import NEGLIGIBLE_SHARE, ROUNDING_SHARE, ROW_SLACK
 from fzn_symm._problem.kinds import RealLinear
 from fzn_symm._simplex import numpy
 from fzn_symm._typing import Any, NamedTuple
 
 # A point may break a row by the first, and the second times the size of its terms. That is half of what is promised.
 VIOLATION, VIOLATION_SHARE = 5e-8, 5e-10
-NEARLY_CANCELLED = 1e-4
+NEARLY_CANCELLED, LEAST_MARGIN = 1e-4, 1e-6
 
 Array = Any
 
@@ -24,6 +24,7 @@ class Certificate(NamedTuple):
     bound: float
     size: float  # of the terms that gave it
     rows: list[int]
+    multipliers: list[float]
     weights: dict[int, float]  # by integer variable: what one more of it adds to the bound
     errors: dict[int, float]  # by column: weights that nearly cancel, and count all the same
 
@@ -51,7 +52,9 @@ class RealRows:
         self._conditions = _Entries([(row.conditions, [1.0] * len(row.conditions)) for row in rows], integers)
         self._wanted = numpy.array([row.when and bool(row.conditions) for row in rows], float)
         self._totals = numpy.array([row.total for row in rows], float)
-        self._shares = numpy.array([4 * ROUNDING_SHARE if row.is_strict else VIOLATION_SHARE for row in rows], float)
+        self._is_strict, self._is_defining = [
+            numpy.array([row.role == role for row in rows], bool) for role in ("strict", "defining")
+        ]
         self._lengths = numpy.array([max(map(abs, row.real_weights)) for row in rows], float)
         self.sides = self._sizes = self._totals
 
@@ -67,7 +70,19 @@ class RealRows:
 
     def are_satisfied(self, point: Array) -> bool:
         sums, sizes = self._reals.sums(point)
-        return bool((sums <= self.sides + VIOLATION + self._shares * (sizes + self._sizes)).all())
+        allowed = VIOLATION + VIOLATION_SHARE * (sizes + self._sizes) * ~self._is_strict
+        return bool(((sums <= self.sides + allowed) | self._is_defining).all())
+
+    def strict_room(self, point: Array) -> Array:
+        """By row: what must be added to a margin that is lost in the rounding of such a point."""
+        return 10 * ROUNDING_SHARE * (self._reals.sums(point)[1] + self._sizes) * self._is_strict
+
+    def refutes(self, certificate: Certificate) -> bool:
+        """Of one with no cost, made with the slack. A margin that is broken needs no slack beside it."""
+        weights = dict(zip(certificate.rows, certificate.multipliers))
+        margins = sum([LEAST_MARGIN * weight for number, weight in weights.items() if self._is_strict[number]])
+        without_slack = certificate.bound + ROW_SLACK * sum(weights.values())
+        return certificate.bound > 0 or ROUNDING_SHARE * certificate.size < margins / 2 < without_slack
 
     def allow_ray(self, ray: Array) -> bool:
         sums, sizes = self._reals.sums(ray)
@@ -105,5 +120,7 @@ class RealRows:
                 size += abs(terms[-1])
                 errors |= {column: weight} if abs(weight) < NEARLY_CANCELLED * sum(map(abs, parts)) else {}
         if not isfinite(size):
-            return Certificate(-inf, 0, [], {}, errors)
-        return Certificate(fsum(terms) - ROUNDING_SHARE * size, size, used, integers, errors)
+            return Certificate(-inf, 0, [], [], {}, errors)
+        return Certificate(
+            fsum(terms) - ROUNDING_SHARE * size, size, used, multipliers[used].tolist(), integers, errors
+        )
