@@ -7,7 +7,19 @@ from fzn_symm._typing import TYPE_CHECKING as _TYPE_CHECKING
 from fzn_symm._version import VERSION as _VERSION
 
 __version__ = _VERSION
-__all__ = ["Explanation", "Solutions", "SymmError", "Symmetry", "__version__", "explain", "solve"]
+__all__ = [
+    "Audit",
+    "Diagnosis",
+    "Explanation",
+    "Solutions",
+    "SymmError",
+    "Symmetry",
+    "__version__",
+    "audit",
+    "explain",
+    "solve",
+    "why",
+]
 
 # Every start of the solver imports this module, so the API is loaded on first use.
 _HOMES = {
@@ -16,12 +28,20 @@ _HOMES = {
     "explain": "_explain.explaining",
     "Explanation": "_explain.explanation",
     "Symmetry": "_explain.explanation",
+    "audit": "_audit.auditing",
+    "Audit": "_audit.audit",
+    "why": "_why.diagnosing",
+    "Diagnosis": "_why.diagnosis",
 }
 
 if _TYPE_CHECKING:
     from fzn_symm._api.solving import Solutions, solve
+    from fzn_symm._audit.audit import Audit
+    from fzn_symm._audit.auditing import audit
     from fzn_symm._explain.explaining import explain
     from fzn_symm._explain.explanation import Explanation, Symmetry
+    from fzn_symm._why.diagnosing import why
+    from fzn_symm._why.diagnosis import Diagnosis
 else:
 
     def __getattr__(name: str) -> object:

@@ -29,6 +29,7 @@ class Collector:
         self.learning_leads = False  # whether the last solution, or the proof, came from a search that learns
         self._bound: int | None = None
         self.complete = False
+        self.core: list[str] | None = None  # of the assumptions
         self.check_solution: Callable[[list[int]], None] | None = None
         self._search_started: float | None = None
         self._limit = self._variables = self._peak_depth = self._propagators = 0
@@ -68,6 +69,10 @@ class Collector:
     @property
     def has_answer(self) -> bool:
         return self.complete or self.satisfied
+
+    @property
+    def is_proved(self) -> bool:
+        return self.complete and not self._has_doubt
 
     def conclude(self) -> None:
         """Nothing is left to search."""
@@ -112,12 +117,16 @@ class Collector:
         self.print_best()
         if remark and self.solutions:
             report.comment(remark)
-        is_unbounded = self._is_endless((self.best or ())[: None if self.complete and not self._has_doubt else 1])
+        is_unbounded = self._is_endless((self.best or ())[: None if self.is_proved else 1])
         if self.complete and self._has_doubt and not is_unbounded:
             report.warn(self._doubt())
             self.complete = False
         if self.options.wants_many and self.best is None and self.solutions and self._prints_reals():
             report.comment("symm lists one solution for each assignment of the variables that are not real.")
+        if self.core is not None:
+            report.line(f"%%%mzn-core: [{', '.join(self.core)}]")
+        if self.complete and not self.solutions and not is_unbounded:
+            report.log("there is no solution; `symm why MODEL.mzn [DATA...]` names the constraints that conflict")
         if is_unbounded:
             report.line(UNBOUNDED)
         elif self.complete or not self.solutions:
@@ -136,7 +145,8 @@ class Collector:
         return reals is not None and any(map(reals.is_endless, self._problem.goal_variables(), cost))
 
     def _doubt(self) -> str:
-        wide = f"the search is finished for integers within ±{MAX_INT:.0e}, but larger ones could change the answer"
+        limit = 2**53 if self._problem.reals else MAX_INT
+        wide = f"the search is finished for integers within ±{limit:.0e}, but larger ones could change the answer"
         rounding = "a linear program could not be settled within the tolerances, so the search proves nothing"
         doubts = [f"{wide}; give {self._unbounded_variables()} bounds"]
         if self._problem.reals:

@@ -38,10 +38,6 @@ class FirstSolution(Collector):
         self.values: list[int] | None = None
         self._listing = listing
 
-    @property
-    def is_refuted(self) -> bool:
-        return self.complete and not self._has_doubt
-
     def take(self, batch: Batch) -> None:
         if batch.found:
             self.values, self.solutions = batch.found[0].values, 1

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from time import monotonic
 
 from fzn_symm._collector import Collector
 from fzn_symm._engine.store import Store
@@ -83,6 +84,15 @@ class Run:
     def _solve(self, problem: Problem) -> None:
         for warning in problem.warnings:
             self.report.warn(warning)
+        collector = self.collector
+        self._search(problem.assuming(problem.assumptions) if problem.assumptions else problem)
+        if problem.assumptions and collector.is_proved and (collector.best or not collector.solutions):
+            from fzn_symm._assumptions import core_of
+
+            self._announce("shrinking the core of the assumptions")
+            collector.core = core_of(problem, collector.best, monotonic() - collector.started)
+
+    def _search(self, problem: Problem) -> None:
         self.collector.begin(problem)
         self._announce("looking at symmetry, and planning the search")
         # A cluster takes one plan, and nothing is printed before it has proved usable.
@@ -130,7 +140,7 @@ class Run:
         first.begin(problem)
         remote = self._remote if plan.settings.learns else None
         self._run(_Scheduled.of(plan, planner, first, remote), remote)
-        if first.is_refuted:
+        if first.is_proved:
             self.planner = planner
             self.collector.conclude()
         if first.values is None:

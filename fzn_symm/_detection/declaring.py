@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from fzn_symm._detection.model_arrays import ModelArrays
 from fzn_symm._detection.reading import Reader
 from fzn_symm._problem.problem import Declaration, Problem
-from fzn_symm._symmetry.actions import Action, in_order, neighbour_swaps, product
+from fzn_symm._symmetry.actions import Action, blocks_of, in_order, neighbour_swaps, product
 from fzn_symm._symmetry.group import KnownSymmetry, declared_variables, symmetry_of
 from fzn_symm._symmetry.mappings import SAME, Ambiguous, Mapping, Relabelling
 
@@ -54,7 +54,7 @@ class Declarer:
         scope_of = {x: k for k, (cells, _, _) in enumerate(scopes) for x in cells}
         swapped = {x: swap[x][0] for x in self.declared.intersection(swap) if swap[x][0] != x}
         shifted = {x: cycle[x][0] for x in changed if cycle[x][0] != x}
-        rows = _rows(swapped, shifted, degree)
+        rows = blocks_of(swapped, shifted, degree)
         if any(scope_of.get(x) != scope_of.get(y) for x, y in shifted.items()):
             return []
         parts = []
@@ -67,7 +67,7 @@ class Declarer:
                 parts += [Declaration("rows", matrix, degree), Declaration("columns", matrix, degree)]
                 left.difference_update(matrix)
         for cells, swapping, shifting in scopes:
-            values = tuple(map(tuple, _rows(swapping, shifting, degree)))
+            values = tuple(map(tuple, blocks_of(swapping, shifting, degree)))
             parts.append(Declaration("values" if len(values[0]) == 1 else "value_sequences", cells, values=values))
         is_whole = not left and all(part.cells and all(part.values) for part in parts)
         return parts if is_whole and (degree > 2 or not _is_reflection(parts)) else []
@@ -141,15 +141,6 @@ class Declarer:
     def _fixed_value(self, x: int) -> int | None:
         value = self.problem.domains[x].single
         return self.drawing.fixed.get(x) if value is None else value
-
-
-def _rows(swap: dict[int, int], cycle: dict[int, int], degree: int) -> list[list[int]]:
-    """For each thing, the variables or values that belong to it alone, position by position."""
-    first = sorted([p for p, q in swap.items() if cycle.get(p) == q and (degree > 2 or (p < q and swap[q] == p))])
-    rows = [first]
-    for _ in range(degree - 1):
-        rows.append([cycle.get(p, p) for p in rows[-1]])
-    return rows
 
 
 def _lines(rows: list[list[int]]) -> Declaration:

@@ -8,21 +8,27 @@ from __future__ import annotations
 
 import json
 import re
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, NamedTuple
 
+from fzn_symm._deadline import Deadline
 from fzn_symm._explain.model_text import ModelText
 from fzn_symm._flatzinc.model import Model, Output, Variable
 from fzn_symm._flatzinc.reader import read_bytes, read_file
 from fzn_symm._problem.lowering import lower
 from fzn_symm._problem.problem import Problem, Shown, variables_of
-from fzn_symm._source import Source, Types, minizinc_output, variable_types
+from fzn_symm._source import Source, Types, minizinc_output
 from fzn_symm._symmetry.group import declared_variables
 from fzn_symm._symmetry.naming import BOOLEANS, INTEGERS, Enum, Names
 
 _PREFIX = "symm_explain_"
+MARK = f"{_PREFIX}mark"
 _PREDICATES = f"""
+predicate {MARK}(int: number, var bool: b);
 predicate {_PREFIX}int(int: name, array[int] of int: bounds, array[int] of var int: x);
 predicate {_PREFIX}bool(int: name, array[int] of int: bounds, array[int] of var bool: x);
 predicate {_PREFIX}set(int: name, array[int] of int: bounds, array[int] of var set of int: x);
@@ -37,21 +43,48 @@ function array[int] of var int: {_PREFIX}present(array[int] of var opt int: x) =
 _MAX_DIMENSIONS = 6  # MiniZinc has no `index_set_1of7`
 
 
-def named_problem(source: Source, text: ModelText) -> Names:
-    if flatzinc := source.flatzinc_file():
-        return Names(lower(read_file(flatzinc)))
-    with TemporaryDirectory(prefix="symm-") as name:
-        folder = Path(name)
-        command = source.minizinc_command(folder)
-        types = variable_types(command)
-        decisions = json.loads(minizinc_output([*command, "--model-interface-only", "--output-mode", "dzn"]))["output"]
-        names = _compile(command, folder, types, set(decisions), text, names_all=False)
+class Compiled(NamedTuple):
+    names: Names
+    marks: dict[int, list[int]]  # by number: the Booleans that calls of MARK were given
+    wanted: frozenset[str]  # the variables that were to be named
+
+
+class NamingCompiler:
+    """For one model, and for edited forms of it that have the same declarations."""
+
+    def __init__(self, source: Source, text: ModelText, deadline: Deadline) -> None:
+        self._source, self._text, self._deadline = source, text, deadline
+
+    @cached_property
+    def types(self) -> Types:
+        return dict(self._ask("--model-types-only")["var_types"]["vars"])
+
+    @cached_property
+    def decisions(self) -> frozenset[str]:
+        return frozenset(self._ask("--model-interface-only", "--output-mode", "dzn")["output"])
+
+    def named(self, source: Source, also: Iterable[str] = ()) -> Compiled:
+        """With names for the decisions, for these variables, and for others only if search needs them."""
+        if flatzinc := source.flatzinc_file():
+            problem = lower(read_file(flatzinc))
+            return Compiled(Names(problem.assuming(problem.assumptions)), {}, frozenset())
+        found = self.compiled(source, self.decisions.union(also))
         # Naming a defined variable keeps it from being compiled away, which can hide symmetry. So that comes second.
-        return (
-            names
-            if _names_enough(names.problem)
-            else _compile(command, folder, types, set(decisions), text, names_all=True)
-        )
+        return found if _names_enough(found.names.problem) else self.compiled(source, frozenset(self.types))
+
+    def compiled(self, source: Source, wanted: frozenset[str], more: str = "") -> Compiled:
+        """`more` is MiniZinc to add."""
+        with TemporaryDirectory(prefix="symm-") as name:
+            probe, compiled = Path(name, "symm_explain.mzn"), Path(name, "compiled.fzn")
+            probe.write_text(_probe(self.types, wanted, self._text.includes_annotations) + more, "utf-8")
+            flags = [str(probe), "--compile", "--no-output-ozn", "--fzn", str(compiled)]
+            minizinc_output([*source.minizinc_command(Path(name)), *flags], self._deadline.at_most())
+            return Compiled(*_read(compiled.read_bytes(), self.types, self.decisions, self._text), wanted)
+
+    def _ask(self, *flags: str) -> Any:
+        with TemporaryDirectory(prefix="symm-") as name:
+            command = [*self._source.minizinc_command(Path(name)), *flags]
+            return json.loads(minizinc_output(command, self._deadline.at_most()))
 
 
 def _names_enough(problem: Problem) -> bool:
@@ -61,17 +94,14 @@ def _names_enough(problem: Problem) -> bool:
     return all(problem.domains[x].single is not None for x in unnamed)
 
 
-def _compile(
-    command: list[str], folder: Path, types: Types, decisions: set[str], model_text: ModelText, names_all: bool
-) -> Names:
-    wanted = set(types) if names_all else decisions
-    probe, compiled = folder / "symm_explain.mzn", folder / "compiled.fzn"
-    probe.write_text(_probe(types, wanted, model_text.includes_annotations), "utf-8")
-    minizinc_output([*command, str(probe), "--compile", "--no-output-ozn", "--fzn", str(compiled)])
+def _read(
+    flatzinc: bytes, types: Types, decisions: frozenset[str], model_text: ModelText
+) -> tuple[Names, dict[int, list[int]]]:
     # The solver's grammar has no string parameters.
-    text = re.sub(rf"predicate {_PREFIX}enum[^;]*;".encode(), b"", compiled.read_bytes())
+    text = re.sub(rf"predicate {_PREFIX}enum[^;]*;".encode(), b"", flatzinc)
     model, order = read_bytes(text, "the compiled model"), list(types)
-    calls = [c for c in model.constraints if c[0].startswith(_PREFIX)]
+    marks = [arguments for name, arguments, *_ in model.constraints if name == MARK]
+    calls = [c for c in model.constraints if c[0].startswith(_PREFIX) and c[0] != MARK]
     calls.sort(key=lambda call: (order[call[1][0]] not in decisions, call[1][0]))
     model.constraints = [c for c in model.constraints if not c[0].startswith(_PREFIX)]
     model.outputs = []
@@ -86,12 +116,19 @@ def _compile(
             bounds, values = arguments
             model.outputs.append(Output(_identifier(name), kind, tuple(zip(bounds[::2], bounds[1::2])) or None, values))
     enums = {name: Enum(_identifier(name), [texts[v] for v in sorted(texts)]) for name, texts in members.items()}
-    return Names(
-        _lowered_with_names(model),
+    model.outputs.append(Output(MARK, "bool", None, [boolean for _, boolean in marks]))
+    problem, marked = _lowered_with_names(model), defaultdict(list)
+    booleans = next(shown for shown in problem.shown if shown.name == MARK)
+    problem.shown.remove(booleans)
+    for (number, _), boolean in zip(marks, booleans.terms):
+        marked[number].append(boolean)
+    names = Names(
+        problem.assuming(problem.assumptions),
         {_identifier(name): [enums.get(axis) for axis in type_.get("dims", ())] for name, type_ in types.items()},
         {_identifier(name): enum for name, type_ in types.items() if (enum := _value_enum(type_, enums))},
         model_text.nouns(),
     )
+    return names, marked
 
 
 def _lowered_with_names(model: Model) -> Problem:
@@ -115,7 +152,7 @@ def _value_enum(type_: dict[str, Any], enums: dict[str, Enum]) -> Enum | None:
     return (enum or (BOOLEANS if type_["type"] == "bool" else INTEGERS))._replace(optional=True)
 
 
-def _probe(types: Types, wanted: set[str], has_annotations: bool) -> str:
+def _probe(types: Types, wanted: frozenset[str], has_annotations: bool) -> str:
     lines = [_PREDICATES]
     enums = {name for type_ in types.values() for name in (type_.get("enum_type"), *type_.get("dims", ()))}
     for number, (name, type_) in enumerate(types.items()):

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from fzn_symm._deadline import Deadline
+from fzn_symm._deciding import Silent
 from fzn_symm._errors import SymmError
 from fzn_symm._explain import sentences
-from fzn_symm._explain.compiling import named_problem
+from fzn_symm._explain.compiling import NamingCompiler
 from fzn_symm._explain.constraints import breaking_model
 from fzn_symm._explain.entries import declared_entries, detected_entries
 from fzn_symm._explain.explanation import Explanation, commented
+from fzn_symm._explain.hiding import hiding_note
 from fzn_symm._explain.model_text import IGNORE_BREAKING, ModelText
 from fzn_symm._explain.pasting import proved_choices
 from fzn_symm._explain.restating import Restated, restated
@@ -20,48 +23,39 @@ from fzn_symm._planning.no_pruning import blocked_by_search
 from fzn_symm._planning.planner import Planner
 from fzn_symm._planning.refutation import Refuted
 from fzn_symm._problem.problem import Problem
-from fzn_symm._report import Report
 from fzn_symm._source import AnyPath, Source
 from fzn_symm._symmetry.group import Group, KnownSymmetry, symmetry_of
 from fzn_symm._symmetry.mappings import Ambiguous
 from fzn_symm._symmetry.naming import Names
 
-_DROPPED = "The model has symmetry_breaking_constraints. It includes symm.mzn, so symm drops them, as this report does."
-_KEPT = "The model has symmetry_breaking_constraints, which a run keeps. The above is what they leave."
+_AUDIT = "`symm audit` tells whether they keep the answer: if they do not, it changes when they go."
+_WRAPS = "The model has symmetry_breaking_constraints"
+_DROPPED = f"{_WRAPS}. It includes symm.mzn, so symm drops them, as this report does. {_AUDIT}"
+_KEPT = f"{_WRAPS}, which a run keeps. The above is what they leave. {_AUDIT}"
 
 
-def explain(model: AnyPath, *data_files: AnyPath, data: Mapping[str, object] | None = None) -> Explanation:
+def explain(
+    model: AnyPath, *data_files: AnyPath, data: Mapping[str, object] | None = None, include_dirs: Sequence[AnyPath] = ()
+) -> Explanation:
     """The symmetries of a .mzn file, a .fzn file or the text of a MiniZinc model. A refuted one raises SymmError."""
-    return Explainer(Source(model, data_files, data)).explanation()
-
-
-class _Warnings(Report):
-    """Keeps the planner's warnings, and lets it print nothing."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.texts: list[str] = []
-
-    def write(self, text: bytes) -> None:
-        pass
-
-    def warn(self, text: str) -> None:
-        self.texts.append(text)
+    return Explainer(Source(model, data_files, data, (), include_dirs), lambda _: None, Deadline()).run()
 
 
 class Explainer:
-    def __init__(self, source: Source, announce: Callable[[str], None] = lambda _: None) -> None:
+    def __init__(self, source: Source, announce: Callable[[str], None], deadline: Deadline) -> None:
         """`announce` is told of each stage as it begins."""
-        self.source, self.announce = source, announce
+        self.source, self.announce, self._deadline = source, announce, deadline
         self.text = ModelText(source.texts())
+        self._compiler = NamingCompiler(source, self.text, deadline)
         self._known = Explanation((), None, "none", None, (), _is_finished=False)
         self._bare: Explainer | None = None
 
-    def so_far(self) -> Explanation:
+    def so_far(self, note: str = "") -> Explanation:
         """What is known, at any moment."""
-        return replace(self._known, _without_breaking=self._bare.so_far() if self._bare else None)
+        notes = (*self._known.notes, note) if note else self._known.notes
+        return replace(self._known, notes=notes, _without_breaking=self._bare.so_far() if self._bare else None)
 
-    def explanation(self) -> Explanation:
+    def run(self) -> Explanation:
         names, gathered, declared = self._plan()
         if not names.problem.unsatisfiable:
             choices = self._describe(names, gathered, declared)
@@ -75,6 +69,11 @@ class Explainer:
             self._note(_DROPPED)
         elif self._keeps_breaking:
             self._look_behind_the_breaking()
+        if not (self._keeps_breaking or self.source.flatzinc_file()):
+            self.announce("looking for constraints that hide a symmetry")
+            self._note(
+                *filter(None, [hiding_note(self.source, self._compiler, self._deadline, self._known.total_group_order)])
+            )
         return self.so_far()
 
     @property
@@ -105,9 +104,9 @@ class Explainer:
     def _plan(self) -> tuple[Names, Gathered, list[KnownSymmetry]]:
         """Through the planner of a run with default flags."""
         self.announce("compiling the model")
-        names = named_problem(self.source, self.text)
+        names = self._compiler.named(self.source).names
         self.announce("finding and proving symmetries")
-        warnings = _Warnings()
+        warnings = Silent()
         planner = Planner(Options(), warnings)
         try:
             planner.plan(names.problem)
@@ -115,7 +114,7 @@ class Explainer:
             raise SymmError(error.counterexample.text(names)) from None
         methods = [breaking.method for breaking in (planner.plain_breaking, planner.breaking) if breaking] or ["none"]
         self._known = replace(self._known, method=methods[0], _method_while_learning=methods[-1])
-        self._note(*(f"The solver is {warning}." for warning in warnings.texts))
+        self._note(*(f"The solver is {warning}." for warning in warnings.warnings))
         if names.problem.unsatisfiable:
             self._known = replace(self._known, group_order=1, total_group_order=1)
             self._note("The model is unsatisfiable before any search, so it was not examined.")
@@ -167,8 +166,9 @@ class Explainer:
     def _look_behind_the_breaking(self) -> None:
         self._note(_KEPT)
         bare = self.source._replace(assignments=[*self.source.assignments, f"{IGNORE_BREAKING}=true"])
-        self._bare = Explainer(bare, lambda stage: self.announce(f"{stage}, without its own breaking"))
-        self._bare.explanation()
+        self._bare = Explainer(bare, lambda stage: self.announce(f"{stage}, without its own breaking"), self._deadline)
+        self._bare._compiler = self._compiler
+        self._bare.run()
 
     def _note(self, *notes: str) -> None:
         self._known = replace(self._known, notes=(*self._known.notes, *notes))

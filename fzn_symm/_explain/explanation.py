@@ -56,8 +56,8 @@ class Explanation:
         paragraphs = [_listing("Declared:", declared), _listing("Detected, not declared:", detected)]
         figures = []
         if self.symmetries and (self._is_finished or self.total_group_order):
-            both = f" ({_order_text(self.total_group_order)} with the detected symmetries)"
-            figures.append(f"Group order: {_order_text(self.group_order)}{both * bool(declared and detected)}")
+            both = f" ({order_text(self.total_group_order)} with the detected symmetries)"
+            figures.append(f"Group order: {order_text(self.group_order)}{both * bool(declared and detected)}")
         if self.method != "none" or (self.symmetries and self._is_finished):
             learning = f", and {self._method_while_learning} while it learns"
             figures.append(
@@ -108,7 +108,7 @@ def _listing(title: str, symmetries: list[Symmetry]) -> str:
     return "\n".join([title, *(wrapped_code(entry, "  ") for entry in entries)]) if entries else ""
 
 
-def _order_text(order: int | None) -> str:
+def order_text(order: int | None) -> str:
     if order is None:
         return "too large to compute"
     return f"{order:,}" if order < 10**15 else f"about {Decimal(order):.2e}"

@@ -62,6 +62,7 @@ def lower(model: Model, tell_terms: Callable[[list[Any], Any], None] | None = No
         terms.builder.finish()
     except ItemError as error:
         raise model.error(model.solve_offset, error) from None
+    problem.objective_name = model.objective.name if type(model.objective) is Variable else ""
     problem.unbounded_names = _unbounded_names(model, terms)
     if tell_terms:
         tell_terms(terms.lowered, floats and floats.lowered())
@@ -74,6 +75,12 @@ def _lower_constraint(terms: Terms, name: str, arguments: tuple[Expression, ...]
     if forms is None:
         if name.removeprefix("symm_") in CONSTRAINT_DECLARATIONS:
             terms.problem.declarations += read_declarations(terms, Call(name, arguments))
+            return None
+        if name == "fzn_assume" and len(arguments) == 1:
+            for boolean, value in zip(terms.convert(["[b]"], arguments)[0], arguments[0]):
+                terms.problem.assumptions.setdefault(
+                    boolean, value.name if type(value) is Variable else str(value).lower()
+                )
             return None
         raise ItemError("unknown predicate; was the model compiled with `--solver symm`?")
     if len(arguments) not in forms:

@@ -122,6 +122,8 @@ class Problem:
         self.warm_start: dict[int, int] = {}
         self.neighbourhood: tuple[list[Term], int] | None = None  # terms, and the percentage kept
         self.declarations: list[Declaration] = []
+        self.assumptions: dict[int, str] = {}  # the Booleans of `assume`, with their names. They are not yet fixed
+        self.objective_name = ""
         self.warnings: list[str] = []
         self.unbounded_names: dict[int, str] = {}  # of the modeller's variables that lack a bound
         self._constants: dict[int, int] = {}
@@ -156,6 +158,13 @@ class Problem:
             self.domains[variable] = new
         else:
             self.domains[variable] = _within_range(new)
+
+    def assuming(self, booleans: Iterable[int]) -> Problem:
+        """A copy in which these are true."""
+        twin = self.copy()
+        for boolean in booleans:
+            twin.restrict(boolean, IntSet.between(1, 1))
+        return twin
 
     def add(self, constraint: Constraint) -> None:
         self.constraints.append(constraint)
@@ -195,7 +204,14 @@ class Problem:
         searched = [x for phase in self.phases for x in phase.variables]
         searched += [*self.warm_start, *variables_of(self.neighbourhood[0] if self.neighbourhood else ())]
         searched += self.reals.integers_to_keep() if self.reals else []
-        return [*self.modelled, *self.presences, *self.shown_variables(), *self.goal_variables(), *searched]
+        return [
+            *self.modelled,
+            *self.presences,
+            *self.shown_variables(),
+            *self.goal_variables(),
+            *searched,
+            *self.assumptions,
+        ]
 
 
 def check_range(value: int) -> int:

@@ -60,6 +60,15 @@ def closed_under(symmetries: Iterable[KnownSymmetry], variables: Iterable[int]) 
     return found
 
 
+def blocks_of(swap: dict[int, int], cycle: dict[int, int], degree: int) -> list[list[int]]:
+    """For each thing, the variables or values that belong to it alone, position by position."""
+    first = sorted([p for p, q in swap.items() if cycle.get(p) == q and (degree > 2 or (p < q and swap[q] == p))])
+    blocks = [first]
+    for _ in range(degree - 1):
+        blocks.append([cycle.get(p, p) for p in blocks[-1]])
+    return blocks
+
+
 def neighbour_swaps(swap: Action, cycle: Action, degree: int) -> list[Action]:
     swaps = [swap]
     for _ in range(degree - 2):

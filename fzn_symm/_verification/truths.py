@@ -121,6 +121,7 @@ _BY_NAMES: dict[str, Callable[..., bool]] = {
     "array_int_maximum": lambda z, xs: z == max(xs),
     "bool_and": lambda p, q: p + q == 2,
     "bool_or": lambda p, q: p + q > 0,
+    "fzn_assume": all,
     "array_bool_xor": lambda ps: sum(ps) % 2 == 1,
     "set_in": lambda x, s: x in s,
     "set_subset": _is_subset,

@@ -1,0 +1,225 @@
+"""`why`: from all of a model's constraints to a minimal conflict, its loop values, and a change that helps."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from time import monotonic
+from typing import Literal
+
+from fzn_symm._deadline import DEFAULT_SECONDS, Deadline, OutOfTime
+from fzn_symm._errors import SymmError
+from fzn_symm._explain.model_text import ModelText
+from fzn_symm._shrinking import Shrinker
+from fzn_symm._source import AnyPath, Source, shown_path
+from fzn_symm._source_items import Edit, SourceItems, Span, blanked, top_level
+from fzn_symm._why.diagnosis import Culprit, Diagnosis
+from fzn_symm._why.narrowing import Narrower
+from fzn_symm._why.pieces import Flattened, Piece
+
+# Each step that only refines the answer may take the first, and this many times what the proof of the conflict took.
+REFINING_SECONDS, TIMES_THE_PROOF = 4.0, 5
+MOST_SINGLE_CHANGES = 6
+
+
+def why(
+    model: AnyPath,
+    *data_files: AnyPath,
+    data: Mapping[str, object] | None = None,
+    include_dirs: Sequence[AnyPath] = (),
+    time_limit: float | None = DEFAULT_SECONDS,
+) -> Diagnosis:
+    """Why a .mzn file, or the text of a MiniZinc model, has no solution. The time limit is in seconds."""
+    diagnoser = Diagnoser(Source(model, data_files, data, (), include_dirs), lambda _: None, Deadline(time_limit))
+    try:
+        return diagnoser.run()
+    except OutOfTime:
+        return diagnoser.so_far("The time ran out, so this is incomplete.")
+
+
+class Diagnoser:
+    def __init__(self, source: Source, announce: Callable[[str], None], deadline: Deadline) -> None:
+        if source.flatzinc_file():
+            raise SymmError("`why` names the model's own constraints, so it needs the .mzn model")
+        self._source, self._announce, self._deadline = source, announce, deadline
+        self._items = SourceItems(source.files())
+        self._all = self._items.constraints()
+        self._traced: dict[frozenset[Span], Flattened] = {}  # by the items that they have
+        self._status: Literal["unsatisfiable", "satisfiable", "unknown"] = "unknown"
+        self._conflict = Shrinker(self._all, self._is_unsatisfiable)
+        self._narrower: Narrower | None = None
+        self._change: list[Culprit] = []
+        self._notes: list[str] = []
+        self._patience = REFINING_SECONDS
+
+    def so_far(self, note: str = "") -> Diagnosis:
+        notes, conflict = list(self._notes), self._conflict.kept if self._status == "unsatisfiable" else []
+        flat = self._traced.get(frozenset(conflict))
+        pieces = self._narrower.shrinker.kept if self._narrower else [flat.failed_at] if flat and flat.failed_at else []
+        if self._narrower:
+            notes += self._narrower.sentences(ModelText(self._source.texts()).nouns())
+            notes += ["Fewer of these loop values may be enough."] * (not self._narrower.shrinker.is_minimal)
+        culprits = tuple([self._culprit(item, pieces, flat) for item in conflict])
+        is_minimal = self._status == "satisfiable" or (self._status == "unsatisfiable" and self._conflict.is_minimal)
+        return Diagnosis(self._status, culprits, is_minimal, tuple(self._change), tuple(filter(None, [*notes, note])))
+
+    def run(self) -> Diagnosis:
+        self._announce("compiling the model")
+        whole, started = self._trace(self._all), monotonic()
+        self._announce("solving the whole model")
+        is_unsatisfiable = whole.is_unsatisfiable(None, self._deadline.at_most())
+        if is_unsatisfiable is None:
+            self._deadline.at_most()
+            return self.so_far(
+                "Search ended at the limits of its integers or its tolerances; give the variables bounds."
+            )
+        self._status = "unsatisfiable" if is_unsatisfiable else "satisfiable"
+        if is_unsatisfiable:
+            self._patience += TIMES_THE_PROOF * (monotonic() - started)
+            self._announce("shrinking the conflict")
+            self._guess_conflict(whole)
+            if self._conflict.run(self._deadline):
+                self._refine(whole)
+            else:
+                self._blame_declarations()
+        return self.so_far()
+
+    def _refine(self, whole: Flattened) -> None:
+        self._announce("finding the loop values that take part")
+        flat = self._trace(self._conflict.kept)
+        if any(piece.where for piece in flat.pieces):
+            self._narrower = Narrower(flat)
+            with suppress(OutOfTime):
+                self._narrower.run(self._deadline.within(self._patience))
+        self._announce("looking for a change that helps")
+        with suppress(OutOfTime):
+            self._change_pieces(whole, self._deadline.within(self._patience))
+        if not self._change:
+            with suppress(OutOfTime):
+                self._change_items(self._deadline.within(2 * self._patience))
+        self._deadline.at_most()
+
+    def _edited(self, edits: Iterable[Edit]) -> Source:
+        return self._source._replace(edits=self._items.edited(edits))
+
+    def _with_only(self, items: Iterable[Span]) -> Source:
+        return self._edited(map(blanked, set(self._all).difference(items)))
+
+    def _trace(self, items: list[Span]) -> Flattened:
+        """A decomposition may need the very bounds that tracing keeps out of the domains."""
+        if frozenset(items) not in self._traced:
+            try:
+                flat = Flattened(self._with_only(items), items, self._deadline, traces=True)
+            except SymmError:
+                flat = Flattened(self._with_only(items), items, self._deadline, traces=False)
+            self._traced[frozenset(items)] = flat
+        return self._traced[frozenset(items)]
+
+    def _test(self, source: Source, seconds: float) -> bool | None:
+        """Whether it has no solution. One that does not compile, for want of bounds, is not shown to have none."""
+        try:
+            return Flattened(source, [], self._deadline, traces=False).is_unsatisfiable(None, seconds)
+        except SymmError:
+            self._notes[:] = ["Without some of these, the model does not compile, so they were kept."]
+            return False
+
+    def _is_unsatisfiable(self, items: list[Span], seconds: float) -> bool | None:
+        return self._test(self._with_only(items), seconds)
+
+    def _guess_conflict(self, whole: Flattened) -> None:
+        """Compiling is slow, so the pieces suggest a conflict, and one compilation confirms it."""
+
+        def is_enough(items: list[Span], seconds: float) -> bool:
+            return bool(whole.is_unsatisfiable([piece for piece in whole.pieces if piece.item in items], seconds))
+
+        traced = list(dict.fromkeys([piece.item for piece in whole.pieces]))
+        guess = set(Shrinker(traced, is_enough).run(self._deadline))
+        guess.update([whole.failed_at.item] if whole.failed_at else [])
+        for chosen in (guess, guess.union(set(self._all).difference(traced))):
+            items = [item for item in self._all if item in chosen]
+            with suppress(SymmError):
+                if items and self._trace(items).is_unsatisfiable(None, self._deadline.at_most(self._patience)):
+                    self._conflict.kept = items
+                    return
+
+    def _blame_declarations(self) -> None:
+        """Definitions are tried first. Then the domains of the other variables are."""
+        self._announce("shrinking the conflict among the declarations")
+        blanks, declarations = list(map(blanked, self._all)), self._items.declarations()
+        self._notes.append("No constraint item takes part: the declarations have no solution by themselves.")
+        for loosen in (_without_definition, _without_domain):
+            edits = {span: edit for span in declarations if (edit := loosen(span))}
+            self._conflict = Shrinker(edits, partial(self._test_declarations, list(blanks), edits))
+            if self._conflict.run(self._deadline):
+                return
+            blanks += edits.values()
+
+    def _test_declarations(
+        self, blanks: list[Edit], edits: dict[Span, Edit], kept: list[Span], seconds: float
+    ) -> bool | None:
+        return self._test(self._edited(blanks + [edits[span] for span in edits if span not in kept]), seconds)
+
+    def _change_pieces(self, whole: Flattened, deadline: Deadline) -> None:
+        def is_enough(dropped: list[Piece], seconds: float) -> bool | None:
+            gone = set(dropped)
+            found = whole.is_unsatisfiable([piece for piece in whole.pieces if piece not in gone], seconds)
+            return None if found is None else not found
+
+        blamed = self._narrower.shrinker.kept if self._narrower else list(self._trace(self._conflict.kept).pieces)
+        by_item = {piece.item: piece for piece in blamed if piece in whole.pieces}
+        singles = [[piece] for piece in list(by_item.values())[::-1][:MOST_SINGLE_CHANGES]]
+        items = [[piece for piece in whole.pieces if piece.item == item] for item in self._conflict.kept]
+        for dropped in [*singles, *sorted(filter(None, items), key=len), list(whole.pieces)]:
+            if dropped and is_enough(dropped, deadline.at_most(self._patience / 4)):
+                found = Shrinker(dropped, is_enough).run(deadline) if len(dropped) > 1 else dropped
+                # A constraint that two items share is traced to the first alone.
+                if {piece.item for piece in found}.intersection(self._conflict.kept):
+                    self._change = [
+                        self._culprit(item, found, whole) for item in dict.fromkeys([p.item for p in found])
+                    ]
+                return
+
+    def _change_items(self, deadline: Deadline) -> None:
+        def is_enough(dropped: list[Span], seconds: float) -> bool | None:
+            with suppress(SymmError):
+                found = Flattened(self._edited(map(blanked, dropped)), [], deadline, False).is_unsatisfiable(
+                    None, seconds
+                )
+                return None if found is None else not found
+            return False
+
+        for item in self._conflict.kept[::-1][:MOST_SINGLE_CHANGES]:
+            if len(self._conflict.kept) == len(self._all) or is_enough([item], deadline.at_most(self._patience / 4)):
+                self._change = [self._culprit(item, [], None)]
+                return
+        self._change = [self._culprit(item, [], None) for item in Shrinker(self._all, is_enough).run(deadline)]
+
+    def _culprit(self, item: Span, pieces: Iterable[Piece], flat: Flattened | None) -> Culprit:
+        generators = re.findall(
+            r"((?:\w+\s*,\s*)*\w+)\s+in\s+(\w+)", self._items.files[item.file][item.start : item.end]
+        )
+        members = {
+            name: flat.members.get(over, {}) for names, over in generators for name in re.findall(r"\w+", names) if flat
+        }
+        own = [piece.where for piece in pieces if piece.item == item and piece.where]
+        own.sort(key=lambda where: [(name, value if isinstance(value, int) else 0) for name, value in where])
+        where = [{name: members.get(name, {}).get(value, value) for name, value in one} for one in own]  # type: ignore[arg-type]
+        count = sum([piece.item == item and bool(piece.where) for piece in flat.pieces]) if flat else 0
+        return Culprit(shown_path(item.file), item.line, item.name, item.text, tuple(where), count)
+
+
+def _without_definition(declaration: Span) -> Edit | None:
+    tokens = declaration.tokens
+    at = top_level(tokens, "=")
+    return None if at is None else (declaration.file, tokens[at].start, tokens[-1].start + len(tokens[-1].text), "")
+
+
+def _without_domain(declaration: Span) -> Edit | None:
+    tokens = declaration.tokens[: (top_level(declaration.tokens, ":") or 0) + 1]
+    first = [token.text for token in tokens].index("var") + 1
+    text = "".join([token.text for token in tokens[first:-1]])
+    if tokens[first].text in ("int", "bool", "float", "set", "opt", "tuple", "record"):
+        return None
+    return declaration.file, tokens[first].start, tokens[-1].start, "float" if re.search(r"\d\.\d", text) else "int"
