@@ -16,7 +16,7 @@ _ASSIGNMENTS, _FOLDERS = ("cmdline-data", "D"), ("search-dir", "I")
 
 def source_of(files: Sequence[AnyPath], assignments: Sequence[str], include_dirs: Sequence[AnyPath]) -> Source:
     """The first model file is the model. Of a parameter file, only what names the model and its data counts."""
-    waiting, plain, texts, folders = list(map(os.fspath, files)), list[str](), [*assignments], [*include_dirs]
+    waiting, plain, texts, folders = [os.fspath(file) for file in files], list[str](), [*assignments], [*include_dirs]
     for k, file in enumerate(waiting):
         if not file.lower().endswith(".mpc"):
             plain.append(file)

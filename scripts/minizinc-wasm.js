@@ -64,14 +64,16 @@ function chosenSolver() {
 function request(words, solver) {
   const files = {};
   const outputs = {};
-  function carry(file) {
+  function carry(file, isLibrary = false) {
     if (fs.statSync(file).isDirectory()) {
       files[`host${path.resolve(file)}/.keep`] = ""; // a folder is made only for a file in it
-      for (const entry of fs.readdirSync(file)) if (entry.endsWith(".mzn")) carry(path.join(file, entry));
+      for (const entry of fs.readdirSync(file, { withFileTypes: true }))
+        if (entry.name.endsWith(".mzn") || (isLibrary && entry.isDirectory()))
+          carry(path.join(file, entry.name), isLibrary);
     } else files["host" + path.resolve(file)] = fs.readFileSync(file);
     return HOST + path.resolve(file);
   }
-  if (solver) files["solver.msc"] = JSON.stringify({ ...solver, mznlib: carry(solver.mznlib) });
+  if (solver) files["solver.msc"] = JSON.stringify({ ...solver, mznlib: carry(solver.mznlib, true) });
   const args = words.map((word, k) => {
     if (words[k - 1] === "--solver" && solver) return "/minizinc/solver.msc";
     if (words[k - 1] === "-I") return carry(word);

@@ -175,7 +175,7 @@ class Auditor:
         return f"leaves an optimum of {left}, though this solution has {lost}:"
 
     def _witness(self, answer: Answer) -> dict[str, Any] | None:
-        return answer.lost and witness_of(self._questions.marked.compiled.names, answer.lost)
+        return witness_of(self._questions.marked.compiled.names, answer.lost) if answer.lost else None
 
     def _look_at_what_is_left(self, calls: Calls, seconds: float) -> None:
         bare = self._questions.bare

@@ -14,8 +14,8 @@ from fzn_symm._planning.trials import Trials
 from fzn_symm._problem.kinds import Element, Inverse, Linear, Lookup
 from fzn_symm._problem.problem import Problem
 from fzn_symm._search.search import EXHAUSTED, SOLUTION
-from fzn_symm._symmetry.actions import Action, action_of, blocks_of, product
-from fzn_symm._symmetry.mappings import SAME, Mapping, image_of
+from fzn_symm._symmetry.actions import action_of, blocks_of, product
+from fzn_symm._symmetry.mappings import SAME, Action, Mapping, image_of
 
 # An orbit is walked this far before a model is tried.
 FIRST_IMAGES = 300
@@ -24,7 +24,7 @@ MOST_VALUES = 1024
 Values = tuple[int, ...]  # of the variables that tell a class
 
 
-class Images:
+class ImageTest:
     def __init__(self, problem: Problem, variables: list[int], generators: Sequence[Generators]) -> None:
         self._problem, self._variables, self._generators = problem, variables, generators
         self._trials = Trials(problem, [])
@@ -57,7 +57,7 @@ class Images:
     def image(self, mapping: Mapping, values: Values) -> Values | None:
         solution = dict(zip(self._variables, values))
         image = image_of(mapping, solution) if all(y in solution for _, y, _ in mapping.links) else None
-        return image and tuple([image[x] for x in self._variables])
+        return tuple([image[x] for x in self._variables]) if image else None
 
     def _orbit(self, start: Values, seen: set[Values]) -> Iterator[Values]:
         waiting = [start]
@@ -92,7 +92,7 @@ def _permuted(
     """Variables for the values after some permutation of the things. None unless each owns its variables and values."""
     changed = swap.keys() | cycle.keys()
     moves = [{x: y for x, (y, _) in action.items() if x != y} for action in (swap, cycle)]
-    blocks = blocks_of(*moves, degree)
+    blocks = blocks_of(moves[0], moves[1], degree)
     owned = [x for block in blocks for x in block]
     columns = [*zip(*blocks), *[(x,) for x in changed.difference(owned)]]
     relabellings = [[[action.get(x, (x, SAME))[1] for x in column] for action in (swap, cycle)] for column in columns]
@@ -137,7 +137,7 @@ def _renamed(
 
 def symmetries_left(problem: Problem, bare: BareSymmetries, solutions: list[list[int]]) -> list[Generators]:
     """Those that take one of the problem's solutions to another."""
-    images, left = Images(problem, bare.variables, []), []
+    images, left = ImageTest(problem, bare.variables, []), []
     for family in bare.generators:
         swaps = family.mappings[:1]
         for values in [tuple([solution[x] for x in bare.variables]) for solution in solutions]:

@@ -7,7 +7,7 @@ from math import inf
 from time import monotonic
 from typing import NamedTuple
 
-from fzn_symm._audit.images import Images
+from fzn_symm._audit.images import ImageTest
 from fzn_symm._audit.marking import MarkedModel
 from fzn_symm._audit.symmetries import BareSymmetries, Order
 from fzn_symm._deadline import FIRST_TRY, Deadline
@@ -35,7 +35,7 @@ class Answer(NamedTuple):
 class _Search:
     """For a solution that violates some calls, and has no image that satisfies them."""
 
-    def __init__(self, questions: Questions, calls: Calls, orders: list[Order], images: Images) -> None:
+    def __init__(self, questions: Questions, calls: Calls, orders: list[Order], images: ImageTest) -> None:
         self._questions, self._open, self._first, self._images = questions, orders, orders[0], images
         self._broken = questions.marked.violating(questions.plain, calls)
         self._can_negate = questions.marked.can_negate(calls)
@@ -149,7 +149,9 @@ class Questions:
         if (calls, up_to_symmetry) not in self._searches:
             suggested = self.bare.orders([self._words[call] for call in sorted(calls)])
             orders = list(dict.fromkeys(self.proving_orders + suggested)) if up_to_symmetry else [Order((), False)]
-            images = Images(self._with(calls, self.plain), self.bare.variables, self.bare.generators * up_to_symmetry)
+            images = ImageTest(
+                self._with(calls, self.plain), self.bare.variables, self.bare.generators * up_to_symmetry
+            )
             self._searches[calls, up_to_symmetry] = _Search(self, calls, orders, images)
         return self._searches[calls, up_to_symmetry]
 

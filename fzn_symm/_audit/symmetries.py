@@ -14,7 +14,7 @@ from fzn_symm._planning.gathering import Gathered
 from fzn_symm._planning.planner import Planner
 from fzn_symm._planning.refutation import Refuted
 from fzn_symm._planning.static_breaking import break_statically
-from fzn_symm._problem.problem import Phase, Problem, variables_of
+from fzn_symm._problem.problem import Phase, Problem, Term, variables_of
 from fzn_symm._symmetry.actions import action_of, closed_under
 from fzn_symm._symmetry.group import KnownSymmetry, declared_variables
 from fzn_symm._symmetry.mappings import Mapping
@@ -144,6 +144,6 @@ def _twins(bare: Problem, marked: Problem) -> Iterator[tuple[int, int]]:
             yield from [pair for pair in pairs if bare.domains[pair[0]].single is None and pair[0] != bare.objective]
 
 
-def _by_columns(terms: list[object], index_sets: Sequence[tuple[int, int]] | None) -> list[object]:
+def _by_columns(terms: list[Term], index_sets: Sequence[tuple[int, int]] | None) -> list[Term]:
     width = index_sets[-1][1] - index_sets[-1][0] + 1 if index_sets else 1
     return [term for column in range(width) for term in terms[column::width]]

@@ -8,7 +8,9 @@ from fzn_symm._detection.drawing import ProblemDrawing
 from fzn_symm._detection.generators import GeneratorPair, GeneratorSearch
 from fzn_symm._detection.greatest_label import Labels, release_labels
 from fzn_symm._detection.matcher import Matcher
+from fzn_symm._detection.pair_matrices import missing_things
 from fzn_symm._detection.rewriting import rewritten
+from fzn_symm._detection.value_reflections import value_reflections
 from fzn_symm._presolve.folding import folded
 from fzn_symm._presolve.stage import Presolved
 from fzn_symm._problem.problem import Problem
@@ -38,7 +40,12 @@ class GraphAnalysis:
         staying = {} if self.labels.top is None else {self.labels.top: "top"}
         staying |= {x: f"goal {rank}" for rank, x in enumerate(problem.goal_variables())}
         self.opaque = frozenset(form.opaque)
-        self.drawing = ProblemDrawing(form, marks | staying, staying)
+        self._form, self._marks, self._staying = form, marks | staying, staying
+        self._draw()
+        self.reflections = value_reflections(form, self.drawing.component_of, marks | staying, staying)
+
+    def _draw(self) -> None:
+        self.drawing = ProblemDrawing(self._form, self._marks, self._staying)
         self.matcher = Matcher(self.drawing.graph)
 
     def allow_work(self, effort: int = 1) -> None:
@@ -46,7 +53,16 @@ class GraphAnalysis:
         self.matcher.work_limit = self.matcher.work() + effort * (BASE_WORK + WORK_PER_EXTENT * extent)
 
     def families(self, effort: int = 1) -> list[GeneratorPair]:
-        """They generate all the automorphisms, unless the matcher ends up spent."""
+        """They generate all the automorphisms, unless the matcher ends up spent. The graph may be drawn again."""
+        families = self._generators(effort)
+        if things := list(missing_things(self.problem, self.drawing, families)):
+            for thing in things:
+                self._form.add(thing)
+            self._draw()
+            families = self._generators(effort)
+        return families
+
+    def _generators(self, effort: int) -> list[GeneratorPair]:
         self.allow_work(effort)
         return [] if self.matcher.is_rigid() else GeneratorSearch(self.matcher, self.drawing.leaves).run()
 

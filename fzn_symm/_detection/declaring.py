@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from fzn_symm._detection.model_arrays import ModelArrays
 from fzn_symm._detection.reading import Reader
 from fzn_symm._problem.problem import Declaration, Problem
-from fzn_symm._symmetry.actions import Action, blocks_of, in_order, neighbour_swaps, product
+from fzn_symm._symmetry.actions import blocks_of, in_order, neighbour_swaps, product
 from fzn_symm._symmetry.group import KnownSymmetry, declared_variables, symmetry_of
-from fzn_symm._symmetry.mappings import SAME, Ambiguous, Mapping, Relabelling
+from fzn_symm._symmetry.mappings import SAME, Action, Ambiguous, Mapping, Relabelling
 
 MAX_LISTED_VALUES = 1024
 
@@ -77,12 +77,15 @@ class Declarer:
     ) -> list[tuple[tuple[int, ...], Relabelling, Relabelling]]:
         """The variables of whole components that are renamed alike, with the renamings of the swap and the cycle."""
         component_of, components = self.drawing.component_of, self.drawing.components
-        swapping = {component_of[x]: swap[x][1] for x in changed if x in swap and swap[x][1]}
-        shifting = {component_of[x]: cycle[x][1] for x in changed if cycle[x][1]}
+        # A reflected variable has no component, and stands for itself.
+        swapping = {component_of.get(x, ~x): swap[x][1] for x in changed if x in swap and swap[x][1]}
+        shifting = {component_of.get(x, ~x): cycle[x][1] for x in changed if cycle[x][1]}
         scopes: dict[tuple[frozenset[tuple[int, int]], ...], list[int]] = {}
         for component, relabelling in shifting.items():
             pair = swapping.get(component, SAME), relabelling
-            members = [x for x in components[component].members if x in self.declared]
+            members = [
+                x for x in (components[component].members if component >= 0 else [~component]) if x in self.declared
+            ]
             scopes.setdefault(tuple([frozenset(r.items()) for r in pair]), []).extend(members)
         return [(tuple(sorted(cells)), dict(first), dict(second)) for (first, second), cells in scopes.items()]
 

@@ -9,8 +9,9 @@ from fzn_symm._detection.declaring import Declarer
 from fzn_symm._detection.generators import GeneratorPair
 from fzn_symm._detection.model_arrays import ModelArrays
 from fzn_symm._detection.reading import Reader
-from fzn_symm._symmetry.actions import Action, changed_by
+from fzn_symm._symmetry.actions import changed_by
 from fzn_symm._symmetry.group import KnownSymmetry
+from fzn_symm._symmetry.mappings import Action
 from fzn_symm._typing import NamedTuple
 
 # Families are read, largest first, until their actions have this many entries, and this many more for each variable.
@@ -32,6 +33,7 @@ class Findings:
         self._dominant: list[_Candidate] = []
         self._arrays = ModelArrays(analysis.problem, analysis.drawing.fixed)
         self.is_complete = not analysis.matcher.is_spent()  # whether they generate every automorphism
+        reflections = [action for action in analysis.reflections if self.reader.keeps_objective(action)]
         room = BASE_ENTRIES + ENTRIES_PER_VARIABLE * len(analysis.drawing.vertices)
         for swap, cycle, degree in sorted(families, key=lambda family: -family[2]):
             action = self.reader.action(swap)
@@ -44,6 +46,7 @@ class Findings:
             if room < 0:
                 self.is_complete = False
                 break
+        self._symmetric += [_Candidate(action, action, 2) for action in reflections]
 
     def on_search_variables(self, declared: Iterable[int] = ()) -> list[KnownSymmetry]:
         """Stated on as few variables as will do: the declared ones and those that search decides, and others of

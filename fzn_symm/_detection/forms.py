@@ -38,6 +38,41 @@ class Routes(Constraint):
     labels = (("successors", "tails", "starts", "ends"),)
 
 
+class MatrixElement(Constraint):
+    """`result` is one of the `options`, which stands at `row` and `column`. `rows` and `columns` are constants."""
+
+    row: Var
+    column: Var
+    result: Var
+    rows: Vars
+    columns: Vars
+    options: Vars
+
+    unordered = (("rows", "columns", "options"),)
+    labels = (("row", "rows"), ("column", "columns"), ("result", "options"))
+
+
+class MachineTasks(Constraint):
+    """Tasks on the same machine do not overlap. Unless `strict`, one of duration 0 may lie inside another."""
+
+    machines: Vars
+    starts: Vars
+    durations: Vars
+    strict: bool
+
+    unordered = (("machines", "starts", "durations"),)
+    labels = (("machines",),)
+
+
+class Thing(Constraint):
+    """Constrains nothing, but stands for a thing that has all these variables in common with others."""
+
+    xs: Vars
+
+    unordered = (("xs",),)
+    labels = (("xs",),)
+
+
 class Greatest(Constraint):
     """Constrains nothing, but sets apart the `xs` whose greatest is the objective."""
 

@@ -9,9 +9,8 @@ from collections.abc import Collection
 
 from fzn_symm._detection.drawing import ProblemDrawing
 from fzn_symm._detection.reading import Reader
-from fzn_symm._symmetry.actions import as_permutation
 from fzn_symm._symmetry.group import KnownSymmetry
-from fzn_symm._symmetry.mappings import SAME, Mapping, Relabelling
+from fzn_symm._symmetry.mappings import SAME, Mapping, Relabelling, as_permutation
 
 _Links = list[tuple[int, int, Relabelling]]
 
@@ -34,6 +33,11 @@ def _extend(reader: Reader, mapping: Mapping, declared: Collection[int]) -> Mapp
     if links is None:
         return None
     mentioned = {x for x, _, _ in links}
+    for action in reader.analysis.reflections:
+        others = [(x, y, relabelling) for x, (y, relabelling) in action.items() if x not in mentioned]
+        is_meant = all(_agrees(reader.drawing, link, *action.get(link[0], (link[0], SAME))) for link in links)
+        if is_meant and not any(x in declared for x, _, _ in others) and reader.keeps_objective(action):
+            return Mapping(links + others, [])
     # The matcher moves as little as it can, so the other declared variables seldom need to be held.
     for holds_others in (False, True):
         held = [(x, x, SAME) for x in declared if x not in mentioned] if holds_others else []
@@ -46,6 +50,14 @@ def _extend(reader: Reader, mapping: Mapping, declared: Collection[int]) -> Mapp
         if not any(x in declared for x, _, _ in others):
             return Mapping(links + others, []) if reader.keeps_objective(action) else None
     return None
+
+
+def _agrees(drawing: ProblemDrawing, link: tuple[int, int, Relabelling], target: int, true: Relabelling) -> bool:
+    x, y, relabelling = link
+    if x in drawing.fixed:
+        return relabelling.get(drawing.fixed[x], drawing.fixed[x]) == drawing.fixed.get(y)
+    values = [value for value in (*relabelling, *true) if value in drawing.domains[x]]
+    return y == target and x in drawing.vertices and all(relabelling.get(v, v) == true.get(v, v) for v in values)
 
 
 def _as_links(drawing: ProblemDrawing, mapping: Mapping) -> _Links | None:

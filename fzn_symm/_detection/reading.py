@@ -7,8 +7,7 @@ from collections.abc import Iterable
 from fzn_symm._detection.analysis import GraphAnalysis
 from fzn_symm._detection.generators import Automorphism
 from fzn_symm._flatzinc.intset import IntSet
-from fzn_symm._symmetry.actions import Action, as_permutation
-from fzn_symm._symmetry.mappings import SAME, Relabelling
+from fzn_symm._symmetry.mappings import SAME, Action, Relabelling, as_permutation
 
 
 class Reader:

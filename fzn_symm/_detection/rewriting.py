@@ -6,15 +6,18 @@ from collections import Counter, defaultdict
 from functools import reduce
 from operator import or_
 
-from fzn_symm._detection.forms import Distance, Routes, SameValue
+from fzn_symm._detection.forms import Distance, MachineTasks, MatrixElement, SameValue
+from fzn_symm._detection.giant_tours import cut_giant_tours
+from fzn_symm._detection.prefix_sums import drop_implied_prefixes, inline_running_sums
 from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._presolve.definitions import solved_for, sum_range
 from fzn_symm._presolve.index import ConstraintIndex
-from fzn_symm._problem.kinds import Absolute, Circuit, Clause, Count, Element, Linear, Lookup, Member, Table, Xor
+from fzn_symm._problem.kinds import Absolute, Clause, Count, Diffn, Element, Linear, Lookup, Member, Table, Xor
 from fzn_symm._problem.problem import Problem
 from fzn_symm._typing import Any
 
 MAX_MATRIX_ENTRIES = 30_000  # of all the tables that stand for lookups in matrices
+MAX_GRID_ENTRIES = 100_000  # likewise, for matrices of variables
 
 _Ranges = tuple[tuple[tuple[int, int], ...], ...]  # of several sets
 _Sum = tuple[tuple[int, ...], tuple[int, ...], int]
@@ -30,8 +33,11 @@ def rewritten(problem: Problem, kept: list[int]) -> ConstraintIndex:
     _compare_booleans(form)
     _measure_distances(form)
     _index_directly(form)
-    for number, circuit in form.of_kind(Circuit):
-        _cut_giant_tour(form, number, circuit)
+    cut_giant_tours(form)
+    for number, boxes in form.of_kind(Diffn):
+        _name_machines(form, number, boxes)
+    drop_implied_prefixes(form)
+    inline_running_sums(form)
     form.drop_unused_definitions()
     form.opaque.update([x for x in problem.real_variables() if not form.uses(x)])
     return form
@@ -53,7 +59,7 @@ def _restrict_by_clauses(form: ConstraintIndex, tests: dict[int, Member]) -> Non
     clauses: dict[int, dict[int, tuple[_Ranges, _Ranges]]] = defaultdict(dict)
     for number, (positive, negative) in form.of_kind(Clause):
         booleans = positive + negative
-        if booleans[0] in tests and booleans[1] in tests:
+        if len(booleans) > 1 and booleans[0] in tests and booleans[1] in tests:
             x = tests[booleans[0]][0]
             if all(b in tests and tests[b][0] == x for b in booleans):
                 inside, outside = (tuple([tests[b][2].ranges for b in part]) for part in (positive, negative))
@@ -136,7 +142,7 @@ def _index_directly(form: ConstraintIndex) -> None:
     domains, readers = form.problem.domains, defaultdict(list)
     for number, reader in form.of_kind(Lookup) + form.of_kind(Element):
         readers[reader[0]].append(number)
-    matrices = []
+    matrices, grids = [], []
     for x, numbers in readers.items():
         if definition := _definition(form, x, numbers):
             equation, (indices, weights, constant) = definition
@@ -149,7 +155,30 @@ def _index_directly(form: ConstraintIndex) -> None:
                     _replace(form, x, [*numbers, equation], new)
             elif len(indices) == 2 and all(type(reader) is Lookup for reader in old):
                 matrices.append((x, [*numbers, equation], old, definition[1]))
+            elif len(indices) == 2:
+                grids.append((x, [*numbers, equation], old, definition[1]))
     _tabulate(form, matrices)
+    sizes = [len(old) * domains[i].size * domains[j].size for _, _, old, ((i, j), _, _) in grids]
+    for x, numbers, old, index in grids if sum(sizes) <= MAX_GRID_ENTRIES else ():
+        if all(form.constraints[number] is not None for number in numbers):
+            _replace(form, x, numbers, [_in_two_dimensions(form, x, reader, index) for reader in old])
+
+
+def _in_two_dimensions(form: ConstraintIndex, x: int, reader: Any, index: _Sum) -> MatrixElement:
+    domains, ((i, j), (down, across), constant) = form.problem.domains, index
+    entries = [(row, column, down * row + across * column + constant) for row in domains[i] for column in domains[j]]
+    entries = [(row, column, reader.options[at - reader.first]) for row, column, at in entries if at in domains[x]]
+    options = [option if type(reader) is Element else form.constant(option) for _, _, option in entries]
+    rows, columns = [tuple([form.constant(entry[axis]) for entry in entries]) for axis in (0, 1)]
+    return MatrixElement(i, j, reader.result, rows, columns, tuple(options))
+
+
+def _name_machines(form: ConstraintIndex, number: int, boxes: Diffn) -> None:
+    """Boxes of height 1 meet only if they are at the same height, whichever that is."""
+    flat = [c for c in (boxes, boxes.mirror_image()) if all(form.problem.domains[x].single == 1 for x in c[3])]
+    if len(flat) == 1:
+        form.remove(number)
+        form.add(MachineTasks(flat[0][1], flat[0][0], flat[0][2], boxes.strict))
 
 
 def _tabulate(form: ConstraintIndex, matrices: list[tuple[int, list[int], list[Lookup], _Sum]]) -> None:
@@ -173,39 +202,3 @@ def _tabulate(form: ConstraintIndex, matrices: list[tuple[int, list[int], list[L
         if all(form.constraints[number] is not None for number in old):
             new = [Table((*index[0], lookup.result), tables[key(x, lookup, index)]) for lookup in lookups]
             _replace(form, x, old, new)
-
-
-def _cut_giant_tour(form: ConstraintIndex, number: int, circuit: Circuit) -> None:
-    """Routes are often joined into one circuit, by fixing an arc from each end to the next start.
-
-    If every other arc carries a label that names the route, each route ends where it must, and the order in which
-    they were joined constrains nothing.
-    """
-    domains, (successors, first) = form.problem.domains, circuit
-    nodes = {x: node for node, x in enumerate(successors)}
-    carrying = defaultdict(set)
-    for _, (selector, options, result, start) in form.of_kind(Element):
-        if selector in nodes and start == first and len(options) == len(successors):
-            own = options[nodes[selector]]
-            if own == result or (domains[own].single is not None and domains[own] == domains[result]):
-                carrying[options].add(nodes[selector])
-    for labels, tails in carrying.items():
-        ends = [node for node in range(len(successors)) if node not in tails]
-        heads = [domains[successors[end]].single for end in ends]
-        starts = [head - first for head in heads if head is not None and 0 <= head - first < len(successors)]
-        following = {domains[labels[end]].single: domains[labels[start]].single for end, start in zip(ends, starts)}
-        if len(following) == len(ends) == len(starts) and not {*ends} & {*starts} and _is_one_cycle(following):
-            places = [tuple([form.constant(node + first) for node in part]) for part in (sorted(tails), starts, ends)]
-            form.remove(number)
-            form.add(Routes(tuple([successors[node] for node in sorted(tails)]), *places))
-            return
-
-
-def _is_one_cycle(following: dict[int | None, int | None]) -> bool:
-    if len(following) < 2 or None in following or set(following.values()) != following.keys():
-        return False
-    seen, label = set(), next(iter(following))
-    while label not in seen:
-        seen.add(label)
-        label = following[label]
-    return len(seen) == len(following)

@@ -28,7 +28,7 @@ from fzn_symm._symmetry.group import Group, KnownSymmetry, symmetry_of
 from fzn_symm._symmetry.mappings import Ambiguous
 from fzn_symm._symmetry.naming import Names
 
-_AUDIT = "`symm audit` tells whether they keep the answer: if they do not, it changes when they go."
+_AUDIT = "If they are wrong, the answer changes when they go: `symm audit` tells."
 _WRAPS = "The model has symmetry_breaking_constraints"
 _DROPPED = f"{_WRAPS}. It includes symm.mzn, so symm drops them, as this report does. {_AUDIT}"
 _KEPT = f"{_WRAPS}, which a run keeps. The above is what they leave. {_AUDIT}"

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from fzn_symm._problem.problem import Declaration, Problem
-from fzn_symm._symmetry.actions import Action, changed_by, conjugate, neighbour_swaps, product
+from fzn_symm._symmetry.actions import changed_by, conjugate, neighbour_swaps, product
 from fzn_symm._symmetry.chain import chain_of
+from fzn_symm._symmetry.mappings import Action
 
 # Families are widened only where that takes no noticeable time.
 MAX_FAMILIES = 12

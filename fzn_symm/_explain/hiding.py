@@ -16,11 +16,10 @@ from fzn_symm._source import Source, shown_path
 from fzn_symm._source_items import WRAPPERS, SourceItems, Span, blanked
 from fzn_symm._symmetry.group import Group
 
-# An order on things, or a bare comparison of two entries of one array, or of one with a number or its own index.
+# An order on things, or a bare comparison of two entries of one array, or of one with its index, or with a value.
 _ORDERING = re.compile(r"\b(lex\w*|\w*precede\w*|\w*(in|de)creasing|var_\w+_sym)\s*\(")
-_COMPARING = re.compile(
-    r"(forall\s*\(.*\)\s*\(\s*)?(\w+)\[([^][]*)\]\s*(?:[<>]=?\s*\2\[[^][]*\]|==?\s*(?:\d+|\3))\s*\)?"
-)
+_COMPARING = re.compile(r"(forall\s*\(.*\)\s*\(\s*)?(\w+)\[([^][]*)\]\s*([<>]=?\s*\2\[[^][]*\]|==?\s*\3)\s*\)?")
+_FIXING = re.compile(r"\w+\[[\d, ]*\]\s*==?\s*\w+")
 MOST_SUSPECTS = 8
 
 
@@ -54,7 +53,9 @@ def _is_suspect(item: Span, text: str) -> bool:
     above = re.search(r"(?m)(^[ \t]*%.*\n)*[ \t]*\Z", text[max(item.start - 500, 0) : item.start])
     around = (above[0] if above else "") + text[item.start : item.end] + text[item.end :].partition("\n")[0]
     is_called_so = re.search(r"(?i)symmetry|symmetries|\bbreak", around)
-    return bool(is_called_so or _ORDERING.search(item.text) or _COMPARING.fullmatch(item.text))
+    return bool(
+        is_called_so or _ORDERING.search(item.text) or _COMPARING.fullmatch(item.text) or _FIXING.fullmatch(item.text)
+    )
 
 
 def _group_order(compiler: NamingCompiler, source: Source) -> int | None:

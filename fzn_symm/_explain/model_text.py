@@ -15,6 +15,7 @@ _SET = re.compile(r"\bset\s+of\s+int\s*:\s*(\w+)\s*=\s*([^;]*);")
 _RANGE = re.compile(r"\d+\s*\.\.\s*\(?(\w+)(?:\s*-\s*1)?\)?")
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 _COUNTING_WORDS = {"n", "nb", "no", "nr", "num", "number", "max", "count"}
+_SPELT_OUT = {"col": "column", "cols": "columns", "stuff": "item"}
 _EMPTY_WORDS = {"of", "all", "set", "range", "dom", "domain", "idx", "index", "indices", "id", "ids", "int", "bool"}
 
 
@@ -41,7 +42,9 @@ class ModelText:
         """By array. `array[Job] of var 1..n_machines` is about jobs and machines."""
         found: dict[str, Nouns] = {}
         for axes, values, name in _VARIABLE.findall(self._code):
-            found.setdefault(name, Nouns([self._noun(axis) for axis in axes.split(",")], self._noun(values)))
+            nouns, of_values = [self._noun(axis) for axis in axes.split(",")], self._noun(values)
+            # Values that are named like the array's own entries may be mere labels, or what an entry holds.
+            found.setdefault(name, Nouns(nouns, "" if of_values in (*nouns, "squares", "cells") else of_values))
         return found
 
     def _noun(self, expression: str) -> str:
@@ -63,7 +66,7 @@ def _plural(words: list[str]) -> str:
     """Empty for a name that is only an abbreviation."""
     if not words or len(words[-1]) < 3 or not re.search("[aeiouy]", words[-1]):
         return ""
-    noun = " ".join(words)
+    noun = " ".join([*words[:-1], _SPELT_OUT.get(words[-1], words[-1])])
     if re.search(r"[^aeiou]y$", noun):
         return noun[:-1] + "ies"
     if re.search(r"(ss|us|x|ch|sh)$", noun):

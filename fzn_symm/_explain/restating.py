@@ -17,9 +17,9 @@ from fzn_symm._explain.families import ReportedFamily, joined_swaps, widened
 from fzn_symm._explain.shifts import Box, Grid, Shift
 from fzn_symm._problem.declarations import term_key
 from fzn_symm._problem.problem import Declaration, Problem
-from fzn_symm._symmetry.actions import Action, action_of, neighbour_swaps
+from fzn_symm._symmetry.actions import action_of, neighbour_swaps
 from fzn_symm._symmetry.group import KnownSymmetry, declared_variables, symmetry_of
-from fzn_symm._symmetry.mappings import Ambiguous
+from fzn_symm._symmetry.mappings import Action, Ambiguous
 from fzn_symm._symmetry.naming import Names, Selection
 
 MAX_LISTED_VALUES = 1024

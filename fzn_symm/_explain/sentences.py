@@ -47,8 +47,8 @@ def of_many(names: Names, declarations: Sequence[Declaration]) -> str:
     arrays = _listed(arrays_of(names, declarations[0])) or "variables without a name"
     if len(subjects) == len(declarations) and all(subject.spans for subject in subjects):
         classes = _listed([_things(names, subject) for subject in sorted(subjects, key=lambda subject: subject.things)])
-        things = f"the {_noun(names, subjects[0])} within each of {len(subjects)} groups"
-        return f"in {arrays}, {things} are interchangeable: {classes}."
+        things = f"within each of {len(subjects)} groups, the {_noun(names, subjects[0])} of {arrays}"
+        return f"{things} are interchangeable: {classes}."
     return f"{len(declarations)} symmetries of {arrays}. In one, {sentence(names, declarations[0])}"
 
 
@@ -61,18 +61,18 @@ def of_shift(names: Names, shift: Shift) -> str | None:
     if len(sums) == 1 and len(values) > 2 and enum is None and not any(shift.indices):
         return f"the values of {array.name} can be reversed: each v becomes {sums.pop()} - v."
     clauses = [
-        f"the {_noun(names, Subject(array, axis, [], {}, True))} {_cycles(images, _enum(names, array, axis))}"
+        f"among the {_noun(names, Subject(array, axis, [], {}, True))}, {_cycles(images, _enum(names, array, axis))}"
         for axis, images in [*enumerate(shift.indices), (None, values)]
         if images
     ]
-    return f"in {array.name}, {' and '.join(clauses)} can change places, all at once."
+    return f"in {array.name}, all at once: {'; '.join(clauses)}."
 
 
 def of_greatest_label(names: Names, declaration: Declaration) -> str:
     subject = subject_of(names, declaration)
     things = f"{_counted(names, subject)} of {subject.array.name}" if subject else f"{degree(declaration)} values"
     return (
-        f"The objective is the greatest of some labels, and but for that {things} are interchangeable. A run uses "
+        f"Apart from the objective, which is the greatest label in use, {things} are interchangeable. A run uses "
         "this: it takes a new label only after those below it. No annotation is needed, and symm_values would be false."
     )
 
@@ -118,11 +118,13 @@ def _set(values: Sequence[int], enum: Enum | None) -> str:
 
 def _place(names: Names, declaration: Declaration, subject: Subject | None) -> str:
     if subject is None:
+        if lines := declaration.kind in ("rows", "columns") and _sequences(names, declaration):
+            return lines
         what = "values in" if declaration.values else "variables" if declaration.kind == "variables" else "parts of"
         return f"{what} {_array(names, declaration.cells)}"
     array, things = subject.array, _things(names, subject)
     if subject.axis is None:
-        return f"the {'elements' if array.kind == 'set' else 'values'} {things} in {_array(names, declaration.cells)}"
+        return f"the {'elements' if array.kind == 'set' else 'values'} {things} in {_holders(names, declaration)}"
     subscripts = [".."] * len(array.index_sets or ())
     for axis, index in subject.pinned.items():
         subscripts[axis] = value_text(index, names.index_enum(array, axis))
@@ -139,8 +141,11 @@ def _cycles(images: dict[int, int], enum: Enum | None) -> str:
             seen.add(start)
             cycle.append(value_text(start, enum))
             start = images[start]
-        cycles += [f"({_listed(cycle, ' ')})"] * bool(cycle)
-    return _listed(cycles, " ")
+        if len(cycle) == 2:
+            cycles.append(f"{cycle[0]} swaps with {cycle[1]}")
+        elif cycle:
+            cycles.append(f"each of {_listed(cycle)} moves on to the next, and the last to {cycle[0]}")
+    return _listed(cycles)
 
 
 def _clause(names: Names, declaration: Declaration) -> str:
@@ -161,7 +166,7 @@ def _clause(names: Names, declaration: Declaration) -> str:
     things = "elements" if cells and not isinstance(cells[0], int) else "values"
     if kind == "values":
         values = [value for (value,) in declaration.values]
-        return f"the {len(values)} {things} {_set(values, enum)} are interchangeable in {array}"
+        return f"the {len(values)} {things} {_set(values, enum)} are interchangeable in {_holders(names, declaration)}"
     if kind == "value_blocks":
         blocks = _listed([_set(row, enum) for row in declaration.values])
         return f"the blocks {blocks} are interchangeable in {array}, and so are the {things} inside each block"
@@ -173,6 +178,28 @@ def _array(names: Names, cells: Sequence[Any]) -> str:
     if names.selection(cells) and len(text := names.array(cells)) <= MAX_SET_LENGTH:
         return text
     return f"[{_listed([names.cell(cell) for cell in cells])}]"
+
+
+def _holders(names: Names, declaration: Declaration) -> str:
+    """Of values. A cell that is fixed at one of them keeps it, and so is no part of the symmetry."""
+    cells, values = declaration.cells, {value for row in declaration.values for value in row}
+    fixed = [names.problem.domains[cell].single if isinstance(cell, int) else None for cell in cells]
+    if values.isdisjoint(fixed) or None not in fixed:
+        return _array(names, cells)
+    return _array(names, list(dict.fromkeys([cell for cell, value in zip(cells, fixed) if value is None])))
+
+
+def _sequences(names: Names, declaration: Declaration) -> str:
+    """For rows or columns that are each some entries of one 1-d array."""
+    cells, width = declaration.cells, declaration.columns
+    lines = [cells[k : k + width] for k in range(0, len(cells), width)]
+    lines = lines if declaration.kind == "rows" else list(zip(*lines))
+    found = [selection for line in lines if (selection := names.selection(line)) and len(selection.axes) == 1]
+    if len(found) < len(lines) or any(selection.array is not found[0].array for selection in found):
+        return ""
+    enum = names.index_enum(found[0].array, 0)
+    groups = _listed([f"({_listed([value_text(i, enum) for i in selection.indices[0]])})" for selection in found])
+    return f"the entries {groups} of {found[0].array.name}"
 
 
 def _lines(names: Names, declaration: Declaration, line: str) -> str:
@@ -192,7 +219,7 @@ def _lines(names: Names, declaration: Declaration, line: str) -> str:
         array, enum = selection.array, names.index_enum(selection.array, 0)
         texts = [value_text(index, enum) for index in selection.indices[0]]
         groups = _listed([f"({_listed(texts[k : k + width])})" for k in range(0, len(texts), width)])
-        return f"the {count} sequences of {names.noun(array, 0) or 'entries'} {groups} of {array.name}"
+        return f"the {count} groups of {names.noun(array, 0) or 'entries'} {groups} of {array.name}, each as a whole,"
     lines = [cells[k * width :][:width] if line == "rows" else cells[k::width] for k in range(count)]
     if all((own := names.selection(one)) and own.is_whole for one in lines):
         return f"the {count} arrays {_listed(list(map(names.array, lines)))}"

@@ -9,8 +9,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from fzn_symm._problem.problem import Problem, Shown, variables_of
-from fzn_symm._symmetry.actions import Action
-from fzn_symm._symmetry.mappings import SAME, Relabelling
+from fzn_symm._symmetry.mappings import SAME, Action, Relabelling
 
 Index = tuple[int, ...]  # for a set's Boolean, the element comes last
 

@@ -216,7 +216,7 @@ class Planner:
         options = self.options
         analysis = GraphAnalysis(self.presolved, marked=problem.shown_variables() if listing else ())
         families = analysis.families(THOROUGH if listing or options.symmetry_detect == "on" else 1)
-        if not families:
+        if not (families or analysis.reflections):
             self.report.log("detected no symmetry")
             return None
         from fzn_symm._planning.choice import fitting_subset

@@ -14,9 +14,9 @@ from fzn_symm._breakers.ordering import direction_of
 from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._problem.kinds import Lex, Lookup, SeqPrecedeChain, ValuePrecede
 from fzn_symm._problem.problem import Problem
-from fzn_symm._symmetry.actions import Action, action_of, changed_by, closed_under, in_order, neighbour_swaps, product
+from fzn_symm._symmetry.actions import action_of, changed_by, closed_under, in_order, neighbour_swaps, product
 from fzn_symm._symmetry.group import KnownSymmetry, declared_variables
-from fzn_symm._symmetry.mappings import Relabelling
+from fzn_symm._symmetry.mappings import Action, Relabelling
 from fzn_symm._symmetry.partition import overlapping_sets
 from fzn_symm._typing import NamedTuple
 

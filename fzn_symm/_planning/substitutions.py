@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 
 from fzn_symm._problem.problem import Problem
 from fzn_symm._search.substitution import Substitution, Substitutions
-from fzn_symm._symmetry.actions import Action, action_of, conjugate, neighbour_swaps
+from fzn_symm._symmetry.actions import action_of, conjugate, neighbour_swaps
 from fzn_symm._symmetry.group import KnownSymmetry, involved_variables
-from fzn_symm._symmetry.mappings import Mapping, Relabelling
+from fzn_symm._symmetry.mappings import Action, Mapping, Relabelling
 
 # A product of neighbouring swaps is reached only if each step prunes, so all swaps are given while they are few.
 MAX_ENTRIES_FOR_PAIRS = 30_000

@@ -4,7 +4,7 @@ from libcpp.vector cimport vector
 from fzn_symm._engine.store cimport *
 
 # Fixed text, then the values of `xs[previous end:end]`.
-cdef struct Piece:
+cdef struct OutputPiece:
     int style
     size_t text_end
     size_t end
@@ -12,7 +12,7 @@ cdef struct Piece:
 @cython.final
 cdef class Printer:
     cdef Store s
-    cdef vector[Piece] pieces
+    cdef vector[OutputPiece] pieces
     cdef string texts
     cdef vector[VarPtr] xs
     cdef vector[i64] elements  # beside `xs`: the element that a set's Boolean stands for

@@ -17,7 +17,7 @@ from fzn_symm._typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from cython.cimports.fzn_symm._search.printer import Piece
+    from cython.cimports.fzn_symm._search.printer import OutputPiece
 
     from fzn_symm._problem.problem import Shown
 
@@ -63,7 +63,7 @@ class Printer:
         for element in elements:
             self.elements.push_back(element)
         self.elements.resize(self.xs.size())
-        self.pieces.push_back(Piece(style, self.texts.size(), self.xs.size()))
+        self.pieces.push_back(OutputPiece(style, self.texts.size(), self.xs.size()))
 
     def take(self) -> bytes:
         """Empty the buffer."""

@@ -6,12 +6,8 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from fzn_symm._symmetry.group import KnownSymmetry
-from fzn_symm._symmetry.mappings import SAME, Mapping, Relabelling
+from fzn_symm._symmetry.mappings import SAME, Action, Mapping, Relabelling
 from fzn_symm._symmetry.partition import Partition
-
-# Each variable that changes, with the variable that takes its value, and how the value is relabelled on the way.
-# So `x = v` becomes `y = relabelling.get(v, v)`. Nothing is said of the symmetry's `opaque` variables.
-Action = dict[int, tuple[int, Relabelling]]
 
 
 def action_of(extension: Mapping, within: set[int] | None = None) -> Action:
@@ -115,9 +111,3 @@ def product(actions: Iterable[Action]) -> Action:
             changed[x] = z, known[id(first), id(second)][1] if first and second else first or second
         result.update(changed)
     return {x: image for x, image in result.items() if image[0] != x or image[1]}
-
-
-def as_permutation(images: Relabelling) -> Relabelling:
-    """The changes of a one-to-one map, with the values that it leaves out closing its cycles."""
-    closing = zip(sorted(set(images.values()) - images.keys()), sorted(images.keys() - set(images.values())))
-    return {v: w for v, w in (*images.items(), *closing) if v != w}

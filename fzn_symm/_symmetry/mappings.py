@@ -16,6 +16,9 @@ from fzn_symm._typing import NamedTuple
 
 Relabelling = dict[int, int]  # the values that change
 Assignment = tuple[int, int]  # a variable or a position, and a value
+# Each variable that changes, with the variable that takes its value, and how the value is relabelled on the way.
+# So `x = v` becomes `y = relabelling.get(v, v)`. Nothing is said of the symmetry's `opaque` variables.
+Action = dict[int, tuple[int, Relabelling]]
 SAME: Relabelling = {}
 _PLACE_SPAN = 1 << 32  # more than the elements of any set
 
@@ -241,3 +244,9 @@ def image_of(mapping: Mapping, solution: dict[int, int]) -> dict[int, int] | Non
             if image.setdefault(variable, new) != new:
                 return None
     return solution | image if all(y in image for _, y, _ in mapping.links) else None
+
+
+def as_permutation(images: Relabelling) -> Relabelling:
+    """The changes of a one-to-one map, with the values that it leaves out closing its cycles."""
+    closing = zip(sorted(set(images.values()) - images.keys()), sorted(images.keys() - set(images.values())))
+    return {v: w for v, w in (*images.items(), *closing) if v != w}

@@ -30,7 +30,7 @@ _UNORDERED |= {f"array_{kind}_{end}imum": [[1]] for kind in ("int", "float") for
 _COMMUTATIVE = ("eq", "ne", "times", "plus", "min", "max", "and", "or", "xor", "not")
 
 
-class Things(NamedTuple):
+class AlikeThings(NamedTuple):
     """Interchangeable things: for each, the variables that are its alone."""
 
     variables: list[list[Variable]]
@@ -63,14 +63,14 @@ class AlikePieces:
                 joined.join(*pair)
         return [[self._pieces[k] for k in orbit] for orbit in joined.classes(list(range(len(self._pieces))))]
 
-    def things(self) -> list[Things]:
+    def things(self) -> list[AlikeThings]:
         """The families that move pieces, the largest first."""
         found = []
         for swap, cycle, degree in sorted(self._families, key=lambda family: -family[2]):
             blocks = [
                 [self._variables[v] for v in block if v in self._variables] for block in blocks_of(swap, cycle, degree)
             ]
-            found += [Things(blocks)] if degree > 2 and blocks[0] and min(swap) < len(self._pieces) else []
+            found += [AlikeThings(blocks)] if degree > 2 and blocks[0] and min(swap) < len(self._pieces) else []
         return found
 
     def _links(self, name: str, arguments: list[Any]) -> Iterator[tuple[int, Hashable]]:

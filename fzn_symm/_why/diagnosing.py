@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from time import monotonic
-from typing import Literal
+from typing import Any, Literal
 
 from fzn_symm._deadline import DEFAULT_SECONDS, Deadline, OutOfTime
 from fzn_symm._errors import SymmError
@@ -89,6 +89,9 @@ class Diagnoser:
     def _refine(self, whole: Flattened) -> None:
         self._announce("finding the loop values that take part")
         flat = self._trace(self._conflict.kept)
+        if flat.failed_at and flat.failed_at.where and not flat.members:
+            with suppress(SymmError):
+                flat.members = self._trace([]).members  # a model that the compiler refutes is written without them
         if any(piece.where for piece in flat.pieces):
             self._narrower = Narrower(flat)
             with suppress(OutOfTime):
@@ -200,12 +203,12 @@ class Diagnoser:
         generators = re.findall(
             r"((?:\w+\s*,\s*)*\w+)\s+in\s+(\w+)", self._items.files[item.file][item.start : item.end]
         )
-        members = {
+        members: dict[str, Any] = {
             name: flat.members.get(over, {}) for names, over in generators for name in re.findall(r"\w+", names) if flat
         }
         own = [piece.where for piece in pieces if piece.item == item and piece.where]
         own.sort(key=lambda where: [(name, value if isinstance(value, int) else 0) for name, value in where])
-        where = [{name: members.get(name, {}).get(value, value) for name, value in one} for one in own]  # type: ignore[arg-type]
+        where = [{name: members.get(name, {}).get(value, value) for name, value in one} for one in own]
         count = sum([piece.item == item and bool(piece.where) for piece in flat.pieces]) if flat else 0
         return Culprit(shown_path(item.file), item.line, item.name, item.text, tuple(where), count)
 

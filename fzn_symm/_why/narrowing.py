@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from fzn_symm._deadline import FIRST_TRY, GROWTH, Deadline
 from fzn_symm._shrinking import Shrinker
 from fzn_symm._symmetry.naming import Nouns
-from fzn_symm._why.alike_pieces import AlikePieces, Things
+from fzn_symm._why.alike_pieces import AlikePieces, AlikeThings
 from fzn_symm._why.pieces import Flattened, Piece
 
 MOST_FAMILIES = 3
@@ -22,19 +22,14 @@ class Narrower:
             piece: {x for k in numbers for x in flat.variables(k)} for piece, numbers in flat.pieces.items()
         }
         self._orbits: tuple[int, dict[Piece, list[Piece]]] = (-1, {})  # for so many kept pieces
-        self._families: list[Things] = []
+        self._families: list[AlikeThings] = []
         self.shrinker = Shrinker(flat.pieces, flat.is_unsatisfiable, self._alike)
 
     def run(self, deadline: Deadline) -> None:
         """Whole things go first. That keeps the rest alike, and so its proof short."""
         while len(self._families) < MOST_FAMILIES:
-            done = [{x for own in things.variables for x in own} for things in self._families]
             found = AlikePieces(self._flat, self.shrinker.kept).things()
-            fresh = [
-                one
-                for one in found
-                if not any(self._is_among(one, old, all_) for old, all_ in zip(self._families, done))
-            ]
+            fresh = [one for one in found if not any(_are_among(one, old) for old in self._families)]
             if not fresh:
                 break
             self._families.append(fresh[0])
@@ -54,18 +49,13 @@ class Narrower:
                 )
         return found
 
-    def _is_among(self, things: Things, old: Things, variables: set[object]) -> bool:
-        return (
-            any(set(things.variables[0]) <= set(own) for own in old.variables) and set(things.variables[1]) <= variables
-        )
-
-    def _owners(self, things: Things) -> dict[Piece, set[int]]:
+    def _owners(self, things: AlikeThings) -> dict[Piece, set[int]]:
         """For each piece, the things that it is about. One that is about them all counts as about none."""
         numbers = {x: k for k, own in enumerate(things.variables) for x in own}
         owners = {piece: {numbers[x] for x in scope if x in numbers} for piece, scope in self._scopes.items()}
         return {piece: own if len(own) < len(things.variables) else set() for piece, own in owners.items()}
 
-    def _keep_fewest(self, things: Things, deadline: Deadline) -> None:
+    def _keep_fewest(self, things: AlikeThings, deadline: Deadline) -> None:
         owners, too_few, enough = self._owners(things), -1, len(things.variables)
         while enough - too_few > 1:
             count = (too_few + enough) // 2
@@ -82,7 +72,7 @@ class Narrower:
             self._fruitless += len(orbits) == len(kept)
         return self._orbits[1][piece] if self._orbits[0] == len(kept) else [piece]
 
-    def _noun(self, things: Things, nouns: Mapping[str, Nouns]) -> str:
+    def _noun(self, things: AlikeThings, nouns: Mapping[str, Nouns]) -> str:
         cells = sorted([self._flat.cells[x] for x in things.variables[0] if x in self._flat.cells])
         if not cells:
             return ""
@@ -91,3 +81,7 @@ class Narrower:
         is_row = places[-1] - places[0] == len(places) - 1
         noun = axes[0 if is_row else -1] if 0 < len(axes) <= 2 and (len(axes) == 1) == (len(places) == 1) else ""
         return noun or f"{'entries' if len(places) == 1 else 'rows' if is_row else 'columns'} of {array}"
+
+
+def _are_among(things: AlikeThings, old: AlikeThings) -> bool:
+    return all(any(set(own) <= set(other) for other in old.variables) for own in things.variables[:2])

@@ -56,7 +56,7 @@ MODELS = {
         ("4 + s", 6 * 2),
     ),
     "unused maximum": (X + "var {}: k = max(x); constraint x[1] != x[2];", ("1..3", 2 * 6 * 6), ("2..3", 2)),
-    "distance": (X + "constraint forall(i, j in 1..3 where i < j)(abs(x[i] - x[j] + {}) <= 1);", (0, 6), (1, 1)),
+    "distance": (X + "constraint forall(i, j in 1..3 where i < j)(abs(x[i] - x[j] + {}) <= 1);", (0, 12), (1, 1)),
     "symmetric matrix": (
         "var 1..3: a; var 1..3: b; solve maximize [|0, 1, 2 | 1, 3, 5 | 2, {}, 7|][a, b];",
         (5, 2),
@@ -84,6 +84,28 @@ MODELS = {
         ("s[1] -> s[3]", 1),
     ),
     "giant tour": (TOUR, ("1..6", 24), ("1..5", 1)),
+    "giant tour with predecessors": (
+        TOUR + "array[1..10] of var 1..10: prev; constraint circuit(prev) /\\ forall(i in 1..10)(prev[next[i]] = i);",
+        ("1..6", 24),
+        ("1..5", 1),
+    ),
+    "machines as boxes": (
+        X + "array[1..3] of var 0..9: t; constraint diffn(t, x, [3, 4, 5], [1, 1, {}]);",
+        (1, 6),
+        (2, 1),
+    ),
+    "matrix of variables": (
+        "array[1..2, 1..3] of var 0..1: g; var 1..2: r; var 1..3: c; constraint g[r, c] = 1 /\\ sum(g) + {} <= 2;",
+        (0, 12),
+        ("c", 2),
+    ),
+    "reflected values": (X + "constraint x[1] + 2 * x[2] - 3 * x[3] != {};", (0, 2), (1, 1)),
+    "running sums": (
+        """array[1..4] of var 0..1: x; array[0..4] of var 0..7: sum_to; constraint sum_to[0] = 0;
+        constraint forall(k in 1..4)(sum_to[k] = sum_to[k - 1] + [2, 3, 3, 2][k] * x[k]) /\\ sum_to[2] <= {};""",
+        (7, 4),
+        (4, 1),
+    ),
 }
 
 
@@ -114,3 +136,12 @@ def test_structures_are_whole_without_the_shapes_of_arrays(compiler):
     graphs = """array[1..6, 1..6] of var 0..1: e;
         constraint forall(i in 1..6)(e[i, i] = 0 /\\ sum(e[i, ..]) = 2 /\\ forall(j in 1..6)(e[i, j] = e[j, i]));"""
     assert structures(graphs) == [6]
+
+
+@under_both
+def test_things_that_have_only_pairs_are_one_family(compiler):
+    model = """array[1..9, 1..9] of var bool: e; constraint forall(a in 1..9)(not e[a, a]);
+        constraint forall(a, b in 1..9 where a < b)(e[a, b] = e[b, a]);
+        constraint forall(a, b, c in 1..9 where a < b /\\ b < c)(not (e[a, b] /\\ e[b, c] /\\ e[a, c]));
+        solve maximize sum(e);"""
+    assert [degree(symmetry.declaration) for symmetry in gather(load(flatten(model))).symmetries] == [9]

@@ -9,6 +9,7 @@ import pytest
 from compilers import under_both
 from solving import THOROUGH
 
+from fzn_symm._deadline import Deadline
 from fzn_symm._explain.explaining import Explainer
 from fzn_symm._installation import include_folder
 from fzn_symm._source import Source
@@ -25,7 +26,7 @@ def listed(*arguments, solver="gecode"):
 def with_and_without(model, shown, folder):
     files = [folder / "model.mzn", folder / "breaking.mzn"]
     files[0].write_text(f'{model}\noutput [show([fix(e) + 0 | e in {shown}]) ++ "\\n"];')
-    files[1].write_text(Explainer(Source(files[0])).constraints())
+    files[1].write_text(Explainer(Source(files[0]), lambda _: None, Deadline()).constraints())
     return listed(*files), listed(files[0])
 
 
@@ -176,10 +177,10 @@ def test_the_models_own_breaking_does_not_clash(include, tmp_path):
 
 def test_the_command_leaves_a_trusted_symmetry_unbroken(tmp_path):
     (tmp_path / "m.mzn").write_text(
-        'include "symm.mzn"; array[1..2] of var 1..3: x; constraint 2 * x[1] + x[2] in {5, 6, 7} /\\ x[1] + x[2] = 4;'
+        'include "symm.mzn"; array[1..2] of var {1, 2, 4}: x; constraint 2 * x[1] + x[2] in 4..9 /\\ sum(x) in 4..5;'
         'output ["\\(x)\\n"]; solve :: symm_variables(x) satisfy;'
     )
     done = subprocess.run(["symm", "explain", "--constraints", "m.mzn"], cwd=tmp_path, capture_output=True, text=True)
     assert done.stdout.startswith("% Left unbroken, as it is not proved: the 2 variables of x")
     (tmp_path / "more.mzn").write_text(done.stdout)
-    assert sorted(listed(tmp_path / "m.mzn", tmp_path / "more.mzn")) == [(1, 3), (2, 2), (3, 1)]
+    assert sorted(listed(tmp_path / "m.mzn", tmp_path / "more.mzn")) == [(1, 4), (2, 2), (4, 1)]

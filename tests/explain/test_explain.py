@@ -55,7 +55,7 @@ MODELS = {
         1,
     ),
     "hidden by add_to_output": (PIGEONS + "var 1..1: shown :: add_to_output;", "", 144, 1),
-    "one set": ("var set of 1..4: s; constraint card(s) = 2;", "", 24, 1),
+    "one set": ("var set of 1..4: s; constraint card(s) = 3;", "", 24, 1),
     "values in each row": (
         """enum E = {A, B}; array[1..2, 1..2] of var E: m; constraint forall(r in 1..2)(m[r, 1] != m[r, 2]);""",
         ":: symm_values(m, E)",

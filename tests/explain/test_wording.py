@@ -2,12 +2,14 @@
 
 import json
 import threading
+from functools import partial
 
 import pytest
 from compilers import under_both
 
+from fzn_symm import _model_command as command
 from fzn_symm import explain, solve
-from fzn_symm._explain import command, explaining
+from fzn_symm._explain import explaining
 from fzn_symm._explain.model_text import ModelText
 from fzn_symm._source import Source
 
@@ -87,7 +89,7 @@ def test_the_method_is_that_of_a_run(model):
     run, found = solve(model), explain(model)
     list(run)
     assert found.method == run.statistics["symmetryMethod"] != "none"
-    assert ("greatest of some labels" in str(found)) == ("max(colour)" in model)
+    assert ("greatest of some labels" in " ".join(found.notes)) == ("max(colour)" in model)
 
 
 def test_wrapped_breaking():
@@ -110,7 +112,7 @@ def test_wrapped_breaking():
 )
 def test_a_trusted_declaration_that_never_prunes_says_why(search, cause):
     model = f"""include "symm.mzn"; array[1..2] of var 1..3: x; array[1..2] of var 0..9: y;
-    constraint x[1] + x[2] = 4 /\\ forall(i in 1..2)(y[i] = x[i] * x[i]);
+    constraint x[1] * x[2] in 3..4 /\\ forall(i in 1..2)(y[i] = x[i] * x[i]);
     solve :: symm_values(x, {{1, 3}}) :: int_search({search}, input_order, indomain_min) satisfy;"""
     run = solve(model, symmetry_detect="off")
     list(run)
@@ -127,7 +129,7 @@ def test_ctrl_c_prints_what_is_known(monkeypatch, capsys):
 
     monkeypatch.setattr(explaining.Explainer, "_count", lambda self, *_: interrupted(self))
     with pytest.raises(KeyboardInterrupt):
-        command.print_explanation(Source(JOBS + "solve minimize finish;"), as_json=False, as_constraints=False)
+        command.examine(partial(explaining.Explainer, Source(JOBS + "solve minimize finish;")), None, as_json=False)
     printed = capsys.readouterr().out
     assert "the 7 machines" in printed and ":: symm_values(on, 1..7)" in printed and "Group order" not in printed
     assert "Interrupted while working out the order of the group" in printed

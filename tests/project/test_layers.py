@@ -11,11 +11,11 @@ PACKAGE = Path(fzn_symm.__file__).parent
 # Each may import only from earlier lines.
 LAYERS = [
     "_typing",
-    "_errors _watchdog _cpu_alarm _version _machine _tuning _engine",
-    "_options _simplex",
+    "_deadline _errors _source_items _watchdog _cpu_alarm _version _machine _tuning _engine",
+    "_options _shrinking _simplex",
     "_flatzinc _report _installation _usage",
     "_problem _source",
-    "_encoding _propagators _verification",
+    "_encoding _project_file _propagators _verification",
     "_presolve _search _symmetry",
     "_breakers _detection _learning _relaxation",
     "_strategies",
@@ -23,9 +23,10 @@ LAYERS = [
     "_outbox _planning",
     "_collector",
     "_head_start _scheduling",
-    "_parallel",
-    "_progress",
+    "_deciding _parallel",
+    "_assumptions _progress",
     "_solve _explain",
+    "_audit _model_command _why",
     "_fzn_command _symm_command",
     "_api __main__",
     "__init__",
@@ -39,12 +40,15 @@ DOORS = {
     # --help needs no solver, and a time limit must cover its loading. Well-formed flags need no argparse.
     "_fzn_command.py": ["fzn_symm._solve", "fzn_symm._usage"],
     "_problem/declarations.py": ["re"],
-    "_symm_command.py": ["fzn_symm._explain", "fzn_symm._source"],
+    "_symm_command.py": ["fzn_symm._model_command", "fzn_symm._project_file"],
     "_flatzinc/reader.py": ["fzn_symm._flatzinc.parser"],  # Lark
     "_problem/lowering.py": ["fzn_symm._problem.floats"],  # fractions
     "_verification/verifier.py": ["fzn_symm._verification.floats"],
     "_presolve/stage.py": ["fzn_symm._presolve"],  # a listing runs none of the steps
-    "_solve.py": ["fzn_symm._parallel", "fzn_symm._progress"],
+    "_detection/value_reflections.py": ["fzn_symm._symmetry.mappings"],
+    "_detection/prefix_sums.py": ["fzn_symm._detection.implied_sums"],
+    "_detection/implied_sums.py": ["fzn_symm._simplex"],
+    "_solve.py": ["fzn_symm._assumptions", "fzn_symm._parallel", "fzn_symm._progress"],
     "_parallel/cluster.py": ["fzn_symm._parallel.dask_client", "yaml"],  # only the client's process loads Dask
     "_planning/planner.py": [
         "fzn_symm._detection",
@@ -106,7 +110,10 @@ def test_the_public_names():
     def public(thing):
         return {name for name in [*dir(thing), *getattr(thing, "__annotations__", ())] if not name.startswith("_")}
 
-    assert public(fzn_symm) == {"solve", "Solutions", "explain", "Explanation", "Symmetry", "SymmError"}
+    advice = {"audit", "Audit", "why", "Diagnosis"}
+    assert public(fzn_symm) == {"solve", "Solutions", "explain", "Explanation", "Symmetry", "SymmError", *advice}
+    assert public(fzn_symm.Audit) == {"constraints", "symmetry_left", "notes", "to_json"}
+    assert public(fzn_symm.Diagnosis) == {"status", "conflict", "minimal", "change", "notes", "to_json"}
     assert set(fzn_symm.__all__) == public(fzn_symm) | {"__version__"}
     assert public(fzn_symm.Solutions) == {"status", "statistics", "messages", "stop"}
     assert public(fzn_symm.Symmetry) == {"kind", "sentence", "declared", "proved", "annotation"}

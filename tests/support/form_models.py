@@ -139,7 +139,89 @@ def giant_tour(m):
         m.post("symm_element_int", successors[node], 1, labels, labels[node])
 
 
+def tour_with_predecessors(m):
+    """One customer, then the starts and the ends of three vehicles."""
+    successors, predecessors = [*m.own(4, "1..7"), 3, 4, 2], m.own(7, "1..7")
+    labels = [*m.own(1, "1..3"), 1, 2, 3, 1, 2, 3]
+    for cells in m.usually([successors, predecessors], [successors], [predecessors]):
+        m.post("symm_circuit", cells, 1)
+    if m.rng.random() < 0.3:
+        m.post("symm_inverse", successors, predecessors, 1, 1)
+    else:
+        for node in m.usually(range(7), range(1, 7), range(6)):
+            m.post("symm_element_int", successors[node], 1, predecessors, node + 1)
+    cells, nodes = m.rng.choice([(successors, [0, 1, 2, 3]), (predecessors, [0, 4, 5, 6])])
+    for node in m.usually(nodes, nodes[:1], nodes[1:]):
+        m.post("symm_element_int", cells[node], 1, labels, labels[node])
+
+
+def machines(m):
+    axes = [(m.own(3, "0..1"), [1, 2, m.usually(2, 0)]), (m.own(3, "1..3"), [1, 1, m.usually(1, 2, 0)])]
+    m.rng.shuffle(axes)
+    m.post("symm_diffn", axes[0][0], axes[1][0], axes[0][1], axes[1][1], m.rng.random() < 0.5)
+
+
+def grid(m):
+    cells, (row, column) = m.own(4, "0..1"), m.own(2, "1..2")
+    index = m.new(m.usually("1..4", "2..4", "{1,4}"))
+    m.post("int_lin_eq", [m.usually(2, 1), 1, -1], [row, column, index], 2)
+    m.post("array_var_int_element", index, [m.usually(cell, cell, 0, cells[0]) for cell in cells], 1)
+    m.post("int_lin_le", [1, 1, 1, m.usually(1, 2)], cells, 2)
+
+
+def reflection(m):
+    a, b, c = xs = m.own(2, "1..4") + m.own(1, m.usually("1..4", "2..3", "{1,2,4}"))
+    m.post("int_lin_ne", [1, 1, -2], xs, m.usually(0, 1))
+    shifted, other = m.new("2..5"), m.new(m.usually("0..3", "0..2"))
+    m.post("int_lin_eq", [1, -1], [a, shifted], -1)
+    m.post("int_lin_eq", [1, -1], [a, other], 1)
+    form = m.rng.randrange(7)
+    if form == 0:
+        m.post("symm_all_different", [shifted, b])
+        m.post("symm_all_different", [m.usually(other, a), b])
+    elif form == 1:
+        m.post("array_int_maximum", top := m.new("1..4"), [a, b])
+        m.post(m.usually("array_int_minimum", "array_int_maximum"), bottom := m.new("1..4"), [a, b])
+        m.post("int_lin_le", [1, -1], [top, bottom], 2)
+    elif form == 2:
+        m.post("array_int_element", b, [3, 7, 7, m.usually(3, 7)], 3)
+    elif form == 3:
+        m.post("bool_clause", [m.test(a, 1), m.test(a, m.usually(4, 3)), m.test(b, 2), m.test(b, 3)], [])
+    elif form == 4:
+        m.post("symm_table_int", [a, b], [1, 2, 4, 3, 2, 2, 3, m.usually(3, 2)])
+    elif form == 5:
+        m.post("symm_count", xs, 1, 1)
+        m.post("symm_count", xs, m.usually(4, 3), 1)
+    else:
+        m.post("array_var_int_element", c, [a, b, b, m.usually(a, b)], m.usually(c, 2))
+
+
+def prefix_sums(m):
+    xs, weights = m.own(4, m.usually("0..2", "-1..1")), [2, 1, 1, 2]
+    for count in range(2, 5):
+        relation = m.rng.choice(["le", "eq"]) if count == 4 else "le"
+        m.post(f"int_lin_{relation}", weights[:count], xs[:count], m.usually(4, 4, 3, 1))
+
+
+def prefix_sums_of_products(m):
+    xs, (y,) = m.own(4, "0..2"), m.own(1, "1..2")
+    products = [m.new("0..4") for _ in xs]
+    m.post("int_lin_eq", [1, 1, 1, m.usually(1, 2)], xs, 3)
+    for x, result in zip(xs, products):
+        m.post("int_times", x, y, result)
+    for count in range(1, 4):
+        m.post("int_lin_le", [m.usually(-3, -3, -3, -2), *[1] * count], [y, *products[:count]], 0)
+
+
+def running_sums(m):
+    xs, total = m.own(4, "0..1"), 0
+    for x, weight in zip(xs, [2, 3, 3, 2]):
+        before, total = total, m.new(m.usually("0..6", "0..6", "0..4", "1..6", "{0,2,3,5}"))
+        m.post("int_lin_eq", [1, weight, m.usually(-1, -1, -1, 1)], [before, x, total], 0)
+
+
 FORMS = [unused_definition, distance, matrix, offset, count, domain_by_clause, cut, automaton, table, giant_tour]
+FORMS += [tour_with_predecessors, machines, grid, reflection, prefix_sums, prefix_sums_of_products, running_sums]
 
 
 def form_text(form, rng):

@@ -4,9 +4,9 @@ from fzn_symm._detection.reading import Reader
 
 
 def automorphisms(analysis):
-    reader = Reader(analysis)
-    actions = [reader.action(generator) for family in analysis.families() for generator in family[:2]]
-    return list(filter(reader.keeps_objective, actions))
+    families, reader = analysis.families(), Reader(analysis)
+    actions = [reader.action(generator) for family in families for generator in family[:2]]
+    return list(filter(reader.keeps_objective, actions + analysis.reflections))
 
 
 def image(action, solution):

@@ -210,7 +210,9 @@ class RealForms(RoundedForms):
         error, is_strict = self.error_of(excess), role == "strict"
         exact = ((-error if is_strict else error) - excess.get(self.b.true, 0)) * scale
         total = float(exact) if abs(exact) < 1e300 else 1e300 if exact > 0 else -1e300
-        unit = max(1, scale * min([abs(weight) for weight in reals.values()]), scale * largest / WEIGHTS_PER_MARGIN)
+        unit = max(
+            Fraction(1), scale * min([abs(weight) for weight in reals.values()]), scale * largest / WEIGHTS_PER_MARGIN
+        )
         total -= is_strict * max(MARGIN * float(unit), MARGIN_SHARE * abs(total))
         if total < ENDLESS or self.greatest(excess) < inf:
             weights = [tuple([float(weight * scale) for weight in part.values()]) for part in (reals, integers)]

@@ -9,7 +9,7 @@ from __future__ import annotations
 import cython
 from cython import address, cast
 from cython.cimports.fzn_symm._engine.store import LAST, Propagator, Store
-from cython.cimports.fzn_symm._engine.variable import GE, LE, ON_BOUNDS, ON_FIX, VarPtr, i64
+from cython.cimports.fzn_symm._engine.variable import GE, LE, MAX_INT, ON_BOUNDS, ON_FIX, VarPtr, i64
 from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._problem.problem import Problem
@@ -25,12 +25,15 @@ WHOLE_DOUBLES = cython.declare(i64, 2**53)
 class Completion(Propagator):
     program: Any
     integers: vector[VarPtr]
+    unbounded: vector[VarPtr]  # among them
     steps: vector[VarPtr]  # of the real goals
     fixed: i64  # the integers before it are
 
     def __init__(self, s: Store, problem: Problem) -> None:
         self.program = RealProgram(problem)
         self.integers, self.steps = s.vars(self.program.integers), s.vars(self.program.steps)
+        sizes = {x: max(-problem.domains[x].lo, problem.domains[x].hi) for x in self.program.integers}
+        self.unbounded = s.vars([x for x, size in sizes.items() if size > MAX_INT])
         s.add(self, LAST)
         s.watch_all(self.integers, ON_FIX, self)
         s.watch_all(self.steps, ON_BOUNDS, self)
@@ -47,7 +50,7 @@ class Completion(Propagator):
             s.assign(address(self.fixed), fixed)
         if fixed < cast(i64, self.integers.size()):
             return True
-        for x in self.integers:
+        for x in self.unbounded:
             if not -WHOLE_DOUBLES < x.lo < WHOLE_DOUBLES:
                 s.has_doubt = True
                 s.because_of(x, GE if x.lo > 0 else LE, WHOLE_DOUBLES if x.lo > 0 else -WHOLE_DOUBLES)
