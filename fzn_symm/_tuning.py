@@ -53,6 +53,16 @@ FIRST_HALF_LIFE, HALF_LIFE_GROWTH = 1_000_000, 1 / 15
 # What a run costs outside compiled code. It keeps runs that fail at once from taking all the time.
 WORK_PER_RUN = 1000
 
+# The side search
+
+# It waits for this much work, and the second for each unit of the problem's size, which is about what building takes.
+WORK_BEFORE_SIDE_SEARCH, SIDE_WORK_PER_SIZE = 30_000_000, 200
+# It has the second share until the run has grown by the last factor since its latest solution.
+SIDE_SHARE, PAYING_SIDE_SHARE, SIDE_PATIENCE = 0.4, 4.0, 2.0
+WORK_PER_SIDE_RUN = 5_000_000
+# Shares within it. Of each kind of structure, only the first few get moves.
+LOCAL_SEARCH_SHARE, STRUCTURED_MOVE_SHARE, PLAIN_MOVE_SHARE, MOST_STRUCTURES = 4.0, 1.0, 0.3, 3
+
 # Many workers
 
 # A split tree cannot restart. Restarts settle easy problems and find a good bound, so they go first.

@@ -108,7 +108,7 @@ class Auditor:
             symmetries = BareSymmetries(bare.names, marked.compiled.names.problem)
             self._questions = Questions(marked, symmetries, words, self._deadline)
             for k in [k for k, way in enumerate(marked.ways) if way == LEFT_OUT]:
-                cause = " ".join(marked.errors[k].split())[:200]
+                cause = " ".join(marked.errors[k][max(marked.errors[k].rfind("Error"), 0) :].split())[:200]
                 self._set(k, reason=f"MiniZinc cannot compile it under a condition, so it was left out: {cause}")
             if any(symmetry.extensions is None for symmetry in symmetries.declared):
                 self._notes.append("This relies on a declared symmetry that was neither proved nor refuted.")

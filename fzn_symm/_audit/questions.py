@@ -32,7 +32,7 @@ class Answer(NamedTuple):
     left: list[int] | None = None  # the best solution with the calls, if that is known
 
 
-class _Search:
+class _CounterexampleSearch:
     """For a solution that violates some calls, and has no image that satisfies them."""
 
     def __init__(self, questions: Questions, calls: Calls, orders: list[Order], images: ImageTest) -> None:
@@ -50,6 +50,8 @@ class _Search:
             if found.is_unsatisfiable:
                 questions.proving_orders.insert(0, order)
                 return Answer(True, "classes")
+            if found.values is not None and questions.problem.reals and not questions.bare.generators:
+                return Answer(False, lost=found.values) if questions.bare.is_whole else None
             if found.values is not None:
                 self._open.remove(order)
                 self._doubtful.append(found.values)
@@ -59,7 +61,9 @@ class _Search:
             if has_image is False and questions.bare.is_whole:
                 return Answer(False, lost=solution)
             self._doubtful += [solution] * (not has_image)
-        return Answer(True, "classes") if self._is_listed and not self._doubtful else None
+        # A listing has only one choice of the real variables for each choice of the others.
+        is_shown = self._is_listed and not self._doubtful and not questions.problem.reals
+        return Answer(True, "classes") if is_shown else None
 
     def _candidates(self, end: float) -> Iterator[list[int]]:
         """The doubtful ones, and then as many more as the time allows."""
@@ -98,7 +102,7 @@ class Questions:
         self.problem.declarations, self.problem.warm_start = [], {}
         self.plain = without_goals(self.problem)
         self.proving_orders: list[Order] = []
-        self._searches: dict[tuple[Calls, bool], _Search] = {}
+        self._searches: dict[tuple[Calls, bool], _CounterexampleSearch] = {}
         self._best: list[int] | None = None  # of the bare model
         self._is_best_proved = False
         self._best_seconds = 0.0  # of the last attempt
@@ -145,14 +149,14 @@ class Questions:
             found.append(values)
         return problem, found
 
-    def _search(self, calls: Calls, up_to_symmetry: bool) -> _Search:
+    def _search(self, calls: Calls, up_to_symmetry: bool) -> _CounterexampleSearch:
         if (calls, up_to_symmetry) not in self._searches:
             suggested = self.bare.orders([self._words[call] for call in sorted(calls)])
             orders = list(dict.fromkeys(self.proving_orders + suggested)) if up_to_symmetry else [Order((), False)]
             images = ImageTest(
                 self._with(calls, self.plain), self.bare.variables, self.bare.generators * up_to_symmetry
             )
-            self._searches[calls, up_to_symmetry] = _Search(self, calls, orders, images)
+            self._searches[calls, up_to_symmetry] = _CounterexampleSearch(self, calls, orders, images)
         return self._searches[calls, up_to_symmetry]
 
     def _with(self, calls: Calls, problem: Problem) -> Problem:

@@ -20,7 +20,9 @@ if TYPE_CHECKING:
 
 # Where values move, some breakers branch value by value, so the modeller's variables must be narrow.
 MOST_VALUES, MOST_DERIVED_VALUES = 128, 4096
-MOST_CONSTRAINTS, MOST_GUESSES, TRIES_PER_CONSTRAINT = 20_000, 3, 12
+MOST_CONSTRAINTS, MOST_GUESSES = 20_000, 3
+# Each guess may read so many arguments, and the second for each constraint.
+BASE_WORK, WORK_PER_CONSTRAINT = 20_000, 80
 
 # The variable that takes the value v, as `sign * v + offset`: itself, the sign and the offset.
 _View = tuple[int, int, int]
@@ -58,10 +60,10 @@ class _Checker:
         self._keys: dict[tuple[int, type], set[Hashable]] = {}  # of the constraints of one kind on one variable
         self._views: dict[int, _View] = {}
         self._taken: set[int] = set()
-        self._tries = 0
+        self._work_left = 0
 
     def reflecting(self, seeds: list[int]) -> Action | None:
-        self._views, self._taken, self._tries = {}, set(), TRIES_PER_CONSTRAINT * len(self._constraints) + 1000
+        self._views, self._taken, self._work_left = {}, set(), BASE_WORK + WORK_PER_CONSTRAINT * len(self._constraints)
         try:
             self._spread([(x, (x, -1, self._domains[x].lo + self._domains[x].hi)) for x in seeds])
             for rest in (self._problem.modelled, list(self._users)):
@@ -77,6 +79,13 @@ class _Checker:
         changed = {x: view for x, view in self._views.items() if view != (x, 1, 0)}
         return {x: (y, known.get((self._domains[x], sign, offset), SAME)) for x, (y, sign, offset) in changed.items()}
 
+    def _read(self, c: Any) -> list[int]:
+        scope = list(scope_of(c))
+        self._work_left -= len(scope)
+        if self._work_left < 0:
+            raise _NoImage
+        return scope
+
     def _is_open(self, x: int) -> bool:
         return self._domains[x].single is None
 
@@ -89,7 +98,7 @@ class _Checker:
         waiting, done = [x for x, _ in given], set()
         for number in (number for x in waiting for number in self._users.get(x, ()) if number not in done):
             c = self._constraints[number]
-            missing = {x for x in scope_of(c) if x not in self._views and self._is_open(x)}
+            missing = {x for x in self._read(c) if x not in self._views and self._is_open(x)}
             if len(missing) == 1 and _may_define(c, *missing):
                 self._infer(c, *missing)
                 waiting += missing
@@ -116,7 +125,7 @@ class _Checker:
         )
         for other in [self._constraints[number] for number in self._users[anchor]]:
             if type(other) in (type(c), _OPPOSITES.get(type(c))):
-                yield from [y for y in scope_of(other) if y != x and y not in self._taken and self._is_open(y)]
+                yield from [y for y in self._read(other) if y != x and y not in self._taken and self._is_open(y)]
 
     def _fits(self, x: int, view: _View) -> bool:
         (y, sign, offset), domain = view, self._domains[x]
@@ -127,9 +136,6 @@ class _Checker:
         return _image(domain, sign, offset) == self._domains[y]
 
     def _has_image(self, c: Any) -> bool:
-        self._tries -= 1
-        if self._tries < 0:
-            raise _NoImage
         key = self._key(c, self._views)
         anchor = next((self._views[x][0] for x in scope_of(c) if x in self._views), None)
         if key is None or anchor is None:
@@ -141,7 +147,7 @@ class _Checker:
 
     def _key(self, c: Any, views: dict[int, _View]) -> tuple[Any, ...] | None:
         """Of the constraint's image. Equal keys mean the same."""
-        kind, own = type(c), [views.get(x, (x, 1, 0)) for x in scope_of(c)]
+        kind, own = type(c), [views.get(x, (x, 1, 0)) for x in self._read(c)]
         if kind is Linear or kind is Distance:
             return _key_of_sum(c, own)
         if kind is Table:
@@ -152,7 +158,8 @@ class _Checker:
         if kind is Absolute and own[0][2] == 0 and own[1][1:] == (1, 0):
             return kind, own[0][0], own[1][0]
         if kind in _OPPOSITES:
-            return self._described(c, views, [("xs", "result")], _OPPOSITES[kind] if own[-1][1] < 0 else kind)
+            is_turned = any(sign < 0 for _, sign, _ in own)  # a fixed result has no view
+            return self._described(c, views, [("xs", "result")], _OPPOSITES[kind] if is_turned else kind)
         return self._described(c, views, kind.labels, kind)
 
     def _described(self, c: Any, views: dict[int, _View], groups: Any, kind: type) -> tuple[Any, ...] | None:

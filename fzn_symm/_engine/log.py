@@ -39,6 +39,7 @@ if TYPE_CHECKING:
         BY_PROPAGATOR,
         BY_SCOPE,
         BY_VALUE,
+        DECIDED,
         GIVEN,
         NOW,
         SHORT_WALK,
@@ -269,8 +270,14 @@ class ChangeLog(VariableTable):
     def cite_decisions(self, place: cython.int) -> cython.bint:
         """Those up to a change. They imply all that was true then."""
         for level in range(self.changes[place].level):
-            decision = address(self.changes[self.log_marks[level].changes])
-            self.cite(decision.var, decision.op, decision.value)
+            first: cython.int = self.log_marks[level].changes
+            # Only the first level can have several.
+            for at in range(first, first + 1 if level else place + 1):
+                change = address(self.changes[at])
+                if change.level > level + 1:
+                    break
+                if change.reason.kind == DECIDED:
+                    self.cite(change.var, change.op, change.value)
         return True
 
     def cite_domain(self, x: VarPtr) -> cython.bint:

@@ -23,6 +23,7 @@ cdef class ConflictAnalysis:
     cdef LearntClauses clauses
     cdef Activity activity
     cdef bint bumps
+    cdef int floor  # the levels up to this one have many decisions each, so their failures are not analysed
     cdef vector[Need] needs   # by place
     cdef vector[int] touched
     cdef vector[int] lower    # the needed places below the conflict's level

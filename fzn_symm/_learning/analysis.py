@@ -34,7 +34,7 @@ class ConflictAnalysis:
         self.s, self.clauses, self.activity, self.reasons = s, clauses, activity, Reasons(s, clauses)
 
     def analyse(self) -> cython.bint:
-        """False if the failure needs no decision."""
+        """False if the failure needs no decision above the floor."""
         self._begin()
         if self.s.failure.reason.kind == BY_LEARNT:
             self.clauses.arena[self.s.failure.reason.tag + LAST_USE] = self.clauses.learnt
@@ -42,7 +42,7 @@ class ConflictAnalysis:
         place: cython.int = -1
         for fact in self.reasons.facts:
             place = max(place, fact.place)
-        if place < 0:
+        if place < 0 or self.s.changes[place].level <= self.floor:
             return False
         self.conflict_level = self.s.changes[place].level
         self._take_facts()

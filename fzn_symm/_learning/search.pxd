@@ -29,6 +29,8 @@ cdef class LearningSearch(Search):
     cdef bint follows_best
 
     cdef i64 counted_work(self) noexcept
+    cdef bint confine(self, vector[Literal]* literals) except -1
+    cdef bint _open_level(self) except -1
     cdef bint _settle(self) except -1
     cdef bint _next_assumption(self, Literal* decision) except -1
     cdef bint _choose(self, Literal* decision) except -1

@@ -80,7 +80,7 @@ class LearningSearch(Search):
     def restart(self) -> bool:
         self._jump_to(0)
         self.assumptions.clear()
-        self.assumed = 0
+        self.assumed = self.analysis.floor = 0
         self.is_refuted = self.is_refuted or not self._settle()
         return not self.is_refuted
 
@@ -89,6 +89,16 @@ class LearningSearch(Search):
         for number, op, value in literals:
             self.assumptions.push_back(literal(self.s.var(number), op, value))
         self.is_lenient = is_lenient
+
+    def confine(self, literals: cython.pointer[vector[Literal]]) -> cython.bint:
+        """As `assume`, but on one level, so that they are propagated together. There is then no `core`."""
+        self._open_level()
+        self.analysis.floor = 1
+        for a in literals[0]:
+            self.s.reason.kind = DECIDED
+            if not self.s.enforce(a):
+                return False
+        return True
 
     def refutes(self, literals: Iterable[Triple]) -> bool:
         """Restart, and tell whether propagation shows that they cannot all hold. If so, `core` says why."""
@@ -169,13 +179,17 @@ class LearningSearch(Search):
             if work >= self.next_look and self.is_slice_over(work, deadline, work_limit):
                 return PAUSED
             if not self._settle():
-                self.is_refuted = not self._learn()
+                if not self._learn():
+                    self.is_refuted = not self.analysis.floor
+                    break
             elif self.failures >= self.fail_limit:
                 return FAIL_LIMIT
             elif self.clauses.is_full():
                 self.clauses.reduce(self.s)
             elif self.atoms.atoms.size() > MOST_ATOMS + self.s.variables.size():
                 self._shed_atoms()
+                if self.analysis.floor:
+                    return FAIL_LIMIT
             elif self._next_assumption(address(decision)):
                 if is_false(decision):
                     break
@@ -241,11 +255,15 @@ class LearningSearch(Search):
             decision[0] = at_end if decision.op == EQ else negated(at_end)
         return True
 
-    def _decide(self, a: Literal) -> cython.bint:
+    def _open_level(self) -> cython.bint:
         self.nodes += 1
         self.s.push()
         self.s.mark_level()
         self.atoms.latest.push_back(-1)
+        return True
+
+    def _decide(self, a: Literal) -> cython.bint:
+        self._open_level()
         self.peak_depth = max(self.peak_depth, cast(i64, self.s.log_marks.size()))
         for listener in self.listeners:
             cast(Listener, listener).after_decision(self)
@@ -265,9 +283,9 @@ class LearningSearch(Search):
         return not self.analysis.bumps or self.activity.offer(address(self.atoms.freed))
 
     def _learn(self) -> cython.bint:
-        """False if the failure holds at the root."""
+        """False if the failure holds at the root, or wherever search is confined to."""
         self.failures += 1
-        if self.s.log_marks.empty() or not self.analysis.analyse():
+        if cast(cython.int, self.s.log_marks.size()) <= self.analysis.floor or not self.analysis.analyse():
             return False
         self.nogoods += 1
         self.backjumps += self.analysis.jump_level < cast(cython.int, self.s.log_marks.size()) - 1
@@ -277,7 +295,7 @@ class LearningSearch(Search):
         for fact in self.analysis.nogood:
             self.codes.push_back(self.atoms.code_of(self.s, self.analysis.reasons.literal_of(fact)) ^ 1)
             self.atoms.catch_up(self.s, self.codes.back() ^ 1, fact.place)
-        self._jump_to(self.analysis.jump_level)
+        self._jump_to(max(self.analysis.jump_level, self.analysis.floor))
         self.activity.fade()
         if self.codes.size() > 1:
             self.clauses.assert_first(self.s, self.clauses.add(address(self.codes), self.analysis.lbd))

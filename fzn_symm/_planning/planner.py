@@ -260,7 +260,9 @@ class Planner:
         if plain and plain.method != learning.method:
             self.report.log(f"in the turns without learning, by {plain.method}")
         plain_plan = plain.plan if plain else Plan(gathered.problem, settings)
-        return self._with_learning(learning.plan, None if self.options.symmetry == "sel" else plain_plan)
+        declarations = tuple([symmetry.declaration for symmetry in (*gathered.symmetries, *gathered.dominances)])
+        plan = learning.plan._replace(unbroken=gathered.problem, symmetries=declarations)
+        return self._with_learning(plan, None if self.options.symmetry == "sel" else plain_plan)
 
     def _with_learning(self, plan: Plan, plain: Plan | None) -> Plan:
         """`plan` has no dynamic breakers. Under `auto`, `plain` takes turns with it."""

@@ -14,6 +14,7 @@ from fzn_symm._search.path import Path
 from fzn_symm._search.plan import Settings
 
 VAST = 1 << 24
+_BEST_END = {False: "indomain_split", True: "indomain_reverse_split"}  # by whether a goal is maximized
 
 
 def build_brancher(
@@ -23,6 +24,23 @@ def build_brancher(
     # Each solution checks that every variable is fixed. That is worth shortening when there are many.
     phases = _phases(store, problem, leading, _determined(problem) if settings.listing else set())
     return branching.Brancher(store, path or Path(), phases, _degrees(problem), settings.seed)
+
+
+def build_pushing_brancher(
+    store: Store, problem: Problem, orders: list[int], directions: dict[int, int], seed: int
+) -> branching.Brancher:
+    """It decides the variables with a direction last, each at that end of what is left to it."""
+    goals = problem.goal_variables()
+    rest = [x for x in range(len(problem.domains)) if x not in problem.unsearched]
+    own, rest = (store.unfixed([x for x in xs if x not in directions]) for xs in (problem.modelled + orders, rest))
+    phases: list[branching.Branching] = [branching.DefaultBranching(store, own, "dom_w_deg", "guided")]
+    for direction, choices in ((-1, ("smallest", "indomain_min")), (1, ("largest", "indomain_max"))):
+        pushed = [x for x, way in directions.items() if way == direction and x not in goals]
+        phases.append(branching.Branching(store, pushed, *choices))
+    phases += [branching.Branching(store, [x], "input_order", _BEST_END[way]) for x, way in problem.goals()]
+    phases.append(branching.DefaultBranching(store, rest, "dom_w_deg", "guided"))
+    store.weighing = True
+    return branching.Brancher(store, Path(), phases, (), seed)
 
 
 def _phases(
@@ -37,10 +55,7 @@ def _phases(
     store.weighing = "dom_w_deg" in _variable_choices(problem)
     # A vast domain goes last: a failure below it that it did not cause would be met again for each of its values.
     vast = _vast_variables(store, problem).difference(leading[0])
-    improving = [
-        branching.Branching(store, [x], "input_order", "indomain_reverse_split" if maximize else "indomain_split")
-        for x, maximize in problem.goals()
-    ]
+    improving = [branching.Branching(store, [x], "input_order", _BEST_END[maximize]) for x, maximize in problem.goals()]
     everything = [v for v in range(len(problem.domains)) if v not in determined]
     own = list(dict.fromkeys(problem.modelled + problem.presences))
     for candidates in [*leading, own, everything]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from fzn_symm._problem.problem import Problem, Restarts
+from fzn_symm._problem.problem import Declaration, Problem, Restarts
 from fzn_symm._search.substitution import Substitutions
 from fzn_symm._typing import Any, NamedTuple
 
@@ -54,6 +54,8 @@ class Plan(NamedTuple):
     fail_limit: int = 0  # if not 0, search stops for good after this many failures
     images: Substitutions | None = None  # if it learns: the symmetries under which clauses have images
     plain: Plan | None = None  # if this one learns: one that does not, to take turns with
+    unbroken: Problem | None = None  # the problem before any breaking constraints were added
+    symmetries: tuple[Declaration, ...] = ()  # of that problem
 
     @property
     def is_free(self) -> bool:

@@ -53,6 +53,9 @@ class Parts:
                 scopes.setdefault(x, []).append(scope)
         return scopes
 
+    def picks(self) -> list[Callable[[float], set[int]]]:
+        return [self.at_random, self.stretches, self.by_value, self.along_constraints]
+
     def at_random(self, share: float) -> set[int]:
         return set(self.random.shuffled(self.variables)[: ceil(share * len(self.variables))])
 
@@ -135,5 +138,4 @@ class Neighbourhoods(Strategy):
 
 def all_neighbourhoods(context: Context) -> list[Strategy]:
     parts = Parts(context)
-    picks = parts.at_random, parts.stretches, parts.by_value, parts.along_constraints
-    return [Neighbourhoods(context, parts, pick, is_lenient) for pick in picks for is_lenient in (False, True)]
+    return [Neighbourhoods(context, parts, pick, is_lenient) for pick in parts.picks() for is_lenient in (False, True)]

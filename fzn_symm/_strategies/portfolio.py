@@ -30,6 +30,10 @@ class Portfolio:
         """It is the next to run, and starts as one that has paid."""
         self._clocks[strategy], self._credits[strategy] = min(self._clocks.values()) - 1, 1.0
 
+    @property
+    def is_ready(self) -> bool:
+        return any(strategy.is_ready for strategy in self._clocks)
+
     def run(self, deadline: float, work_limit: int) -> int:
         """SOLUTION, PAUSED or EXHAUSTED, as for `Search.run`."""
         if self._current and self._has_improved and not self._current.continues:
@@ -41,7 +45,7 @@ class Portfolio:
                 return outcome
             self.end_run(outcome == EXHAUSTED)
             # A short run never reads the clock.
-            if monotonic() >= deadline:
+            if monotonic() >= deadline or self._search.work >= work_limit:
                 return PAUSED
         return EXHAUSTED
 

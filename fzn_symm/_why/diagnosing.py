@@ -177,12 +177,20 @@ class Diagnoser:
         for dropped in [*singles, *sorted(filter(None, items), key=len), list(whole.pieces)]:
             if dropped and is_enough(dropped, deadline.at_most(self._patience / 4)):
                 found = Shrinker(dropped, is_enough).run(deadline) if len(dropped) > 1 else dropped
-                # A constraint that two items share is traced to the first alone.
-                if {piece.item for piece in found}.intersection(self._conflict.kept):
+                changed = {piece.item for piece in found}
+                if changed.intersection(self._conflict.kept) and not self._may_hide_others(changed, whole):
                     self._change = [
                         self._culprit(item, found, whole) for item in dict.fromkeys([p.item for p in found])
                     ]
                 return
+
+    def _may_hide_others(self, changed: set[Span], whole: Flattened) -> bool:
+        """A constraint that two items share is traced to the first alone, and shows once that is gone."""
+        others = [item for item in self._all if item not in changed]
+        try:
+            return self._trace(others).stated_by(others) > whole.stated_by(others)
+        except SymmError:
+            return True
 
     def _change_items(self, deadline: Deadline) -> None:
         def is_enough(dropped: list[Span], seconds: float) -> bool | None:

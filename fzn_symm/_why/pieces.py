@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from copy import copy
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -82,6 +82,11 @@ class Flattened:
             taken.update(shared)
             numbers += shared
         return sorted(taken)
+
+    def stated_by(self, items: Container[Span]) -> int:
+        """How many constraints these items have, apart from definitions."""
+        own = {k for piece, numbers in self.pieces.items() if piece.item in items for k in numbers}
+        return len(own.difference(*self._definitions.values()))
 
     def variables(self, number: int) -> Iterator[Variable]:
         for argument in self.model.constraints[number][1]:

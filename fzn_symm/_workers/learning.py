@@ -36,6 +36,7 @@ class LearningWorker(Worker):
         brancher = build_brancher(store, problem, plan.settings)
         search = LearningSearch(store, brancher, problem.goals(), plan.is_free)
         super().__init__(plan, store, search, Printer(store, problem.shown))
+        self._printers = {store: self.printer}
         # Strategies may add others, which no other search has.
         self._common_variables = len(store.values())
         self._images = plan.images and ClauseImages(store, search.clauses, plan.images, len(problem.domains))
@@ -90,8 +91,18 @@ class LearningWorker(Worker):
         return [[(objective, GE, 1 - bound) if maximize else (objective, LE, bound - 1)]]
 
     def _solution(self) -> Found:
-        values = self.context.best_values = self.store.values()
-        text = self.printer.current() if self.plan.settings.printing else b""
+        store, self.context.solved_in = self.context.solved_in, self.store
+        values = store.values()
+        if store not in self._printers:
+            self._printers[store] = Printer(store, self.plan.problem.shown)
+        if store is not self.store:
+            unbroken, known = self.plan.unbroken or self.plan.problem, self.context.best_values or self.store.values()
+            # The variables of the encoding come after those of the breaking, if it has any.
+            shared = len(values) if len(unbroken.domains) == len(self.plan.problem.domains) else len(unbroken.domains)
+            values = values[:shared] + known[shared:]
+            self.search.follow(values)
+        self.context.best_values = values
+        text = self._printers[store].current() if self.plan.settings.printing else b""
         if cost := self.plan.problem.cost(values):
             self.search.require_below(cost)  # a real goal can be better than search has asked for
         return Found(text, 1, None, cost, values[: self._common_variables])

@@ -182,3 +182,10 @@ def test_explain_points_to_the_audit_and_to_breaking_that_is_not_wrapped():
     assert text.index("symm audit") < text.index("have symm drop")
     (note,) = fzn_symm.explain(model.replace("%s(", "").replace("]));", "]);")).notes
     assert "Without the constraint at the model:2, the group's order would be 24" in note
+
+
+def test_a_listing_proves_nothing_about_real_variables():
+    breaking = "var 0.0..1.0: f; var 1..2: x; constraint f <= x /\\ symmetry_breaking_constraint(f <= 0.25);"
+    assert fzn_symm.audit(breaking).constraints[0].verdict == "loses-class"
+    guarded = "var 0.25..1.0: f; var bool: b; constraint b -> redundant_constraint(f <= 0.5); solve maximize f + b;"
+    assert fzn_symm.audit(guarded, time_limit=2).constraints[0].verdict in ("harmful", "unknown")

@@ -171,3 +171,10 @@ def test_assume_as_minizinc_writes_it(compiler):
     done = subprocess.run(command, input=model.replace("y < x - 4", "x + y < 5"), capture_output=True, text=True)
     core = next(line for line in done.stdout.splitlines() if "core" in line).replace(" ", "")
     assert ("x>3" in core, "x+y<5" in core, "x!=2" in core) == (True, True, False)
+
+
+def test_a_change_is_not_undone_by_a_copy_in_another_item():
+    model = """array[1..3] of var 1..2: x; constraint forall(i, j in 1..3 where i < j)(x[i] != x[j]);
+        constraint x[2] != x[3];"""
+    (dropped,) = fzn_symm.why(model).change
+    assert (dropped.line, dropped.where == ({"i": 2, "j": 3},)) == (1, False)

@@ -11,6 +11,7 @@ from random_models import all_solutions
 from solving import THOROUGH, load, solve
 from symmetric_images import automorphisms, hiding, image
 
+import fzn_symm
 from fzn_symm._detection import components
 from fzn_symm._problem.declarations import degree
 from fzn_symm._symmetry.actions import proved_generators
@@ -145,3 +146,11 @@ def test_things_that_have_only_pairs_are_one_family(compiler):
         constraint forall(a, b, c in 1..9 where a < b /\\ b < c)(not (e[a, b] /\\ e[b, c] /\\ e[a, c]));
         solve maximize sum(e);"""
     assert [degree(symmetry.declaration) for symmetry in gather(load(flatten(model))).symmetries] == [9]
+
+
+@pytest.mark.parametrize("extremum", ["max", "min"])
+def test_a_reflection_turns_a_fixed_maximum_into_a_minimum(extremum):
+    model = f"""include "symm.mzn"; array[1..3] of var 1..5: x; constraint {extremum}(x) = 3 /\\ x[1] != 3;
+        solve :: symm_value_sequences(x, [|1, 2|5, 4|]) satisfy;"""
+    with pytest.raises(fzn_symm.SymmError, match="symm_value_sequences"):
+        fzn_symm.explain(model)

@@ -89,7 +89,7 @@ def test_the_method_is_that_of_a_run(model):
     run, found = solve(model), explain(model)
     list(run)
     assert found.method == run.statistics["symmetryMethod"] != "none"
-    assert ("greatest of some labels" in " ".join(found.notes)) == ("max(colour)" in model)
+    assert ("the greatest label in use" in " ".join(found.notes)) == ("max(colour)" in model)
 
 
 def test_wrapped_breaking():

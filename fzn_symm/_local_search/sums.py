@@ -1,0 +1,85 @@
+"""A problem of sums and clauses, as rows with a least and a greatest total."""
+
+from __future__ import annotations
+
+from math import inf
+
+from fzn_symm._presolve.objective import expanded_cost
+from fzn_symm._problem.constraint import Constraint
+from fzn_symm._problem.kinds import And, Clause, Linear, Or
+from fzn_symm._problem.problem import Problem
+from fzn_symm._typing import NamedTuple
+
+# Sums of such values are exact in doubles.
+WIDEST = 10**9
+
+
+class Row(NamedTuple):
+    terms: dict[int, int]
+    lo: float
+    hi: float
+
+
+class Sums(NamedTuple):
+    rows: list[Row]
+    cost: dict[int, int]  # with the constant, at most the objective's cost
+    constant: int
+    bounds: dict[int, tuple[int, int]]
+
+
+def as_sums(problem: Problem) -> Sums | None:
+    """None if some constraint is of another kind. Sums that define the objective take the place of their variables."""
+    cost, constant, definitions = expanded_cost(problem, problem.goals()[0]) if problem.goals() else ({}, 0, {})
+    rows, defining = [], {id(c): x for x, c in definitions.items() if c.relation == "eq"}
+    replacements = {}
+    for c in problem.constraints:
+        if isinstance(c, Linear) and (x := defining.get(id(c))) is not None:
+            sign = c.weights[c.xs.index(x)]
+            replacements[x] = {y: -sign * w for y, w in zip(c.xs, c.weights) if y != x}, sign * c.total
+            rows.append(Row({x: 1}, problem.domains[x].lo, problem.domains[x].hi))
+        elif (own := _rows_of(problem, c)) is not None:
+            rows += own
+        else:
+            return None
+    for x in [x for x in definitions if x in replacements]:
+        rows = [_replaced(row, x, *replacements[x]) if x in row.terms else row for row in rows]
+    domains = {x: problem.domains[x] for x in sorted(set(cost).union(*[row.terms for row in rows]))}
+    if any(len(domain.ranges) > 1 for domain in domains.values()):
+        return None
+    bounds = {x: (max(d.lo, min(-WIDEST, d.hi)), min(d.hi, max(WIDEST, d.lo))) for x, d in domains.items()}
+    return Sums(rows, cost, constant, bounds)
+
+
+def _replaced(row: Row, x: int, terms: dict[int, int], constant: int) -> Row:
+    own = dict(row.terms)
+    factor = own.pop(x)
+    for y, weight in terms.items():
+        own[y] = own.get(y, 0) + factor * weight
+    return Row({y: w for y, w in own.items() if w}, row.lo - factor * constant, row.hi - factor * constant)
+
+
+def _rows_of(problem: Problem, c: Constraint) -> list[Row] | None:
+    if isinstance(c, Clause):
+        return [_clause(c.positive, c.negative)]
+    if isinstance(c, Or):
+        converse = [_clause((c.result,), (x,)) for x in c.positive] + [_clause((c.result, x), ()) for x in c.negative]
+        return [_clause(c.positive, (*c.negative, c.result)), *converse]
+    if isinstance(c, And):
+        converse = [_clause((x,), (c.result,)) for x in c.positive] + [_clause((), (x, c.result)) for x in c.negative]
+        return [_clause((*c.negative, c.result), c.positive), *converse]
+    if not isinstance(c, Linear) or c.relation == "ne":
+        return None
+    terms = dict(zip(c.xs, c.weights))
+    if not c.results:
+        return [Row(terms, c.total if c.relation == "eq" else -inf, c.total)]
+    ends = [sorted([w * problem.domains[x].lo, w * problem.domains[x].hi]) for x, w in terms.items()]
+    least, most, (result,) = sum([end[0] for end in ends]), sum([end[1] for end in ends]), c.results
+    if c.relation == "eq" or result in terms or most - least > WIDEST:
+        return None
+    holding = Row(terms | {result: most - c.total}, -inf, most)
+    return [holding, Row(terms | {result: c.total + 1 - least}, c.total + 1, inf)]
+
+
+def _clause(positive: tuple[int, ...], negative: tuple[int, ...]) -> Row:
+    terms = {x: (x in positive) - (x in negative) for x in (*positive, *negative)}
+    return Row(terms, 1 - len(set(negative)), inf)

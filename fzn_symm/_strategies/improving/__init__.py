@@ -1,0 +1,1 @@
+"""The strategies of the side search, which looks for good solutions and proves nothing."""
