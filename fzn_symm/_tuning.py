@@ -57,9 +57,15 @@ WORK_PER_RUN = 1000
 
 # It waits for this much work, and the second for each unit of the problem's size, which is about what building takes.
 WORK_BEFORE_SIDE_SEARCH, SIDE_WORK_PER_SIZE = 30_000_000, 200
-# It has the second share until the run has grown by the last factor since its latest solution.
-SIDE_SHARE, PAYING_SIDE_SHARE, SIDE_PATIENCE = 0.4, 4.0, 2.0
-WORK_PER_SIDE_RUN = 5_000_000
+SIDE_TURN = 4_000_000
+# Its share of all work is the most just after a solution, and falls by this power of the run's growth since.
+LEAST_SIDE_SHARE, MOST_SIDE_SHARE, SIDE_FADING = 0.05, 0.85, 1.5
+# It starts as if it had found one after this part of the work so far.
+FIRST_SIDE_CREDIT = 0.6
+# Each unit of work that a failure of the main search costs keeps this share for it, up to the second.
+SIDE_SHARE_PER_FAILURE_COST, HOPELESS_SIDE_SHARE = 1 / 300_000, 0.6
+# A search counts as paying until the run has grown by this factor since its last solution.
+SIDE_PATIENCE = 2.0
 # Shares within it. Of each kind of structure, only the first few get moves.
 LOCAL_SEARCH_SHARE, STRUCTURED_MOVE_SHARE, PLAIN_MOVE_SHARE, MOST_STRUCTURES = 4.0, 1.0, 0.3, 3
 

@@ -20,7 +20,7 @@ class Turns:
         self.is_learning = False
         self.turn = Turn(0 if plan.settings.free and not self._has_breakers else first)
         self.plain_work = self._plain_failures = self.learning_work = self._learning_failures = 0.0
-        self._relaxation_work = 0.0
+        self._other_work = 0.0
         self._latest: Outcome | None = None  # of this turn
         self._has_improved = False  # in this turn
 
@@ -28,7 +28,7 @@ class Turns:
         batch = outcome.batch
         work, failures = weight * batch.tally.work, weight * batch.tally.failures
         if batch.learns:
-            self._relaxation_work += weight * batch.tally.relaxation_work
+            self._other_work += weight * batch.tally.other_work
             self.learning_work, self._learning_failures = self.learning_work + work, self._learning_failures + failures
         else:
             self.plain_work, self._plain_failures = self.plain_work + work, self._plain_failures + failures
@@ -103,12 +103,16 @@ class TurnsOnTwoTrees(Turns):
 
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
+        self._is_free = plan.is_free
         self._done = self._work_left = 0.0  # of the plain tree
         self._plain_turn: float = tuning.LEAST_TURN
         self._has_won_trial = False
+        self._improved_at = 0.0  # in total work
         self._next_trial = 0 if plan.holds_trials else inf  # in total work
 
     def _next(self, total: float) -> tuple[bool, float, bool]:
+        if self._has_improved and self._is_free:
+            self._improved_at = total
         if self.is_learning:
             if self.turn.trial_work and self._latest:
                 self._has_won_trial = self._latest.plain_lead not in (None, inf)
@@ -133,8 +137,9 @@ class TurnsOnTwoTrees(Turns):
         shares = [share for limit, share in tuning.PLAIN_SHARE_BY_DISTANCE if distance < limit]
         shares.append(tuning.LEAST_PLAIN_SHARE_WITH_BREAKERS if self._has_breakers else tuning.LEAST_PLAIN_SHARE)
         shares.append(tuning.IMPROVING_PLAIN_SHARE * self._has_improved)
-        clause_work = self.learning_work - self._relaxation_work
+        clause_work = self.learning_work - self._other_work
         clause_cost = clause_work / (self._learning_failures + 1) * (self._plain_failures + 1) / self.plain_work
-        if clause_cost > tuning.COSTLY_CLAUSE:
+        # While a free search improves, no proof is near, and the neighbourhoods need the turns that learn.
+        if clause_cost > tuning.COSTLY_CLAUSE and total > tuning.SIDE_PATIENCE * self._improved_at:
             shares.append(min(clause_cost * tuning.SHARE_PER_CLAUSE_COST, tuning.MOST_SHARE_FOR_CLAUSE_COST))
         return max(shares)

@@ -30,6 +30,10 @@ class Portfolio:
         """It is the next to run, and starts as one that has paid."""
         self._clocks[strategy], self._credits[strategy] = min(self._clocks.values()) - 1, 1.0
 
+    def excuse(self, work: int) -> None:
+        """Work that was charged to the search is not the current run's."""
+        self._began += work
+
     @property
     def is_ready(self) -> bool:
         return any(strategy.is_ready for strategy in self._clocks)

@@ -6,7 +6,6 @@ from fzn_symm import _tuning as tuning
 from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._problem.problem import Restarts
 from fzn_symm._search.plan import Plan
-from fzn_symm._strategies.aside import Aside
 from fzn_symm._strategies.boxes import Boxes
 from fzn_symm._strategies.conflict_directed import ConflictDirected
 from fzn_symm._strategies.goals import GoalByGoal
@@ -38,6 +37,4 @@ def _for_any_goal(plan: Plan, context: Context) -> list[Strategy]:
 
         strategies += [Cores(context, goal, tuning.CORE_SHARE) for goal in dict.fromkeys(problem.goals())]
         strategies += all_neighbourhoods(context)
-    if learns and not (listing or unbounded or problem.reals or problem.later_goals):
-        strategies.append(Aside(context, plan))
     return strategies

@@ -15,7 +15,6 @@ class Context:
     def __init__(self, problem: Problem, store: Store, search: Search, seed: int) -> None:
         self.problem, self.store, self.search, self.random = problem, store, search, Random(seed)
         self.best_values: list[int] = []  # of the best solution, whoever found it
-        self.solved_in = store  # the one that holds the solution that a strategy has just reported
 
     def open_goal(self) -> Goal:
         """The first that is not fixed, or else the last."""

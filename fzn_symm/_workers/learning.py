@@ -15,15 +15,20 @@ from fzn_symm._propagators.posting import build_store
 from fzn_symm._search.phases import build_brancher
 from fzn_symm._search.plan import Plan
 from fzn_symm._search.printer import Printer
+from fzn_symm._search.search import PAUSED, SOLUTION
 from fzn_symm._search.units import nogoods_of
 from fzn_symm._strategies.cubes import Cube, InCube
 from fzn_symm._strategies.portfolio import Portfolio
 from fzn_symm._strategies.selection import strategies_for
 from fzn_symm._strategies.strategy import Strategy
+from fzn_symm._typing import TYPE_CHECKING
 from fzn_symm._workers.plain import PlainWorker
-from fzn_symm._workers.tasks import Found, Literals, Outcome, Task, shortest
+from fzn_symm._workers.tasks import UNLIMITED, Found, Literals, Outcome, Task, shortest
 from fzn_symm._workers.trial import Trial
 from fzn_symm._workers.worker import Worker
+
+if TYPE_CHECKING:
+    from fzn_symm._strategies.improving.side_search import SideSearch
 
 
 class LearningWorker(Worker):
@@ -36,6 +41,7 @@ class LearningWorker(Worker):
         brancher = build_brancher(store, problem, plan.settings)
         search = LearningSearch(store, brancher, problem.goals(), plan.is_free)
         super().__init__(plan, store, search, Printer(store, problem.shown))
+        self._solved_in = store  # the store that holds the solution just found
         self._printers = {store: self.printer}
         # Strategies may add others, which no other search has.
         self._common_variables = len(store.values())
@@ -50,6 +56,8 @@ class LearningWorker(Worker):
         self._incoming: list[Literals] = []  # nogoods that wait for the next run
         self._incoming_since = 0  # in work
         self._told_bound: int | None = None
+        self._side: SideSearch | None = None
+        self._side_at = _work_before_side_search(plan)
 
     def begin(self, task: Task) -> None:
         super().begin(task)
@@ -60,6 +68,8 @@ class LearningWorker(Worker):
         if is_stale or news.path is not None or (news.cube or []) != self._cube.literals:
             self.portfolio.end_run()
         self._cube.become(news.cube or [])
+        if self._side_at <= task.request.work_done // tuning.RUN_WORK_PER_OWN:
+            self._side_at = 0
         if self._trial:
             self._trial.sampler.most_work = task.trial_work
 
@@ -74,6 +84,27 @@ class LearningWorker(Worker):
             batch = batch._replace(tally=batch.tally.plus(tally))
             return outcome._replace(batch=batch, remaining=self._trial.path(), plain_lead=lead)
         return outcome
+
+    def _advance(self, deadline: float, work_limit: int) -> int:
+        search = self.search
+        if search.work >= self._side_at:
+            from fzn_symm._strategies.improving.side_search import side_search
+
+            self._side, self._side_at = side_search(self.plan, self.context), UNLIMITED
+        side, before = self._side, search.work
+        if not side or before < side.next_turn_at or search.is_refuted:
+            return self.portfolio.run(deadline, min(work_limit, side.next_turn_at if side else self._side_at))
+        is_solved = side.run(deadline, work_limit - before)
+        self.portfolio.excuse(search.work - before)
+        if is_solved:
+            self._solved_in = side.context.store
+            if self._relaxing is None:
+                # Making it can take seconds.
+                self._relax_at = max(self._relax_at, int(tuning.SIDE_PATIENCE * search.work))
+        return SOLUTION if is_solved else PAUSED
+
+    def _other_work(self) -> int:
+        return super()._other_work() + (self._side.context.search.work if self._side else 0)
 
     def _adapted(self, strategy: Strategy) -> Strategy:
         return InCube(strategy, self._cube) if self._has_peers and self.plan.is_free else strategy
@@ -91,7 +122,7 @@ class LearningWorker(Worker):
         return [[(objective, GE, 1 - bound) if maximize else (objective, LE, bound - 1)]]
 
     def _solution(self) -> Found:
-        store, self.context.solved_in = self.context.solved_in, self.store
+        store, self._solved_in = self._solved_in, self.store
         values = store.values()
         if store not in self._printers:
             self._printers[store] = Printer(store, self.plan.problem.shown)
@@ -109,3 +140,10 @@ class LearningWorker(Worker):
 
     def _prunings(self) -> int:
         return self._images.prunings if self._images else 0
+
+
+def _work_before_side_search(plan: Plan) -> int:
+    problem = plan.problem
+    if not plan.is_free or plan.settings.listing or problem.reals or problem.later_goals:
+        return UNLIMITED
+    return tuning.WORK_BEFORE_SIDE_SEARCH + tuning.SIDE_WORK_PER_SIZE * problem.size()

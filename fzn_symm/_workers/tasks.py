@@ -69,7 +69,7 @@ class Tally(NamedTuple):
     prunings: int = 0
     work: int = 0
     backjumps: int = 0
-    relaxation_work: int = 0  # a part of `work`
+    other_work: int = 0  # a part of `work`
 
     def plus(self, other: Tally, sign: int = 1) -> Tally:
         return Tally(*[a + sign * b for a, b in zip(self, other)])

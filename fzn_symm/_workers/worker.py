@@ -83,7 +83,7 @@ class Worker:
         search, store = self.search, self.store
         restarts = max(self.portfolio.runs - 1, 0) if self.portfolio else 0
         counts = search.nodes, search.failures, restarts, search.nogoods, store.propagations, self._prunings()
-        tally = Tally(*counts, search.work, search.backjumps, self._relaxing.work if self._relaxing else 0)
+        tally = Tally(*counts, search.work, search.backjumps, self._other_work())
         new, self._reported = tally.plus(self._reported, -1), tally
         bound = search.least_cost if abs(search.least_cost) <= MAX_INT else None
         sizes = search.peak_depth, store.propagator_count()
@@ -91,6 +91,10 @@ class Worker:
 
     def _advance(self, deadline: float, work_limit: int) -> int:
         return (self.portfolio or self.search).run(deadline, work_limit)
+
+    def _other_work(self) -> int:
+        """What did not go into the search's own failures."""
+        return self._relaxing.work if self._relaxing else 0
 
     def _relax(self) -> None:
         """Make the relaxation, or tighten it again. Search then goes on where it was."""

@@ -56,7 +56,7 @@ DOORS = {
         "fzn_symm._symmetry",
     ],  # graphs, groups and breakers
     "_planning/gathering.py": [f"fzn_symm.{module}" for module in FOR_DECLARATIONS],
-    "_strategies/aside.py": ["fzn_symm._strategies.improving.side_search"],
+    "_workers/learning.py": ["fzn_symm._strategies.improving.side_search"],
     "_planning/choice.py": ["fzn_symm._planning.one_per_class"],
     "_planning/methods.py": ["fzn_symm._breakers", "fzn_symm._planning"],  # each method's own
     "_planning/greatest_label.py": ["fzn_symm._breakers.labelling"],

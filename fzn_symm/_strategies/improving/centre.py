@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from math import inf
+
+from fzn_symm._engine.constants import INFINITE
 from fzn_symm._learning.search import LearningSearch
 from fzn_symm._search.search import FAIL_LIMIT, SOLUTION, Triple
-from fzn_symm._strategies.improving.keeping import Keeper
+from fzn_symm._strategies.improving.keeping import Keeper, Rule
 from fzn_symm._strategies.strategy import Context, Strategy
 
 # After so many runs with no better centre, it goes back to the best solution, and may then get worse by this share.
@@ -20,6 +23,9 @@ class Centre:
         self.cost = self._stale_runs = 0
         self._best_seen: list[int] = []
         self.may_worsen = False
+        own = context.store.unfixed(set(range(len(context.problem.domains))) - context.problem.unsearched)
+        is_encoded = len(context.store.values()) > len(context.problem.domains)
+        self._own = Rule([(x, x, x) for x in own]) if is_encoded else None
 
     def cost_of(self, values: list[int]) -> int:
         return (self.context.problem.cost(values) or (0,))[0]
@@ -37,8 +43,20 @@ class Centre:
         if best is not self._best_seen or self._stale_runs > RUNS_BEFORE_WORSENING:
             is_new = best is not self._best_seen
             if is_new or self.cost > self.cost_of(best):
-                self.move_to(best)
+                self.move_to(self._completed(best))
             self._best_seen, self._stale_runs, self.may_worsen = best, 0, not is_new
+
+    def _completed(self, values: list[int]) -> list[int]:
+        """A solution of another search may lack the variables of this one's encoding."""
+        search = self.context.search
+        if self._own is None:
+            return values
+        self.keeper.move_to(values)
+        self.keeper.confine(self._own, (), ())
+        search.fail_limit = search.failures + 1
+        completed = self.context.store.values() if search.run(inf, INFINITE) == SOLUTION else values
+        search.restart()
+        return completed
 
     def at_most(self, cost: int) -> list[Triple]:
         return [self.context.cost_at_most(goal, cost) for goal in self.context.problem.goals()]

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from fzn_symm import _tuning as tuning
 from fzn_symm._engine.constants import EQ
+from fzn_symm._local_search.block_moves import BlockMoves
 from fzn_symm._local_search.feasibility_jump import FeasibilityJump
 from fzn_symm._local_search.routing import Routing
 from fzn_symm._local_search.ruin_and_recreate import RuinAndRecreate
+from fzn_symm._local_search.shop import Shop
 from fzn_symm._local_search.sums import Sums
 from fzn_symm._search.search import FAIL_LIMIT
 from fzn_symm._strategies.improving.centre import Centre, Confined
@@ -73,6 +75,20 @@ class Touring(Proposing):
             search.restart()
         self._tours.restart(self._routing, self.context.store.bounds, tour)
         search.restart()
+
+
+class Sequencing(Proposing):
+    def __init__(self, centre: Centre, shop: Shop) -> None:
+        super().__init__(centre)
+        self._moves = BlockMoves(shop, centre.context.random.below(1 << 62))
+
+    def _propose(self, is_overtaken: bool) -> list[tuple[int, int]]:
+        moves = self._moves
+        moves.has_news = False
+        if is_overtaken or (self._has_proposed and not self.has_solved):
+            moves.restart(self.context.best_values)
+        self.search.charge(moves.run(WORK_PER_TURN))
+        return moves.best_starts() if moves.has_news else []
 
 
 class Jumping(Proposing):

@@ -1,34 +1,77 @@
-"""A second store and search. It has no breaking constraints and no bound at its root, so nothing blocks a move."""
+"""A second store and search. It has no breaking constraints and no bound at its root, so nothing blocks a move.
+
+Its solutions may be ones that the breaking rules out. They still bound the objective, and guide the main search.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
+from fzn_symm import _tuning as tuning
 from fzn_symm._encoding import encode_for_learning
+from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._learning.search import LearningSearch
 from fzn_symm._local_search.arcs import find_arcs
 from fzn_symm._local_search.routing import Routing
+from fzn_symm._local_search.shop import as_shop
 from fzn_symm._local_search.sums import as_sums
-from fzn_symm._problem.problem import Declaration, Problem
 from fzn_symm._propagators.posting import build_store
 from fzn_symm._search.phases import build_pushing_brancher
+from fzn_symm._search.plan import Plan
+from fzn_symm._search.search import SOLUTION
 from fzn_symm._strategies.improving.centre import Centre
 from fzn_symm._strategies.improving.keeping import Keeper
 from fzn_symm._strategies.improving.moves import all_moves
-from fzn_symm._strategies.improving.proposals import Jumping, Touring
+from fzn_symm._strategies.improving.proposals import Jumping, Sequencing, Touring
 from fzn_symm._strategies.improving.structure import Schedule, groupings, pushing_directions
 from fzn_symm._strategies.portfolio import Portfolio
 from fzn_symm._strategies.strategy import Context, Strategy
 
 
-def side_search(problem: Problem, symmetries: Iterable[Declaration], seed: int) -> tuple[Context, Portfolio] | None:
-    """None if it would have no strategy."""
+class SideSearch:
+    """It takes turns with the main search, which only pauses. Work is counted as that one's."""
+
+    def __init__(self, main: Context, own: Context, strategies: list[Strategy]) -> None:
+        self._main, self.context = main, own
+        self._portfolio = Portfolio(own.search, strategies, own.search.restart)
+        self.paid_at = 0  # when it last found a better solution
+        self.next_turn_at = self._started_at = main.search.work
+        self._turn_left = tuning.SIDE_TURN
+
+    def run(self, deadline: float, work: int) -> bool:
+        """Once its turn has come. Returns whether its store holds a better solution."""
+        main, search = self._main.search, self.context.search
+        self.context.best_values, before = self._main.best_values, search.work
+        is_ready = self._portfolio.is_ready and not search.is_refuted
+        is_solved = is_ready and self._portfolio.run(deadline, before + min(work, self._turn_left)) == SOLUTION
+        main.charge(search.work - before)
+        self._turn_left -= search.work - before
+        self.paid_at = main.work if is_solved else self.paid_at
+        if self._turn_left <= 0 or not is_ready:
+            spent, share = tuning.SIDE_TURN - min(self._turn_left, 0), self._share()
+            self.next_turn_at, self._turn_left = main.work + int(spent * (1 - share) / share), tuning.SIDE_TURN
+        return is_solved
+
+    def _share(self) -> float:
+        """It fades after the last solution, but stays high where failures are too slow for a proof."""
+        main = self._main.search
+        failure_cost = (main.work - self.context.search.work) / (main.failures + 1)
+        least = min(failure_cost * tuning.SIDE_SHARE_PER_FAILURE_COST, tuning.HOPELESS_SIDE_SHARE)
+        age = (main.work + 1) / (max(self.paid_at, self._started_at * tuning.FIRST_SIDE_CREDIT) + 1)
+        return float(max(tuning.MOST_SIDE_SHARE * age**-tuning.SIDE_FADING, least, tuning.LEAST_SIDE_SHARE))
+
+
+def side_search(plan: Plan, main: Context) -> SideSearch | None:
+    """None if it would have no strategy, or a variable has no bound."""
+    problem, seed = plan.unbroken or plan.problem, main.random.below(1 << 62)
+    if any(max(-domain.lo, domain.hi) > MAX_INT for domain in problem.domains):
+        return None
     arcs = find_arcs(problem)
     routing, sums = arcs and Routing(problem, arcs), as_sums(problem)
     if not (routing or sums or problem.goals()):
         return None
     encoded = encode_for_learning(problem)
     store, schedule = build_store(encoded), Schedule(encoded)
+    if store.failed:
+        return None
     directions = pushing_directions(problem, schedule, routing)
     brancher = build_pushing_brancher(store, problem, [order for order, _, _ in schedule.orders], directions, seed)
     search = LearningSearch(store, brancher, (), True)
@@ -36,6 +79,7 @@ def side_search(problem: Problem, symmetries: Iterable[Declaration], seed: int) 
     centre = Centre(context, Keeper(store, search, directions, seed))
     strategies: list[Strategy] = [Touring(centre, routing)] if routing and routing.movable else []
     strategies += [Jumping(centre, sums)] if sums else []
+    strategies += [Sequencing(centre, shop)] if (shop := as_shop(problem)) else []
     if problem.goals():
-        strategies += all_moves(centre, schedule, routing, groupings(problem, symmetries), directions)
-    return (context, Portfolio(search, strategies, search.restart)) if search.restart() and strategies else None
+        strategies += all_moves(centre, schedule, routing, groupings(problem, plan.symmetries), directions)
+    return SideSearch(main, context, strategies) if strategies else None

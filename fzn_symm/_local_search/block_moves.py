@@ -1,0 +1,291 @@
+# cython: language_level=3
+"""Tabu search on the orders of a shop's machines. A task moves within a block: its machine's part of a longest path.
+
+The moves and their estimates are those of Balas and Vazacopoulos, "Guided Local Search with Shifting Bottleneck for Job
+Shop Scheduling", with the further ones of Zhang, Li, Guan and Rao, "A Tabu Search Algorithm with a New Neighborhood
+Structure for the Job Shop Scheduling Problem".
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import cython
+from cython import address, cast
+from cython.cimports.fzn_symm._engine.random import draw_below
+from cython.cimports.fzn_symm._engine.variable import i64, u64
+from cython.cimports.libcpp.vector import vector
+
+from fzn_symm._local_search.shop import Shop
+from fzn_symm._typing import Any
+
+# Two tasks that have changed places stay so for this many steps, and up to the second more.
+TENURE = cython.declare(i64, 4)
+EXTRA_TENURE = cython.declare(u64, 8)
+STEPS_BEFORE_RETURN = cython.declare(i64, 30_000)
+NO_PATH = cython.declare(cython.double, -1e30)
+
+Link: Any = cython.struct(task=cython.int, gap=cython.double)
+# Its head is its earliest start, and its tail the longest path from its start to the objective. The "free" ones leave
+# out its neighbours on the machine. Its row in the table of tabus begins at `row`, and its column there is `column`.
+Operation: Any = cython.struct(
+    release=cython.double,
+    length=cython.double,
+    head=cython.double,
+    tail=cython.double,
+    free_head=cython.double,
+    free_tail=cython.double,
+    place=cython.int,
+    row=cython.int,
+    column=cython.int,
+    waiting=cython.int,
+)
+Shift: Any = cython.struct(origin=cython.int, target=cython.int, estimate=cython.double)
+
+
+@cython.final
+@cython.cclass
+class BlockMoves:
+    shop: Shop
+    tasks: vector[Operation]
+    earlier: vector[vector[Link]]
+    later: vector[vector[Link]]
+    objective: cython.int
+    sequence: vector[cython.int]  # all the machines' orders, each between two -1; a task on none has the place 0
+    best: vector[cython.int]
+    best_cost: cython.double
+    order: vector[cython.int]  # topological
+    tabu_until: vector[i64]  # for putting the row's task before the column's
+    stretch: vector[cython.int]
+    heads: vector[cython.double]  # of the stretch
+    chosen: Shift
+    fallback: Shift  # a random one, tabu or not
+    seen: u64
+    steps: i64
+    improved_at: i64
+    random_state: u64
+    work: i64
+    has_news = cython.declare(cython.bint, visibility="public")
+
+    def __init__(self, shop: Shop, seed: int) -> None:
+        self.shop, self.objective, self.random_state = shop, shop.objective, seed
+        for release in shop.releases:
+            self.tasks.push_back(Operation(release, 0, 0, 0, 0, 0, 0, 0, 0, 0))
+        self.earlier.resize(self.tasks.size())
+        self.later.resize(self.tasks.size())
+        for before, after, gap in shop.precedences:
+            self.earlier[after].push_back(Link(before, gap))
+            self.later[before].push_back(Link(after, gap))
+        for machine in shop.machines:
+            for column, (task, length) in enumerate(machine):
+                own = address(self.tasks[task])
+                own.length, own.row, own.column = length, self.tabu_until.size(), column
+                self.tabu_until.resize(own.row + len(machine))
+
+    def restart(self, values: Sequence[int]) -> None:
+        """From the order of a solution, or with none from that of the releases."""
+        shop = self.shop
+        starts = [values[x] for x in shop.variables] if values else list(shop.releases)
+        for before, after, gap in sorted(shop.precedences):
+            starts[after] = max(starts[after], starts[before] + gap)
+        self.sequence.assign(2, -1)
+        for machine in shop.machines:
+            for _, task in sorted([(starts[task], task) for task, _ in machine]):
+                self.sequence.push_back(task)
+            self.sequence.push_back(-1)
+        self.best = self.sequence
+        self._return_to_best()
+        self.best_cost = self.tasks[self.objective].head
+        self.has_news = not values or self.best_cost < values[shop.variables[self.objective]]
+
+    def best_starts(self) -> list[tuple[int, int]]:
+        current: vector[cython.int] = self.sequence
+        self._adopt(self.best)
+        starts = [(self.shop.variables[task], int(self.tasks[task].head)) for task in self.best if task >= 0]
+        self._adopt(current)
+        return starts
+
+    def run(self, work: i64) -> int:
+        """Returns the work done."""
+        self.work = 0
+        while self.work < work:
+            self.steps += 1
+            self._choose()
+            shift: Shift = self.chosen if self.chosen.origin else self.fallback
+            if shift.origin:
+                self._apply(shift.origin, shift.target)
+                if not self._evaluate():
+                    self._apply(shift.target, shift.origin)  # which makes the move itself tabu
+                    self._evaluate()
+            if self.tasks[self.objective].head < self.best_cost:
+                self.best, self.best_cost, self.has_news = self.sequence, self.tasks[self.objective].head, True
+                self.improved_at = self.steps
+            elif not shift.origin or self.steps > self.improved_at + STEPS_BEFORE_RETURN:
+                self._return_to_best()
+        return self.work
+
+    @cython.cfunc
+    def _return_to_best(self) -> cython.void:
+        self.improved_at = self.steps
+        self._adopt(self.best)
+
+    @cython.cfunc
+    def _adopt(self, sequence: vector[cython.int]) -> cython.void:
+        self.sequence = sequence
+        for place in range(sequence.size()):
+            if sequence[place] >= 0:
+                self.tasks[sequence[place]].place = place
+        self._evaluate()
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _evaluate(self) -> cython.bint:
+        """Works out the heads and the tails. False if the orders have a cycle."""
+        tasks, sequence, count = self.tasks.data(), self.sequence.data(), self.tasks.size()
+        self.work += 5 * count
+        self.order.clear()
+        for x in range(count):
+            own = address(tasks[x])
+            own.free_head = own.release
+            own.waiting = self.earlier[x].size() + cast(cython.int, own.place > 0 and sequence[own.place - 1] >= 0)
+            if not own.waiting:
+                self.order.push_back(x)
+        at: cython.size_t = 0
+        while at < self.order.size():
+            own = address(tasks[self.order[at]])
+            own.head = max(own.free_head, self._end_before(own.place) if own.place else NO_PATH)
+            for link in self.later[self.order[at]]:
+                tasks[link.task].free_head = max(tasks[link.task].free_head, own.head + link.gap)
+                self._release(link.task)
+            if sequence[own.place + 1] >= 0:
+                self._release(sequence[own.place + 1])
+            at += 1
+        while at:
+            at -= 1
+            own = address(tasks[self.order[at]])
+            own.free_tail = 0 if self.order[at] == self.objective else NO_PATH
+            for link in self.later[self.order[at]]:
+                own.free_tail = max(own.free_tail, link.gap + tasks[link.task].tail)
+            own.tail = max(own.free_tail, own.length + self._tail_after(own.place))
+        return self.order.size() == count
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def _release(self, task: cython.int) -> cython.void:
+        self.tasks[task].waiting -= 1
+        if not self.tasks[task].waiting:
+            self.order.push_back(task)
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def _end_before(self, place: cython.int) -> cython.double:
+        task = self.sequence[place - 1]
+        return NO_PATH if task < 0 else self.tasks[task].head + self.tasks[task].length
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def _tail_after(self, place: cython.int) -> cython.double:
+        task = self.sequence[place + 1]
+        return NO_PATH if task < 0 else self.tasks[task].tail
+
+    @cython.cfunc
+    def _choose(self) -> cython.void:
+        """Walks back along one longest path."""
+        self.chosen = self.fallback = Shift(0, 0, -NO_PATH)
+        self.seen, task = 0, self.objective
+        while task >= 0:
+            first = last = self.tasks[task].place
+            while first and self._end_before(first) == self.tasks[task].head:
+                if self.tasks[task].free_head == self.tasks[task].head and draw_below(address(self.random_state), 2):
+                    break
+                first -= 1
+                task = self.sequence[first]
+            for place in range(first, last):
+                self._consider(place, last)
+                if last - first > 1:
+                    self._consider(place + 1, first)
+                if first + 1 < place:
+                    self._consider(first, place)
+                if first < place < last - 1:
+                    self._consider(last, place)
+            task = self._tight_predecessor(task)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _tight_predecessor(self, task: cython.int) -> cython.int:
+        found: cython.int = -1
+        count: u64 = 0
+        for link in self.earlier[task]:
+            if self.tasks[link.task].head + link.gap == self.tasks[task].head:
+                count += 1
+                found = found if draw_below(address(self.random_state), count) else link.task
+        return found
+
+    @cython.cfunc
+    def _consider(self, origin: cython.int, target: cython.int) -> cython.void:
+        tasks, moved = self.tasks.data(), self.sequence[origin]
+        passed = address(tasks[self.sequence[target]])
+        # A path between the moved task's own neighbours and those that it passes would close a cycle.
+        links = address(self.later[moved]) if origin < target else address(self.earlier[moved])
+        for link in links[0]:
+            other = address(tasks[link.task])
+            if origin < target and other.tail >= passed.tail and other.head <= passed.head:
+                return
+            if origin > target and other.head >= passed.head and other.tail <= passed.tail:
+                return
+        first, last = min(origin, target), max(origin, target)
+        is_tabu: cython.bint = False
+        self.stretch.clear()
+        if origin > target:
+            self.stretch.push_back(moved)
+        for place in range(first, last + 1):
+            if place != origin:
+                self.stretch.push_back(self.sequence[place])
+                is_tabu |= self._tabu(self.sequence[place], moved, origin < target)[0] > self.steps
+        if origin < target:
+            self.stretch.push_back(moved)
+        shift: Shift = Shift(origin, target, self._estimate(first, last))
+        self.seen += 1
+        if not draw_below(address(self.random_state), self.seen):
+            self.fallback = shift
+        shift.estimate += draw_below(address(self.random_state), 1024) / 2048.0
+        if shift.estimate < self.chosen.estimate and (not is_tabu or shift.estimate < self.best_cost):
+            self.chosen = shift
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _estimate(self, first: cython.int, last: cython.int) -> cython.double:
+        """Of the longest path through the stretch, in its new order."""
+        size: cython.int = self.stretch.size()
+        self.heads.resize(size)
+        end, tail, longest = self._end_before(first), self._tail_after(last), NO_PATH
+        for k in range(size):
+            self.heads[k] = max(end, self.tasks[self.stretch[k]].free_head)
+            end = self.heads[k] + self.tasks[self.stretch[k]].length
+        for k in range(size - 1, -1, -1):
+            tail = max(self.tasks[self.stretch[k]].free_tail, tail + self.tasks[self.stretch[k]].length)
+            longest = max(longest, self.heads[k] + tail)
+        self.work += 4 + size
+        return longest
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def _tabu(self, one: cython.int, other: cython.int, one_leads: cython.bint) -> cython.pointer[i64]:
+        before, after = one if one_leads else other, other if one_leads else one
+        return address(self.tabu_until[self.tasks[before].row + self.tasks[after].column])
+
+    @cython.cfunc
+    def _apply(self, origin: cython.int, target: cython.int) -> cython.void:
+        moved, place = self.sequence[origin], origin
+        step: cython.int = 1 if origin < target else -1
+        until: i64 = self.steps + TENURE + draw_below(address(self.random_state), EXTRA_TENURE)
+        while place != target:
+            other = self.sequence[place + step]
+            self.sequence[place], self.tasks[other].place = other, place
+            self._tabu(moved, other, step > 0)[0] = until
+            place += step
+        self.sequence[target], self.tasks[moved].place = moved, target
