@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from time import monotonic
 
+from fzn_symm import _tuning as tuning
 from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._machine import peak_megabytes
 from fzn_symm._options import Options
@@ -37,6 +38,8 @@ class Collector:
         self._problem = Problem()
         self.outbox = Outbox(report, started)
         self._keys: set[bytes] = set()
+        self.may_suggest_free_search = False
+        self._found_at = 0  # in work
 
     def begin(self, problem: Problem) -> None:
         options = self.options
@@ -107,6 +110,11 @@ class Collector:
             self._has_doubt |= batch.has_doubt
             news = [new for found in batch.found if not self.satisfied and (new := self._admit(found))]
             self.outbox.post(news, only_last=self.best is not None and not self.options.prints_improvements)
+            self._found_at = self.tally.work if news else self._found_at
+            is_stalled = self.tally.work > 2 * self._found_at + tuning.WORK_OF_A_STALL
+            if is_stalled and self.may_suggest_free_search and not batch.exhausted:
+                self.may_suggest_free_search = False
+                self.report.remark("the model's search has found nothing new for a while; -f may do better")
 
     def print_best(self) -> None:
         """Without -i, the best solution is held back until the end. So is a last one that is yet to be checked."""

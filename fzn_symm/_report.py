@@ -113,6 +113,9 @@ class Report:
         lines = [f"%%%mzn-stat: {name}={_statistic(name, value)}" for name, value in values.items()]
         self.line("\n".join([*lines, "%%%mzn-stat-end"]))
 
+    def remark(self, text: str) -> None:
+        _to_stderr(text)
+
     def warn(self, text: str) -> None:
         _to_stderr(f"warning: {text}")
 

@@ -100,6 +100,7 @@ class Run:
         if self.collector.has_answer:
             return
         self._announce("starting the search")
+        self.collector.may_suggest_free_search = not (plan.is_free or self.options.free_search or plan.settings.listing)
         remote = self._remote if self._remote and self._remote.accepts(plan) else None
         search = self._prepare(plan, remote)
         if self.planner.may_start_from_a_solution(plan) and not self.options.cluster:

@@ -69,6 +69,9 @@ SIDE_PATIENCE = 2.0
 # Shares within it. Of each kind of structure, only the first few get moves.
 LOCAL_SEARCH_SHARE, STRUCTURED_MOVE_SHARE, PLAIN_MOVE_SHARE, MOST_STRUCTURES = 4.0, 1.0, 0.3, 3
 
+# The model's search has stalled once it has done this much work since its last solution, and as much as before it.
+WORK_OF_A_STALL = 1_500_000_000
+
 # Many workers
 
 # A split tree cannot restart. Restarts settle easy problems and find a good bound, so they go first.

@@ -186,15 +186,23 @@ class Store(DomainStore):
                         return self.discard_pending()
                 raised, lowered, cause = x.lo - x.old_lo, x.old_hi - x.hi, x.cause
                 fixed: cython.bint = x.lo == x.hi
-                if raised and not self._deliver(x, address(x.watches[ON_MIN]), raised, cause):
+                if (
+                    raised
+                    and x.watches[ON_MIN].size
+                    and not self._deliver(x, address(x.watches[ON_MIN]), raised, cause)
+                ):
                     return self.discard_pending()
-                if lowered and not self._deliver(x, address(x.watches[ON_MAX]), lowered, cause):
+                if (
+                    lowered
+                    and x.watches[ON_MAX].size
+                    and not self._deliver(x, address(x.watches[ON_MAX]), lowered, cause)
+                ):
                     return self.discard_pending()
                 if x.boolean:
                     continue
-                if fixed and not self._deliver(x, address(x.watches[ON_FIX]), 0, cause):
+                if fixed and x.watches[ON_FIX].size and not self._deliver(x, address(x.watches[ON_FIX]), 0, cause):
                     return self.discard_pending()
-                if not self._deliver(x, address(x.watches[ON_DOMAIN]), 0, cause):
+                if x.watches[ON_DOMAIN].size and not self._deliver(x, address(x.watches[ON_DOMAIN]), 0, cause):
                     return self.discard_pending()
             if self.logs and self.unread < cast(cython.int, self.changes.size()):
                 if not self.log_reader.propagate(self):

@@ -16,6 +16,7 @@ MOST_PASSES = 3
 
 Arc = tuple[int, int]
 Assignment = tuple[int, int]
+_Row = tuple[int, ...]  # Booleans of which just one is true
 
 
 class Choice(NamedTuple):
@@ -134,18 +135,11 @@ def _of_matrix(problem: Problem) -> Arcs | None:
                 counts.append(c)
     for boolean, tail, head in _guarded_differences(problem, is_boolean):
         ends[boolean] = min(ends.get(boolean, (tail, head)), (tail, head))
-    leaving, entering = {}, {}
-    for row in [c.xs for c in counts if (c.relation, c.total) == ("eq", 1)]:
-        tails, heads = ({ends[x][side] for x in row if x in ends} for side in (0, 1))
-        if len(tails) == 1 < len(heads):
-            leaving[min(tails)] = row
-        elif len(heads) == 1 < len(tails):
-            entering[min(heads)] = row
-    inner = sorted(leaving.keys() & entering.keys())
+    inner = _paired_rows([c.xs for c in counts if (c.relation, c.total) == ("eq", 1)], ends)
     if not LEAST_NODES <= len(inner) < MOST_NODES:
         return None
-    tail_of = {x: node for node, mark in enumerate(inner, 1) for x in leaving[mark]}
-    head_of = {x: node for node, mark in enumerate(inner, 1) for x in entering[mark]}
+    tail_of = {x: node for node, (leaving, _) in enumerate(inner, 1) for x in leaving}
+    head_of = {x: node for node, (_, entering) in enumerate(inner, 1) for x in entering}
     arcs = Arcs(len(inner) + 1)
     for x in tail_of | head_of:
         tail, head = tail_of.get(x, 0), head_of.get(x, 0)
@@ -158,6 +152,23 @@ def _of_matrix(problem: Problem) -> Arcs | None:
         arcs.depot_visits = max(min(arcs.depot_visits, c.total), 1)
         arcs.uses_all_visits |= c.relation == "eq" and set(c.xs) in at_depot
     return arcs
+
+
+def _paired_rows(rows: list[_Row], ends: dict[int, tuple[int, int]]) -> list[tuple[_Row, _Row]]:
+    """For each node but the depot: its arcs out, and its arcs in. Presolve may have dropped differences that hold."""
+    marks = {row: [{ends[x][side] for x in row if x in ends} for side in (0, 1)] for row in rows}
+    clear = [{row for row in rows if len(marks[row][side]) == 1 < len(marks[row][1 - side])} for side in (0, 1)]
+    # An arc lies in one row of each side.
+    taken = [set[int]().union(*own) for own in clear]
+    sides = [[row for row in rows if row in clear[k] or taken[k].isdisjoint(row)] for k in (0, 1)]
+    marked = [{min(marks[row][k]): row for row in sides[k] if len(marks[row][k]) == 1} for k in (0, 1)]
+    for k in (0, 1):
+        blank = [row for row in sides[k] if not marks[row][k] and not taken[1 - k].isdisjoint(row)]
+        for mark in sorted(marked[1 - k].keys() - marked[k].keys()):
+            # No arc leads from a node to itself.
+            if twin := next((row for row in blank if set(row).isdisjoint(marked[1 - k][mark])), None):
+                marked[k][mark] = blank.pop(blank.index(twin))
+    return [(marked[0][mark], marked[1][mark]) for mark in sorted(marked[0].keys() & marked[1].keys())]
 
 
 def _guarded_differences(problem: Problem, is_boolean: list[bool]) -> Iterator[tuple[int, int, int]]:

@@ -38,12 +38,16 @@ def find_dimensions(problem: Problem, arcs: Arcs) -> list[Dimension]:
             else:
                 owners[x] = set(arc)
     owner = {x: min(nodes) for x, nodes in owners.items() if len(nodes) == 1 and x != ZERO}
+    gaps = _plain_gaps(problem, owner)
+    # Presolve leaves a forced arc's difference without a condition.
+    for (low, high), gap in gaps.items():
+        if low in owner and high in owner and owner[low] != owner[high]:
+            differences.append(((owner[low], owner[high]), low, high, gap))
     signed: dict[int, list[_Difference]] = {1: [], -1: []}
     for arc, low, high, gap in differences:
         for sign, tail, head in ((1, low, high), (-1, high, low)):
             if (tail == ZERO or owner.get(tail) == arc[0]) and (head == ZERO or owner.get(head) == arc[1]):
                 signed[sign].append((arc, tail, head, gap))
-    gaps = _plain_gaps(problem, owner)
     found = [dimension for sign, own in signed.items() for dimension in _assembled(sign, own, gaps)]
     return sorted(found, key=lambda dimension: -len(dimension.transits))[:MOST_DIMENSIONS]
 
@@ -62,7 +66,9 @@ def _assembled(sign: int, differences: list[_Difference], gaps: dict[tuple[int, 
         for arc, tail, head, gap in part:
             if exits.get(arc[0], ZERO) == tail and entries.get(arc[1], ZERO) == head:
                 transits[arc] = max(gap, transits.get(arc, gap))
-        pairs = {node: (x, exits[node])[::sign] for node, x in entries.items() if node in exits}
+        pairs = {
+            node: (x, exits[node]) if sign > 0 else (exits[node], x) for node, x in entries.items() if node in exits
+        }
         stays = {node: gaps.get(pair, 0) for node, pair in pairs.items() if pair[0] == pair[1] or pair in gaps}
         if len(stays) > 1:
             yield Dimension(sign, entries, exits, transits, stays)
@@ -83,9 +89,9 @@ def _plain_gaps(problem: Problem, owner: dict[int, int]) -> dict[tuple[int, int]
 
 def _differences(problem: Problem, arcs: Arcs) -> Iterator[_Difference]:
     reader, guards = _SumReader(problem, arcs), implied_booleans(problem)
-    for result, f in arcs.accesses:
+    for result, access in arcs.accesses:
         if result not in reader.options:
-            yield from reader.under(f, f.values, [(result, 1)], [(f, -1)], 0, "eq")
+            yield from reader.under(access, access.values, [(result, 1)], [(access, -1)], 0, "eq")
     for c in problem.constraints:
         if type(c) is Linear and len(c.xs) <= MOST_TERMS and c.relation != "ne":
             for boolean, truth in guards.get(c.results[0], []) + [(c.results[0], 1)] if c.results else ():

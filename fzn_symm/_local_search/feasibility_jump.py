@@ -52,9 +52,9 @@ class FeasibilityJump:
             self.columns.push_back(Column(min(max(lo, 0), hi), lo, hi, 0, 0))
         self.by_column.resize(len(numbers))
         self.by_row.resize(len(sums.rows) + 1)
-        for row, (terms, lo, hi) in enumerate([*sums.rows, Row(sums.cost, -inf, inf)]):
+        for row, (terms, least, most) in enumerate([*sums.rows, Row(sums.cost, -inf, inf)]):
             unit = len(terms) / sum(map(abs, terms.values())) if any(terms.values()) else 1.0
-            self.totals.push_back(Total(0, lo, hi, unit, unit, -1))
+            self.totals.push_back(Total(0, least, most, unit, unit, -1))
             for x, weight in terms.items():
                 if weight:
                     self.by_row[row].push_back(Entry(numbers[x], weight))

@@ -6,7 +6,7 @@ from math import inf
 
 from fzn_symm._presolve.objective import expanded_cost
 from fzn_symm._problem.constraint import Constraint
-from fzn_symm._problem.kinds import And, Clause, Linear, Or
+from fzn_symm._problem.kinds import And, Clause, Linear, Member, Or
 from fzn_symm._problem.problem import Problem
 from fzn_symm._typing import NamedTuple
 
@@ -67,6 +67,12 @@ def _rows_of(problem: Problem, c: Constraint) -> list[Row] | None:
     if isinstance(c, And):
         converse = [_clause((x,), (c.result,)) for x in c.positive] + [_clause((), (x, c.result)) for x in c.negative]
         return [_clause((*c.negative, c.result), c.positive), *converse]
+    if isinstance(c, Member):
+        whole, inside = problem.domains[c.x], problem.domains[c.x] & c.values
+        if len(inside.ranges) != 1 or (whole.lo < inside.lo and inside.hi < whole.hi):
+            return None
+        weight, total = (1, inside.hi) if inside.lo == whole.lo else (-1, -inside.lo)
+        c = Linear((c.x,), (c.result,), (weight,), "le", total, False)
     if not isinstance(c, Linear) or c.relation == "ne":
         return None
     terms = dict(zip(c.xs, c.weights))

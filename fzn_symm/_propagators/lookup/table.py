@@ -42,6 +42,8 @@ TinyColumn: Any = cython.struct(
 )
 
 TINY_SPAN = cython.declare(cython.size_t, 16)
+MEMO_SPAN = 24  # of all three columns together
+MEMO_SIZE = cython.declare(u64, 2048)
 # A whole bitset for each value may take this many words for each row, and this many more. Else the column is sparse.
 DENSE_WORDS_PER_ROW, DENSE_WORDS = 4, 1 << 14
 # Each new hole moves all the later ones of a domain this wide, so one with more values only has its bounds pruned.
@@ -60,6 +62,7 @@ class Rows:
     unions: vector[
         vector[u64]
     ]  # if every column is tiny: the rows of each set of its first 8 values, then of its last 8
+    outcomes: vector[u64]  # of a `MemoTable`: the domains in the high half, and the values that they lose in the low
     listed: vector[vector[i64]]  # for each column, the value at each place in `bits`
     places: vector[cython.int]  # for each cell
     is_small: cython.bint  # then a column has a word for each value in its range, else `words` for each that occurs
@@ -267,6 +270,59 @@ class TinyTable(Table):
 
 @cython.final
 @cython.cclass
+class MemoTable(Table):
+    """Three columns with so few values that the same domains recur. Their outcomes are cached, and shared."""
+
+    x: VarPtr
+    y: VarPtr
+    z: VarPtr
+    x_start: i64
+    y_start: i64
+    z_start: i64
+    y_shift: cython.int
+    z_shift: cython.int
+    outcomes: cython.pointer[u64]
+
+    def __init__(self, s: Store, xs: tuple[int, ...], rows: Rows) -> None:
+        self.rows, self.x, self.y, self.z = rows, s.var(xs[0]), s.var(xs[1]), s.var(xs[2])
+        self.x_start, self.y_start, self.z_start = [values[0] for values in rows.values]
+        self.y_shift = rows.bits[0].size()
+        self.z_shift = self.y_shift + rows.bits[1].size()
+        rows.outcomes.resize(MEMO_SIZE)
+        self.outcomes = rows.outcomes.data()
+        s.add(self, CHEAP)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def propagate(self, s: Store) -> cython.bint:
+        domains: u64 = window(self.x, self.x_start) | window(self.y, self.y_start) << self.y_shift
+        domains |= window(self.z, self.z_start) << self.z_shift
+        known = address(self.outcomes[(domains * cython.cast(u64, 0x9E3779B1) >> 20) & (MEMO_SIZE - 1)])
+        if known[0] >> 32 != domains:
+            known[0] = domains << 32 | self._unsupported(domains)
+        gone: u64 = known[0] & (bit(32) - 1)
+        if not gone or gone == domains:
+            return not gone
+        of_x, of_y = gone & (bit(self.y_shift) - 1), (gone & (bit(self.z_shift) - 1)) >> self.y_shift
+        if of_x:
+            s.remove_window(self.x, self.x_start, of_x)
+        if of_y:
+            s.remove_window(self.y, self.y_start, of_y)
+        return not gone >> self.z_shift or s.remove_window(self.z, self.z_start, gone >> self.z_shift)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _unsupported(self, domains: u64) -> u64:
+        left: u64 = domains
+        for row in range(self.rows.count):
+            places = address(self.rows.places[3 * row])
+            cells: u64 = bit(places[0]) | bit(places[1] + self.y_shift) | bit(places[2] + self.z_shift)
+            left &= ~cells if domains & cells == cells else ALL_BITS
+        return left
+
+
+@cython.final
+@cython.cclass
 class CompactTable(Table):
     columns: vector[Column]
     entries: vector[Entry]
@@ -433,6 +489,8 @@ def post_table(s: Store, xs: tuple[int, ...], cells: tuple[int, ...]) -> None:
     if s.failed:
         return
     kind: Any = CompactTable if not rows.is_small else SmallTable if rows.unions.empty() else TinyTable
+    if kind is TinyTable and len(xs) == 3 and sum([values[-1] - values[0] + 1 for values in rows.values]) <= MEMO_SPAN:
+        kind = MemoTable
     table: Table = kind(s, xs, rows)
     table.xs, table.idempotent = s.vars(xs), True
     s.watch_all(table.xs, ON_DOMAIN, table)

@@ -65,7 +65,7 @@ def side_search(plan: Plan, main: Context) -> SideSearch | None:
     if any(max(-domain.lo, domain.hi) > MAX_INT for domain in problem.domains):
         return None
     arcs = find_arcs(problem)
-    routing, sums = arcs and Routing(problem, arcs), as_sums(problem)
+    routing, sums = Routing(problem, arcs) if arcs else None, as_sums(problem)
     if not (routing or sums or problem.goals()):
         return None
     encoded = encode_for_learning(problem)
