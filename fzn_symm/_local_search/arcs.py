@@ -19,8 +19,8 @@ Assignment = tuple[int, int]
 _Row = tuple[int, ...]  # Booleans of which just one is true
 
 
-class Choice(NamedTuple):
-    """That of the node after this one, or of the node before it."""
+class Neighbour(NamedTuple):
+    """The choice of the node after this one, or of the node before it."""
 
     node: int
     is_forward: bool = True
@@ -32,7 +32,7 @@ class Choice(NamedTuple):
 class Function(NamedTuple):
     """The value of a variable, by the other node of a choice."""
 
-    choice: Choice
+    choice: Neighbour
     values: dict[int, int]
     default: int | None = None  # for the nodes that are not listed; None if all that can be chosen are
 
@@ -61,12 +61,12 @@ def _of_circuit(problem: Problem, circuit: Circuit) -> Arcs | None:
         values = {other: other + first for other in nodes if other != node and other + first in domains[x]}
         arcs.chosen_by[node] = {other: (x, value) for other, value in values.items()}
         if domains[x].single is None:
-            arcs.functions[x] = Function(Choice(node), values)
+            arcs.functions[x] = Function(Neighbour(node), values)
     predecessors, offset = _predecessors(problem, circuit, arcs)
     for node, x in enumerate(predecessors):
         if domains[x].single is None:
             values = {other: other + offset for other in nodes if node in arcs.chosen_by[other]}
-            arcs.functions.setdefault(x, Function(Choice(node, False), values))
+            arcs.functions.setdefault(x, Function(Neighbour(node, False), values))
     for _ in range(MOST_PASSES):
         _add_functions(problem, arcs)
     for c in problem.constraints:
@@ -145,7 +145,7 @@ def _of_matrix(problem: Problem) -> Arcs | None:
         tail, head = tail_of.get(x, 0), head_of.get(x, 0)
         if tail != head:
             arcs.chosen_by[tail][head] = x, 1
-            arcs.functions[x] = Function(Choice(tail), {head: 1}, 0)
+            arcs.functions[x] = Function(Neighbour(tail), {head: 1}, 0)
     arcs.depot_visits = len(inner)
     at_depot = {x for x, _ in arcs.chosen_by[0].values()}, {heads[0][0] for heads in arcs.chosen_by if 0 in heads}
     for c in [c for c in counts if any(side.issubset(c.xs) for side in at_depot)]:

@@ -40,7 +40,7 @@ Operation: Any = cython.struct(
     column=cython.int,
     waiting=cython.int,
 )
-Shift: Any = cython.struct(origin=cython.int, target=cython.int, estimate=cython.double)
+Insertion: Any = cython.struct(origin=cython.int, target=cython.int, estimate=cython.double)
 
 
 @cython.final
@@ -58,8 +58,8 @@ class BlockMoves:
     tabu_until: vector[i64]  # for putting the row's task before the column's
     stretch: vector[cython.int]
     heads: vector[cython.double]  # of the stretch
-    chosen: Shift
-    fallback: Shift  # a random one, tabu or not
+    chosen: Insertion
+    fallback: Insertion  # a random one, tabu or not
     seen: u64
     steps: i64
     improved_at: i64
@@ -98,7 +98,7 @@ class BlockMoves:
         self.best_cost = self.tasks[self.objective].head
         self.has_news = not values or self.best_cost < values[shop.variables[self.objective]]
 
-    def best_starts(self) -> list[tuple[int, int]]:
+    def assignments(self) -> list[tuple[int, int]]:
         current: vector[cython.int] = self.sequence
         self._adopt(self.best)
         starts = [(self.shop.variables[task], int(self.tasks[task].head)) for task in self.best if task >= 0]
@@ -111,7 +111,7 @@ class BlockMoves:
         while self.work < work:
             self.steps += 1
             self._choose()
-            shift: Shift = self.chosen if self.chosen.origin else self.fallback
+            shift: Insertion = self.chosen if self.chosen.origin else self.fallback
             if shift.origin:
                 self._apply(shift.origin, shift.target)
                 if not self._evaluate():
@@ -194,7 +194,7 @@ class BlockMoves:
     @cython.cfunc
     def _choose(self) -> cython.void:
         """Walks back along one longest path."""
-        self.chosen = self.fallback = Shift(0, 0, -NO_PATH)
+        self.chosen = self.fallback = Insertion(0, 0, -NO_PATH)
         self.seen, task = 0, self.objective
         while task >= 0:
             first = last = self.tasks[task].place
@@ -247,7 +247,7 @@ class BlockMoves:
                 is_tabu |= self._tabu(self.sequence[place], moved, origin < target)[0] > self.steps
         if origin < target:
             self.stretch.push_back(moved)
-        shift: Shift = Shift(origin, target, self._estimate(first, last))
+        shift: Insertion = Insertion(origin, target, self._estimate(first, last))
         self.seen += 1
         if not draw_below(address(self.random_state), self.seen):
             self.fallback = shift

@@ -12,7 +12,7 @@ from fzn_symm._symmetry.partition import Partition
 from fzn_symm._typing import NamedTuple
 
 MOST_TERMS, MOST_DIMENSIONS = 6, 8
-ZERO = -1  # in the place of a variable
+ZERO, LOAD = -1, -2  # in the place of a variable: 0, and any amount from 0 on
 
 # If the arc is chosen, the second variable is at least the first plus the number.
 _Difference = tuple[Arc, int, int, int]

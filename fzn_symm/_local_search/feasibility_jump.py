@@ -17,7 +17,7 @@ from cython.cimports.fzn_symm._engine.variable import i64, u64
 from cython.cimports.libc.math import floor
 from cython.cimports.libcpp.vector import vector
 
-from fzn_symm._local_search.sums import Row, Sums
+from fzn_symm._local_search.sums import RangeRow, Sums
 from fzn_symm._typing import Any
 
 SAMPLES = cython.declare(cython.int, 30)
@@ -52,7 +52,7 @@ class FeasibilityJump:
             self.columns.push_back(Column(min(max(lo, 0), hi), lo, hi, 0, 0))
         self.by_column.resize(len(numbers))
         self.by_row.resize(len(sums.rows) + 1)
-        for row, (terms, least, most) in enumerate([*sums.rows, Row(sums.cost, -inf, inf)]):
+        for row, (terms, least, most) in enumerate([*sums.rows, RangeRow(sums.cost, -inf, inf)]):
             unit = len(terms) / sum(map(abs, terms.values())) if any(terms.values()) else 1.0
             self.totals.push_back(Total(0, least, most, unit, unit, -1))
             for x, weight in terms.items():

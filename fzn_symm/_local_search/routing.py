@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 from fzn_symm._local_search.arcs import Arcs, Assignment
-from fzn_symm._local_search.dimensions import find_dimensions
+from fzn_symm._local_search.capacities import load_dimensions
+from fzn_symm._local_search.dimensions import LOAD, MOST_DIMENSIONS, find_dimensions
 from fzn_symm._presolve.objective import expanded_cost
 from fzn_symm._problem.problem import Problem
 
@@ -23,6 +24,7 @@ class Routing:
 
     def __init__(self, problem: Problem, arcs: Arcs) -> None:
         self.arcs, self.size, self.dimensions = arcs, len(arcs.chosen_by), find_dimensions(problem, arcs)
+        self.dimensions += list(load_dimensions(problem, arcs, self.dimensions))[:MOST_DIMENSIONS]
         terms = expanded_cost(problem, problem.goals()[0])[0] if problem.goals() else {}
         self.costs = [dict.fromkeys(heads, 0.0) for heads in arcs.chosen_by]  # by tail and head
         for x in terms.keys() & arcs.functions.keys():
@@ -48,7 +50,7 @@ class Routing:
         found = []
         for node in range(self.size):
             for (sign, entries, exits, _, stays), weights in zip(self.dimensions, self.weights):
-                ranges = [bounds(own[node]) if node in own else (0, 0) for own in (entries, exits)]
+                ranges = [_range(own.get(node), bounds) for own in (entries, exits)]
                 ends = [float(sign * end) for pair in ranges for end in pair[::sign]]
                 found.append([*ends, stays.get(node, UNRELATED), *[own.get(node, 0) for own in weights]])
         return found
@@ -123,3 +125,7 @@ class Routing:
         nodes = range(self.size if self.arcs.depot_visits == 1 else 1)
         anchor = max(nodes, key=lambda node: (sum([node not in d.stays for d in self.dimensions]), node in forced))
         return anchor, [node for node in range(self.size) if node != anchor and node not in forced]
+
+
+def _range(variable: int | None, bounds: Bounds) -> tuple[float, float]:
+    return (0, 0) if variable is None else (0, 1e18) if variable == LOAD else bounds(variable)

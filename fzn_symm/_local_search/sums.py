@@ -14,14 +14,14 @@ from fzn_symm._typing import NamedTuple
 WIDEST = 10**9
 
 
-class Row(NamedTuple):
+class RangeRow(NamedTuple):
     terms: dict[int, int]
     lo: float
     hi: float
 
 
 class Sums(NamedTuple):
-    rows: list[Row]
+    rows: list[RangeRow]
     cost: dict[int, int]  # with the constant, at most the objective's cost
     constant: int
     bounds: dict[int, tuple[int, int]]
@@ -36,7 +36,7 @@ def as_sums(problem: Problem) -> Sums | None:
         if isinstance(c, Linear) and (x := defining.get(id(c))) is not None:
             sign = c.weights[c.xs.index(x)]
             replacements[x] = {y: -sign * w for y, w in zip(c.xs, c.weights) if y != x}, sign * c.total
-            rows.append(Row({x: 1}, problem.domains[x].lo, problem.domains[x].hi))
+            rows.append(RangeRow({x: 1}, problem.domains[x].lo, problem.domains[x].hi))
         elif (own := _rows_of(problem, c)) is not None:
             rows += own
         else:
@@ -50,15 +50,15 @@ def as_sums(problem: Problem) -> Sums | None:
     return Sums(rows, cost, constant, bounds)
 
 
-def _replaced(row: Row, x: int, terms: dict[int, int], constant: int) -> Row:
+def _replaced(row: RangeRow, x: int, terms: dict[int, int], constant: int) -> RangeRow:
     own = dict(row.terms)
     factor = own.pop(x)
     for y, weight in terms.items():
         own[y] = own.get(y, 0) + factor * weight
-    return Row({y: w for y, w in own.items() if w}, row.lo - factor * constant, row.hi - factor * constant)
+    return RangeRow({y: w for y, w in own.items() if w}, row.lo - factor * constant, row.hi - factor * constant)
 
 
-def _rows_of(problem: Problem, c: Constraint) -> list[Row] | None:
+def _rows_of(problem: Problem, c: Constraint) -> list[RangeRow] | None:
     if isinstance(c, Clause):
         return [_clause(c.positive, c.negative)]
     if isinstance(c, Or):
@@ -77,15 +77,15 @@ def _rows_of(problem: Problem, c: Constraint) -> list[Row] | None:
         return None
     terms = dict(zip(c.xs, c.weights))
     if not c.results:
-        return [Row(terms, c.total if c.relation == "eq" else -inf, c.total)]
+        return [RangeRow(terms, c.total if c.relation == "eq" else -inf, c.total)]
     ends = [sorted([w * problem.domains[x].lo, w * problem.domains[x].hi]) for x, w in terms.items()]
     least, most, (result,) = sum([end[0] for end in ends]), sum([end[1] for end in ends]), c.results
     if c.relation == "eq" or result in terms or most - least > WIDEST:
         return None
-    holding = Row(terms | {result: most - c.total}, -inf, most)
-    return [holding, Row(terms | {result: c.total + 1 - least}, c.total + 1, inf)]
+    holding = RangeRow(terms | {result: most - c.total}, -inf, most)
+    return [holding, RangeRow(terms | {result: c.total + 1 - least}, c.total + 1, inf)]
 
 
-def _clause(positive: tuple[int, ...], negative: tuple[int, ...]) -> Row:
+def _clause(positive: tuple[int, ...], negative: tuple[int, ...]) -> RangeRow:
     terms = {x: (x in positive) - (x in negative) for x in (*positive, *negative)}
-    return Row(terms, 1 - len(set(negative)), inf)
+    return RangeRow(terms, 1 - len(set(negative)), inf)

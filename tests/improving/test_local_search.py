@@ -1,7 +1,7 @@
 """Each local search reads its structure from the constraints, and reaches the optimum that brute force finds."""
 
 import random
-from itertools import pairwise, permutations, product
+from itertools import combinations, pairwise, permutations, product
 
 import pytest
 from compilers import under_both
@@ -9,8 +9,10 @@ from compiling import flatten
 from solving import THOROUGH, load
 
 from fzn_symm._local_search.arcs import find_arcs
+from fzn_symm._local_search.arrangement import as_arrangement
 from fzn_symm._local_search.block_moves import BlockMoves
 from fzn_symm._local_search.feasibility_jump import FeasibilityJump
+from fzn_symm._local_search.rearranging import Rearranging
 from fzn_symm._local_search.routing import Routing
 from fzn_symm._local_search.ruin_and_recreate import RuinAndRecreate
 from fzn_symm._local_search.shop import as_shop
@@ -83,17 +85,27 @@ def test_time_windows_in_each_form(form, seed):
     assert length_if_in_time(tour[1:-1]) == min(filter(None, map(length_if_in_time, permutations(range(1, 7)))))
 
 
+VANS = """array[1..11] of var 1..3: van;
+    constraint forall(i in 1..8)(van[next[i]] = van[i]) /\\ forall(k in 0..5)(van[6 + k] = 1 + k mod 3);"""
+CAPACITIES = {
+    "loads": """array[1..11] of var 0..9: load; constraint forall(v in 6..8)(load[v] = 0);
+        constraint forall(i in 1..8)(load[next[i]] = load[i] + need[i]);""",
+    "sums": VANS + "constraint forall(v in 1..3)(sum(i in 1..5)(need[i] * (van[i] = v)) <= 9);",
+    "bins": VANS + "constraint bin_packing(9, van[1..5], need[1..5]);",
+}
+
+
 @under_both
-def test_vans_with_a_capacity(compiler):
+@pytest.mark.parametrize("capacity", CAPACITIES)
+def test_vans_with_a_capacity(compiler, capacity):
     rng = random.Random(5)
     d = [[rng.randint(5, 30) * (i != j) for j in range(6)] for i in range(6)]
     need = [rng.randint(2, 6) for _ in range(5)]
     # Customers, then the starts of three vans, then their ends.
     model = f"""include "globals.mzn"; {table("d", d)} array[1..11] of int: need = {need + [0] * 6};
         array[1..11, 1..11] of int: far = array2d(1..11, 1..11, [d[min(i, 6), min(j, 6)] | i, j in 1..11]);
-        array[1..11] of var 1..11: next; array[1..11] of var 0..9: load; constraint circuit(next);
-        constraint forall(v in 1..3)(next[8 + v] = 6 + v mod 3 /\\ load[5 + v] = 0);
-        constraint forall(i in 1..8)(load[next[i]] = load[i] + need[i]);
+        array[1..11] of var 1..11: next; constraint circuit(next);
+        constraint forall(v in 1..3)(next[8 + v] = 6 + v mod 3); {CAPACITIES[capacity]}
         solve minimize sum(i in 1..8)(far[i, next[i]]);"""
 
     def length_if_it_fits(stops):
@@ -128,7 +140,7 @@ def test_block_moves_against_all_orders(seed):
     moves = BlockMoves(as_shop(problem), seed)
     moves.restart([])
     moves.run(1_000_000)
-    starts = dict(moves.best_starts())
+    starts = dict(moves.assignments())
     start = [[starts[x] for x in problem.shown[0].terms[3 * j : 3 * j + 3]] for j in range(4)]
     orders = [sorted(range(4), key=lambda j: start[j][machine[j].index(m)]) for m in range(3)]
     assert makespan(orders) == min(filter(None, map(makespan, product(permutations(range(4)), repeat=3))))
@@ -163,3 +175,29 @@ def test_jumps_reach_the_optimum_and_no_further(seed):
     assert holds(x) and dot(cost, x) == best
     jump.limit_cost(best + 6 - sums.constant)
     assert not jump.run(100_000)
+
+
+PAIRS = list(combinations(range(6), 2))
+ARRANGEMENTS = {
+    "sum(i in 1..6)(d[p[i], p[i mod 6 + 1]])": lambda d, p: sum(d[p[i - 1]][p[i]] for i in range(6)),
+    "sum(i, j in 1..6 where i != j)(d[i, j] * d[p[j], p[i]])": lambda d, p: sum(
+        d[i][j] * d[p[j]][p[i]] + d[j][i] * d[p[i]][p[j]] for i, j in PAIRS
+    ),
+    "sum(i, j in 1..6 where i < j)(d[i, j] * abs(p[i] - p[j])) - 9 * d[2, p[3]]": lambda d, p: (
+        sum(d[i][j] * abs(p[i] - p[j]) for i, j in PAIRS) - 9 * d[1][p[2]]
+    ),
+}
+
+
+@under_both
+@pytest.mark.parametrize("cost", ARRANGEMENTS)
+def test_rearranging_against_all_permutations(compiler, cost):
+    rng = random.Random(cost)
+    d = [[rng.randint(1, 30) for _ in range(7)] for _ in range(7)]
+    problem = presolved(f"""include "globals.mzn"; {table("d", d)} array[1..6] of var 1..7: p;
+        constraint all_different(p) /\\ p[2] > 3; solve minimize {cost};""")
+    moves = Rearranging(as_arrangement(problem), 1)
+    moves.run(3_000_000)
+    found = [dict(moves.assignments())[x] - 1 for x in problem.shown[0].terms]
+    best = min(ARRANGEMENTS[cost](d, p) for p in permutations(range(7), 6) if p[1] > 2)
+    assert (len(set(found)), found[1] > 2, ARRANGEMENTS[cost](d, found)) == (6, True, best)

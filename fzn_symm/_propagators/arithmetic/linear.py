@@ -293,6 +293,7 @@ class DomainEquation(Propagator):
             self.chosen[k] = x.lo
             self.supported[k].assign(((x.hi - x.lo) >> 6) + 1, 0)
         self._mark_supports(last)
+        s.effort += cython.cast(i64, combinations) >> 8 << 7
         for k in range(last + 1):
             x = terms[k].x
             start = x.lo

@@ -162,6 +162,7 @@ class Lookup(Propagator):
             s.because_of(index, EQ, index.lo)
             return s.fix(result, self.values[self.ranks[index.lo - self.first]]) and s.retire(self)
         self.runs += 1
+        s.effort += index.size >> 8 << 7  # a short scan costs no more than its events
         distinct: i64 = 0
         at = index.lo
         while at <= index.hi:

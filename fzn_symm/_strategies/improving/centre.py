@@ -7,7 +7,7 @@ from math import inf
 from fzn_symm._engine.constants import INFINITE
 from fzn_symm._learning.search import LearningSearch
 from fzn_symm._search.search import FAIL_LIMIT, SOLUTION, Triple
-from fzn_symm._strategies.improving.keeping import Keeper, Rule
+from fzn_symm._strategies.improving.keeping import Keeper, KeepingRule
 from fzn_symm._strategies.strategy import Context, Strategy
 
 # After so many runs with no better centre, it goes back to the best solution, and may then get worse by this share.
@@ -25,7 +25,7 @@ class Centre:
         self.may_worsen = False
         own = context.store.unfixed(set(range(len(context.problem.domains))) - context.problem.unsearched)
         is_encoded = len(context.store.values()) > len(context.problem.domains)
-        self._own = Rule([(x, x, x) for x in own]) if is_encoded else None
+        self._own = KeepingRule([(x, x, x) for x in own]) if is_encoded else None
 
     def cost_of(self, values: list[int]) -> int:
         return (self.context.problem.cost(values) or (0,))[0]

@@ -23,7 +23,7 @@ Kept: Any = cython.struct(variable=cython.int, one=cython.int, other=cython.int)
 
 @cython.final
 @cython.cclass
-class Rule:
+class KeepingRule:
     """Starts that no Boolean orders are `sliding`: they keep their places roughly, and can move up together."""
 
     kept: vector[Kept]
@@ -62,7 +62,9 @@ class Keeper:
         for x, end in self.ends.items():
             self.guide[x] = end
 
-    def confine(self, rule: Rule, free: Iterable[int], given: Iterable[Triple], reach: i64 = 0, noise: u64 = 0) -> None:
+    def confine(
+        self, rule: KeepingRule, free: Iterable[int], given: Iterable[Triple], reach: i64 = 0, noise: u64 = 0
+    ) -> None:
         """Sets a run up. Search is led to the old values, but for `noise` in a hundred of those that are freed."""
         s, search = self.s, self.search
         self.is_free.assign(s.variables.size(), False)

@@ -9,7 +9,7 @@ from fzn_symm import _tuning as tuning
 from fzn_symm._local_search.routing import Routing
 from fzn_symm._problem.kinds import Circuit, Subcircuit
 from fzn_symm._strategies.improving.centre import Centre, Confined
-from fzn_symm._strategies.improving.keeping import Rule
+from fzn_symm._strategies.improving.keeping import KeepingRule
 from fzn_symm._strategies.improving.picks import Pick, TimePicks, TourPicks, few_groups
 from fzn_symm._strategies.improving.structure import Grouping, Schedule
 from fzn_symm._strategies.neighbourhoods import Parts
@@ -20,10 +20,12 @@ SIDEWAYS, NOISE = 0.5, 30
 LEAST_SIZE = 0.002
 
 
-class Move(Confined):
+class ConfinedMove(Confined):
     """Its size adapts, so that about half of the runs that ask for better are searched to the end."""
 
-    def __init__(self, centre: Centre, rule: Rule, pick: Pick, share: float, sliding: Collection[int] = ()) -> None:
+    def __init__(
+        self, centre: Centre, rule: KeepingRule, pick: Pick, share: float, sliding: Collection[int] = ()
+    ) -> None:
         super().__init__(centre, share)
         self._rule, self._pick, self._sliding = rule, pick, sliding
         self._free: Collection[int] = ()
@@ -58,22 +60,22 @@ class Move(Confined):
 
 def all_moves(
     centre: Centre, schedule: Schedule, routing: Routing | None, groupings: list[Grouping], pushed: Collection[int]
-) -> list[Move]:
+) -> list[ConfinedMove]:
     moves, share, sliding = [], tuning.STRUCTURED_MOVE_SHARE, schedule.sliding
     circuits = [c for c in centre.context.problem.constraints if isinstance(c, (Circuit, Subcircuit))]
     for circuit in circuits[:1] if routing else circuits[: tuning.MOST_STRUCTURES]:
-        rule = Rule([(x, x, x) for x in circuit.successors])
-        moves += [Move(centre, rule, pick, share) for pick in TourPicks(centre, circuit, routing).all()]
+        rule = KeepingRule([(x, x, x) for x in circuit.successors])
+        moves += [ConfinedMove(centre, rule, pick, share) for pick in TourPicks(centre, circuit, routing).all()]
     if len(schedule.times) > 2:
-        rule = Rule([*schedule.orders, *schedule.attached], sliding)
-        moves += [Move(centre, rule, pick, share, sliding) for pick in TimePicks(centre, schedule).all()]
+        rule = KeepingRule([*schedule.orders, *schedule.attached], sliding)
+        moves += [ConfinedMove(centre, rule, pick, share, sliding) for pick in TimePicks(centre, schedule).all()]
     parts = Parts(centre.context)
     decided = [x for x in parts.variables if x not in pushed]
     for grouping in groupings[: tuning.MOST_STRUCTURES]:
         members = dict.fromkeys([x for group in grouping(centre.context.store.values()) for x in group])
-        rule = Rule([(x, x, x) for x in members if x not in pushed])
-        moves.append(Move(centre, rule, partial(few_groups, centre, grouping), share))
+        rule = KeepingRule([(x, x, x) for x in members if x not in pushed])
+        moves.append(ConfinedMove(centre, rule, partial(few_groups, centre, grouping), share))
     if len(decided) > 2:
-        rule = Rule([*[(x, x, x) for x in decided], *schedule.orders], sliding)
-        moves += [Move(centre, rule, pick, tuning.PLAIN_MOVE_SHARE, sliding) for pick in parts.picks()]
+        rule = KeepingRule([*[(x, x, x) for x in decided], *schedule.orders], sliding)
+        moves += [ConfinedMove(centre, rule, pick, tuning.PLAIN_MOVE_SHARE, sliding) for pick in parts.picks()]
     return moves

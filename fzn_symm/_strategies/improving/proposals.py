@@ -6,13 +6,13 @@ from fzn_symm import _tuning as tuning
 from fzn_symm._engine.constants import EQ
 from fzn_symm._local_search.block_moves import BlockMoves
 from fzn_symm._local_search.feasibility_jump import FeasibilityJump
+from fzn_symm._local_search.rearranging import Rearranging
 from fzn_symm._local_search.routing import Routing
 from fzn_symm._local_search.ruin_and_recreate import RuinAndRecreate
-from fzn_symm._local_search.shop import Shop
 from fzn_symm._local_search.sums import Sums
 from fzn_symm._search.search import FAIL_LIMIT
 from fzn_symm._strategies.improving.centre import Centre, Confined
-from fzn_symm._strategies.improving.keeping import Rule
+from fzn_symm._strategies.improving.keeping import KeepingRule
 
 FAILURES = 100
 # Before each proposal. It is short, since a local search never looks at the clock.
@@ -32,7 +32,7 @@ class Proposing(Confined):
         self._best_seen, self._has_proposed = best, bool(proposal)
         if proposal:
             self.centre.keeper.confine(
-                Rule(), (), [*[(x, EQ, v) for x, v in proposal], *self.centre.better_than_best()]
+                KeepingRule(), (), [*[(x, EQ, v) for x, v in proposal], *self.centre.better_than_best()]
             )
             self.search.steer(True, True)
         return FAILURES
@@ -77,10 +77,12 @@ class Touring(Proposing):
         search.restart()
 
 
-class Sequencing(Proposing):
-    def __init__(self, centre: Centre, shop: Shop) -> None:
+class Reordering(Proposing):
+    """It goes back to the best solution whenever its own best is refuted."""
+
+    def __init__(self, centre: Centre, moves: BlockMoves | Rearranging) -> None:
         super().__init__(centre)
-        self._moves = BlockMoves(shop, centre.context.random.below(1 << 62))
+        self._moves = moves
 
     def _propose(self, is_overtaken: bool) -> list[tuple[int, int]]:
         moves = self._moves
@@ -88,7 +90,7 @@ class Sequencing(Proposing):
         if is_overtaken or (self._has_proposed and not self.has_solved):
             moves.restart(self.context.best_values)
         self.search.charge(moves.run(WORK_PER_TURN))
-        return moves.best_starts() if moves.has_news else []
+        return moves.assignments() if moves.has_news else []
 
 
 class Jumping(Proposing):

@@ -10,6 +10,9 @@ from fzn_symm._encoding import encode_for_learning
 from fzn_symm._engine.constants import MAX_INT
 from fzn_symm._learning.search import LearningSearch
 from fzn_symm._local_search.arcs import find_arcs
+from fzn_symm._local_search.arrangement import as_arrangement
+from fzn_symm._local_search.block_moves import BlockMoves
+from fzn_symm._local_search.rearranging import Rearranging
 from fzn_symm._local_search.routing import Routing
 from fzn_symm._local_search.shop import as_shop
 from fzn_symm._local_search.sums import as_sums
@@ -20,7 +23,7 @@ from fzn_symm._search.search import SOLUTION
 from fzn_symm._strategies.improving.centre import Centre
 from fzn_symm._strategies.improving.keeping import Keeper
 from fzn_symm._strategies.improving.moves import all_moves
-from fzn_symm._strategies.improving.proposals import Jumping, Sequencing, Touring
+from fzn_symm._strategies.improving.proposals import Jumping, Reordering, Touring
 from fzn_symm._strategies.improving.structure import Schedule, groupings, pushing_directions
 from fzn_symm._strategies.portfolio import Portfolio
 from fzn_symm._strategies.strategy import Context, Strategy
@@ -79,7 +82,9 @@ def side_search(plan: Plan, main: Context) -> SideSearch | None:
     centre = Centre(context, Keeper(store, search, directions, seed))
     strategies: list[Strategy] = [Touring(centre, routing)] if routing and routing.movable else []
     strategies += [Jumping(centre, sums)] if sums else []
-    strategies += [Sequencing(centre, shop)] if (shop := as_shop(problem)) else []
+    strategies += [Reordering(centre, BlockMoves(shop, seed))] if (shop := as_shop(problem)) else []
+    if not routing and (arrangement := as_arrangement(problem)):
+        strategies.append(Reordering(centre, Rearranging(arrangement, seed)))
     if problem.goals():
         strategies += all_moves(centre, schedule, routing, groupings(problem, plan.symmetries), directions)
     return SideSearch(main, context, strategies) if strategies else None
