@@ -43,6 +43,7 @@ class ConflictAnalysis:
         for fact in self.reasons.facts:
             place = max(place, fact.place)
         if place < 0 or self.s.changes[place].level <= self.floor:
+            self.reasons.facts.clear()
             return False
         self.conflict_level = self.s.changes[place].level
         self._take_facts()

@@ -7,9 +7,12 @@ from itertools import pairwise
 import pytest
 from compiling import flatten
 from parallel_runs import pigeons
+from reason_harness import holds
 from solving import THOROUGH, solve
 
 from fzn_symm import _tuning as tuning
+from fzn_symm._engine.constants import NE
+from fzn_symm._learning.inspection import NogoodAudit
 from fzn_symm._strategies.improving import centre, proposals
 from fzn_symm._strategies.improving.side_search import SideSearch
 
@@ -88,3 +91,23 @@ def test_one_remark_when_the_models_search_stalls(monkeypatch, capfd, is_free):
     monkeypatch.setattr(tuning, "WORK_OF_A_STALL", 1000)
     answer = solve(pigeons(9), symmetry="none", presolve="off", relaxation="off", free_search=is_free)
     assert (answer.status, capfd.readouterr().err.count("-f may do better")) == ("unsatisfiable", 1 - is_free)
+
+
+def test_a_nogood_names_only_what_holds(eager, monkeypatch):
+    """A failure that needs only what a neighbourhood keeps must leave nothing behind for the next analysis."""
+    truths, build = [], SideSearch.__init__
+
+    def audited(self, main, own, strategies):
+        def check(nogood):
+            ends = [(a, end) for a in nogood if a[1] != NE for end in own.store.bounds(a[0])]
+            truths.append(all(holds(a, {a[0]: end}) for a, end in ends))
+
+        own.search.listeners.append(NogoodAudit(check))
+        build(self, main, own, strategies)
+
+    monkeypatch.setattr(SideSearch, "__init__", audited)
+    text = flatten("""include "globals.mzn"; array[1..56] of var 1..59: x; constraint all_different(x);
+        constraint forall(i in 1..56)(x[i] > i * i mod 11);
+        solve minimize sum(i in 1..56)((10 + i mod 3) * max(x[i] - 52 + i * i * i mod 11, 0));""")
+    assert solve(text, learning="on", symmetry="none", presolve="off", seed=1).status == "complete"
+    assert truths and all(truths)
