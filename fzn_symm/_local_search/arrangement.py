@@ -43,7 +43,7 @@ def as_arrangement(problem: Problem) -> Arrangement | None:
     arrays: dict[tuple[int, ...], int] = {}
     known = _formulas(problem, variables, arrays)
     cost = {x: w for x, w in expanded_cost(problem, problem.goals()[0])[0].items() if domains[x].single is None}
-    if not cost.keys() <= known.keys() or len(values) < len(variables):
+    if not cost.keys() <= known.keys() or not len(variables) <= len(values) <= MOST_CELLS**0.5:
         return None
     numbers: dict[tuple[bool, _Formula], int] = {}
     terms = []

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from fzn_symm._local_search.arcs import Arcs
-from fzn_symm._local_search.dimensions import LOAD, Dimension
+from fzn_symm._local_search.dimensions import LOAD, MOST_DIMENSIONS, Dimension
 from fzn_symm._problem.kinds import BinPacking, Linear, Member
 from fzn_symm._problem.problem import Problem
 
@@ -19,13 +19,17 @@ def load_dimensions(problem: Problem, arcs: Arcs, dimensions: list[Dimension]) -
         if sign < 0 or any(gap for (tail, head), gap in transits.items() if tail in stays and head in stays):
             continue
         numbers = {head: -gap for (tail, head), gap in transits.items() if tail in stays and head not in entries}
-        kinds: dict[frozenset[tuple[int, int]], dict[int, int]] = {}
+        # Limits that agree on the weights are about one kind of load.
+        kinds: list[tuple[dict[int, int], dict[int, int]]] = []
         for number, weights, most in _limits(problem, {x: node for node, x in entries.items()}):
-            own = next((key for key in kinds if all(dict(key).get(n, w) == w for n, w in weights.items())), None)
-            capacities = kinds.pop(own) if own else {}
-            kinds[frozenset([*(own or ()), *weights.items()])] = capacities | {number: most}
-        for key, capacities in kinds.items():
-            weight_of, carrying = dict(key), dict.fromkeys(stays, LOAD)
+            alike = [kind for kind in kinds if all(kind[0].get(node, w) == w for node, w in weights.items())]
+            if not alike:
+                kinds.append(({}, {}))
+            weight_of, capacities = (alike or kinds[-1:])[0]
+            weight_of.update(weights)
+            capacities[number] = min(most, capacities.get(number, most))
+        for weight_of, capacities in kinds[:MOST_DIMENSIONS]:
+            carrying = dict.fromkeys(stays, LOAD)
             gaps = dict.fromkeys(stays, 0) | weight_of
             gaps |= {end: -capacities[number] for end, number in numbers.items() if number in capacities}
             loads = {

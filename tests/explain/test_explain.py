@@ -144,7 +144,7 @@ def test_a_sentence_for_each_annotation():
 
 
 def test_trusted_and_refuted():
-    body = "array[1..2] of var 1..3: x; constraint x[1] + x[2] = 4;"
+    body = "array[1..2] of var 1..3: x; constraint x[1] * x[2] in 3..4;"
     (symmetry, *_) = explain(model_of(body, ":: symm_values(x, {1, 3})")).symmetries
     assert (symmetry.declared, symmetry.proved) == (True, False)
     with pytest.raises(SymmError, match=r"symm_values is false: it turns the solution x = \["):

@@ -85,4 +85,4 @@ def test_every_file_has_a_case(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)  # the compiler writes them to a file too
     paths = flatten(our_model(), "--keep-paths", "-O0")
     reached = set(re.findall(rf"{re.escape(str(LIBRARY))}/([-.\w]+\.mzn)", paths))
-    assert {path.name for path in LIBRARY.iterdir()} - reached == WITHOUT_CONSTRAINTS
+    assert {path.name for path in LIBRARY.glob("*.mzn")} - reached == WITHOUT_CONSTRAINTS

@@ -71,7 +71,7 @@ def test_a_standard_file_that_reaches_ours_can_be_included_alone(compiler):
 def test_only_solver_hooks_shadow_standard_files(compiler):
     standard = {path.name for path in standard_library(compiler).iterdir()}
     assert "globals.mzn" in standard
-    ours = [*include_folder().rglob("*"), *LIBRARY.iterdir()]
+    ours = [*include_folder().rglob("*"), *LIBRARY.rglob("*.mzn")]
     assert [p.name for p in ours if p.name in standard and not p.name.startswith(("fzn_", "redefinitions"))] == []
 
 

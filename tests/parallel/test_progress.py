@@ -168,7 +168,7 @@ def test_a_learning_run_shows_its_gap_and_no_estimate(tmp_path):
     [("read_file", b"reading"), ("Planner.plan", b"symmetry"), ("Scheduler.run", b"starting the search")],
 )
 def test_lines_go_on_while_the_solver_is_deaf_in_compiled_code(tmp_path, stuck, stage):
-    prelude = OFTEN + f"from fzn_symm import _solve; _solve.{stuck} = lambda *_: sum(range(1 << 60))"
+    prelude = OFTEN + f"from fzn_symm import _solve; _solve.{stuck} = lambda *_, **__: sum(range(1 << 60))"
     with Launcher(tmp_path).start(queens(4), "-v", prelude=prelude) as solver:
         lines = (line for line in solver.stderr if stage in line)
         assert all(re.match(rb"fzn-symm: \d+ s: ", line) or b"detected" in line for line, _ in zip(lines, range(5)))
