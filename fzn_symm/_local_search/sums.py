@@ -12,6 +12,8 @@ from fzn_symm._typing import NamedTuple
 
 # Sums of such values are exact in doubles.
 WIDEST = 10**9
+# A running sum would fill each row with all the terms before it.
+MOST_REPLACING_WORK = 1_000_000
 
 
 class RangeRow(NamedTuple):
@@ -41,10 +43,14 @@ def as_sums(problem: Problem) -> Sums | None:
             rows += own
         else:
             return None
+    work = 0
     for x in [x for x in definitions if x in replacements]:
+        work += sum([1 + (len(row.terms) + len(replacements[x][0])) * (x in row.terms) for row in rows])
+        if work > MOST_REPLACING_WORK:
+            return None
         rows = [_replaced(row, x, *replacements[x]) if x in row.terms else row for row in rows]
     domains = {x: problem.domains[x] for x in sorted(set(cost).union(*[row.terms for row in rows]))}
-    if any(len(domain.ranges) > 1 for domain in domains.values()):
+    if not domains or any(len(domain.ranges) > 1 for domain in domains.values()):
         return None
     bounds = {x: (max(d.lo, min(-WIDEST, d.hi)), min(d.hi, max(WIDEST, d.lo))) for x, d in domains.items()}
     return Sums(rows, cost, constant, bounds)

@@ -1,6 +1,6 @@
 """Which method breaks which symmetry, with learning and without. `choose` has the cases, and the rules follow it.
 
-docs/methods.md and docs/learning.md give the measurements behind the rules.
+docs/benchmarks.md names the comparisons behind the rules.
 """
 
 from __future__ import annotations

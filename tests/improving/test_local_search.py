@@ -201,3 +201,12 @@ def test_rearranging_against_all_permutations(compiler, cost):
     found = [dict(moves.assignments())[x] - 1 for x in problem.shown[0].terms]
     best = min(ARRANGEMENTS[cost](d, p) for p in permutations(range(7), 6) if p[1] > 2)
     assert (len(set(found)), found[1] > 2, ARRANGEMENTS[cost](d, found)) == (6, True, best)
+
+
+def test_structures_whose_tables_would_be_vast_are_left_alone():
+    staggered = """include "globals.mzn"; array[1..40] of var int: x; constraint all_different(x);
+        constraint forall(i in 1..40)(x[i] in 1500 * i..1500 * i + 1600); solve minimize sum(x);"""
+    running = """array[1..400] of var 0..1: x; array[0..400] of var 0..9999: s; constraint s[0] = 0;
+        constraint forall(i in 1..400)(s[i] = s[i - 1] + (i mod 7 + 1) * x[i]); solve minimize s[400];"""
+    assert (as_arrangement(unreduced(staggered)), as_sums(unreduced(running))) == (None, None)
+    assert as_sums(unreduced(running.replace("400", "20"))).cost

@@ -111,3 +111,7 @@ def test_a_nogood_names_only_what_holds(eager, monkeypatch):
         solve minimize sum(i in 1..56)((10 + i mod 3) * max(x[i] - 52 + i * i * i mod 11, 0));""")
     assert solve(text, learning="on", symmetry="none", presolve="off", seed=1).status == "complete"
     assert truths and all(truths)
+
+
+def test_a_side_search_with_nothing_to_move_gives_its_turn_back(eager):
+    assert len(solve(flatten("array[1..9] of var 0..1: x;"), learning="on").solutions) == 1

@@ -28,6 +28,7 @@ class Proposing(Confined):
 
     def begin(self) -> int:
         best = self.context.best_values
+        self.search.charge(tuning.WORK_PER_RUN)  # so that a turn ends even if there is nothing to move
         proposal = self._propose(is_overtaken=best is not self._best_seen)
         self._best_seen, self._has_proposed = best, bool(proposal)
         if proposal:
