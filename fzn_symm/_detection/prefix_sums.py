@@ -11,7 +11,8 @@ from fzn_symm._presolve.index import ConstraintIndex
 from fzn_symm._problem.kinds import Linear
 
 LEAST_CHAIN = 3
-MOST_STEP_TERMS, MOST_STEPS = 5, 2000
+# Joining a running sum takes time in the square of its steps.
+MOST_STEP_TERMS, MOST_STEPS = 5, 300
 
 
 def drop_implied_prefixes(form: ConstraintIndex) -> None:
@@ -78,10 +79,10 @@ def inline_running_sums(form: ConstraintIndex) -> None:
             totals.append(x)
             numbers.append(sum(links[x]) - numbers[-1])
             x = next((other for other in by_step[numbers[-1]] if other != x), None)
-        whole: Linear | None = form.constraints[first]
+        whole: Linear | None = form.constraints[first] if x is None else None
         for total, number in zip(totals, numbers[1:]):
             whole = whole and _joined(whole, form.constraints[number], total, domains)
-        if whole and x is None and len(totals) > 1:
+        if whole and len(totals) > 1:
             for number in numbers:
                 form.remove(number)
             form.add(whole)
