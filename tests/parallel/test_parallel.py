@@ -16,7 +16,6 @@ from parallel_runs import (
     model,
     pigeons,
     queens,
-    wait_until,
 )
 from shuffling_pool import shuffle_runs
 from solving import CapturingReport, load, solve
@@ -44,6 +43,19 @@ FITTING_SHAPES = {
 }
 COMPLETE = {"sbds", "sbdd", "ssb", "labelling", "precedence", "static-ssb"}
 FEW = max(1, CASES // 3)
+# The solver does it itself, since it may fill an unread pipe, and so wait, before it has any worker.
+KILLS_THE_FIRST_TWO_WORKERS = """
+import os, signal
+from fzn_symm._parallel.processes import ProcessPool
+submit = ProcessPool.submit
+def submit_and_kill(self, slot, task):
+    submit(self, slot, task)
+    if len(self._children) > 1:
+        ProcessPool.submit = submit
+        for child in self._children.values():
+            os.kill(child._pid, signal.SIGKILL)
+ProcessPool.submit = submit_and_kill
+"""
 
 
 @pytest.fixture
@@ -53,11 +65,7 @@ def pool(tmp_path):
 
 class TestProcesses(PoolChecks):
     def test_a_killed_worker_is_replaced(self, pool):
-        with pool.start(queens(12), "-a") as solver:
-            # Nothing reads the output yet, so the search cannot finish before the kill.
-            for child in wait_until(lambda: len(solver.children()) > 1 and solver.children()):
-                child.kill()
-            answer = solver.answer()
+        answer = pool.solve(queens(12), "-a", prelude=KILLS_THE_FIRST_TWO_WORKERS)
         assert_lists(answer, QUEENS[12])
         assert "a worker was lost" in answer.warnings[0]
 
