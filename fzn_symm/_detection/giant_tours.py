@@ -9,30 +9,70 @@ from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._presolve.index import ConstraintIndex
 from fzn_symm._problem.constraint import Vars
 from fzn_symm._problem.kinds import Circuit, Element, Inverse
+from fzn_symm._typing import NamedTuple
+
+# By node, counted from 0: the numbers of the constraints that give its label to the node at the other end of its arc.
+Carriers = dict[int, list[int]]
+
+
+class Mirror(NamedTuple):
+    """What a model says of a circuit's predecessors."""
+
+    predecessors: list[Vars]
+    circuits: list[int]  # the numbers of those on predecessors
+    inverses: list[int]
 
 
 def cut_giant_tours(form: ConstraintIndex) -> None:
-    circuits = form.of_kind(Circuit)
-    for number, circuit in circuits:
+    for number, circuit in form.of_kind(Circuit):
         if form.constraints[number] is None:
             continue
-        inverses = [(k, c) for k, c in form.of_kind(Inverse) if c.f_first == c.g_first == circuit.first]
-        inverses = [(k, c) for k, c in inverses if circuit.successors in (c.f, c.g) and len(c.f) == len(c.g)]
-        backward = [c.f if c.g == circuit.successors else c.g for _, c in inverses]
-        # The inverse of a circuit is one, and it is what would tell the order in which the routes were joined.
-        implied = [
-            k
-            for k, other in circuits
-            if k != number and form.constraints[k] is not None and other.first == circuit.first
-            if other.successors in backward or _undoes(form, circuit, other) or _undoes(form, other, circuit)
-        ]
+        mirror = mirror_of(form, number)
         if _cut_giant_tour(form, number, circuit):
-            for predecessors in backward + [form.constraints[k].successors for k in implied]:
+            for predecessors in mirror.predecessors:
                 _keep_mutual_arcs(form, circuit.successors, predecessors, circuit.first)
-            for k in implied:
+            # The inverse of a circuit is one, and it is what would tell the order in which the routes were joined.
+            for k in mirror.circuits:
                 form.remove(k)
-            for k, inverse in inverses:
-                _spell_out(form, k, inverse)
+            for k in mirror.inverses:
+                spell_out(form, k)
+
+
+def mirror_of(form: ConstraintIndex, number: int) -> Mirror:
+    circuit = form.constraints[number]
+    inverses = [(k, c) for k, c in form.of_kind(Inverse) if c.f_first == c.g_first == circuit.first]
+    inverses = [(k, c) for k, c in inverses if circuit.successors in (c.f, c.g) and len(c.f) == len(c.g)]
+    backward = [c.f if c.g == circuit.successors else c.g for _, c in inverses]
+    circuits = [
+        k
+        for k, other in form.of_kind(Circuit)
+        if k != number and other.first == circuit.first
+        if other.successors in backward or _undoes(form, circuit, other) or _undoes(form, other, circuit)
+    ]
+    predecessors = dict.fromkeys(backward + [form.constraints[k].successors for k in circuits])
+    return Mirror(list(predecessors), circuits, [k for k, _ in inverses])
+
+
+def carriers_of(form: ConstraintIndex, arcs: Vars, first: int) -> defaultdict[Vars, Carriers]:
+    """For each array of labels, the nodes of which `labels[arcs[node]] = labels[node]` is said."""
+    domains, nodes = form.problem.domains, {x: node for node, x in enumerate(arcs)}
+    carriers: defaultdict[Vars, Carriers] = defaultdict(dict)
+    for number, (selector, options, result, start) in form.of_kind(Element):
+        if selector in nodes and start == first and len(options) == len(arcs):
+            own = options[nodes[selector]]
+            if own == result or (domains[own].single is not None and domains[own] == domains[result]):
+                carriers[options].setdefault(nodes[selector], []).append(number)
+    return carriers
+
+
+def depots_of(domains: list[IntSet], circuit: Circuit, labels: Vars, ends: list[int]) -> list[int]:
+    """The starts that follow these ends. There are none, unless fixed arcs join them so that the labels form one cycle."""
+    successors, first = circuit
+    heads = [domains[successors[end]].single for end in ends]
+    starts = [head - first for head in heads if head is not None and 0 <= head - first < len(successors)]
+    following = {domains[labels[end]].single: domains[labels[start]].single for end, start in zip(ends, starts)}
+    is_joined = len(following) == len(ends) == len(starts) and not {*ends} & {*starts} and _is_one_cycle(following)
+    return starts if is_joined else []
 
 
 def _undoes(form: ConstraintIndex, forward: Circuit, backward: Circuit) -> bool:
@@ -63,9 +103,9 @@ def _keep_mutual_arcs(form: ConstraintIndex, successors: Vars, predecessors: Var
             form.problem.restrict(x, allowed)
 
 
-def _spell_out(form: ConstraintIndex, number: int, inverse: Inverse) -> None:
-    """As array accesses, but not for the arcs that are fixed both ways."""
-    domains, (f, g, first, *_) = form.problem.domains, inverse
+def spell_out(form: ConstraintIndex, number: int) -> None:
+    """An inverse as array accesses, but not for the arcs that are fixed both ways."""
+    domains, (f, g, first, *_) = form.problem.domains, form.constraints[number]
     if all(first <= domains[x].lo and domains[x].hi < first + len(f) for x in f + g):
         form.remove(number)
         for node, x, other in [(node, x, other) for xs, other in ((f, g), (g, f)) for node, x in enumerate(xs, first)]:
@@ -79,20 +119,10 @@ def _cut_giant_tour(form: ConstraintIndex, number: int, circuit: Circuit) -> boo
     If every other arc carries a label that names the route, each route ends where it must, and the order in which
     they were joined constrains nothing.
     """
-    domains, (successors, first) = form.problem.domains, circuit
-    nodes = {x: node for node, x in enumerate(successors)}
-    carrying = defaultdict(set)
-    for _, (selector, options, result, start) in form.of_kind(Element):
-        if selector in nodes and start == first and len(options) == len(successors):
-            own = options[nodes[selector]]
-            if own == result or (domains[own].single is not None and domains[own] == domains[result]):
-                carrying[options].add(nodes[selector])
-    for labels, tails in carrying.items():
+    successors, first = circuit
+    for labels, tails in carriers_of(form, successors, first).items():
         ends = [node for node in range(len(successors)) if node not in tails]
-        heads = [domains[successors[end]].single for end in ends]
-        starts = [head - first for head in heads if head is not None and 0 <= head - first < len(successors)]
-        following = {domains[labels[end]].single: domains[labels[start]].single for end, start in zip(ends, starts)}
-        if len(following) == len(ends) == len(starts) and not {*ends} & {*starts} and _is_one_cycle(following):
+        if starts := depots_of(form.problem.domains, circuit, labels, ends):
             places = [tuple([form.constant(node + first) for node in part]) for part in (sorted(tails), starts, ends)]
             form.remove(number)
             form.add(Routes(tuple([successors[node] for node in sorted(tails)]), *places))

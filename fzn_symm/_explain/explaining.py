@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from fzn_symm._deadline import Deadline
 from fzn_symm._deciding import Silent
+from fzn_symm._detection.open_routes import closed_routes
 from fzn_symm._errors import SymmError
 from fzn_symm._explain import sentences
 from fzn_symm._explain.compiling import NamingCompiler
@@ -108,13 +109,16 @@ class Explainer:
         self.announce("finding and proving symmetries")
         warnings = Silent()
         planner = Planner(Options(), warnings)
+        closed = closed_routes(names.problem)
         try:
-            planner.plan(names.problem)
+            planner.plan(closed.problem if closed else names.problem)
         except Refuted as error:
             raise SymmError(error.counterexample.text(names)) from None
         methods = [breaking.method for breaking in (planner.plain_breaking, planner.breaking) if breaking] or ["none"]
         self._known = replace(self._known, method=methods[0], _method_while_learning=methods[-1])
         self._note(*(f"The solver is {warning}." for warning in warnings.warnings))
+        if closed:
+            self._note(sentences.of_open_routes(names, closed.first_stops, closed.vehicles))
         if names.problem.unsatisfiable:
             self._known = replace(self._known, group_order=1, total_group_order=1)
             self._note("The model is unsatisfiable before any search, so it was not examined.")

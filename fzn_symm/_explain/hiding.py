@@ -6,6 +6,7 @@ import re
 
 from fzn_symm._deadline import Deadline
 from fzn_symm._deciding import Silent
+from fzn_symm._detection.open_routes import closed_routes
 from fzn_symm._errors import SymmError
 from fzn_symm._explain.compiling import NamingCompiler
 from fzn_symm._explain.explanation import order_text
@@ -61,7 +62,8 @@ def _is_suspect(item: Span, text: str) -> bool:
 def _group_order(compiler: NamingCompiler, source: Source) -> int | None:
     planner = Planner(Options(), Silent())
     try:
-        planner.plan(compiler.named(source).names.problem)
+        problem = compiler.named(source).names.problem
+        planner.plan(closed.problem if (closed := closed_routes(problem)) else problem)
     except SymmError:
         return None
     gathered = planner.gathered

@@ -100,14 +100,18 @@ class _Restater:
             [_together(parts)] if parts and is_whole and self._is_clear(parts) else self._swap_by_swap(family)
         )
         if is_exchange and interchange:
-            # A larger array that follows may say more, as a graph's matrix does beside its degrees.
-            size = max(len(swap.box.grid.variables) for swap, _ in found)
-            larger = [grid for grid in _changed(self.candidates, family) if len(grid.variables) > size]
-            larger[1:] = _changed(self.real_grids, family)
-            more = [pair for grid in larger if grid not in grids and (pair := _shifts(grid, family))]
+            telling = self._telling(family, max(len(swap.box.grid.variables) for swap, _ in found))
+            more = [pair for grid in telling if grid not in grids and (pair := _shifts(grid, family))]
             fuller = self._interchange(found + more, family.degree) if more else None
             return Restated(_together(fuller or interchange), declarations)
         return Restated(self._loosely(family, declarations), declarations, first if family.degree == 2 else None)
+
+    def _telling(self, family: ReportedFamily, size: int) -> list[Grid]:
+        """An array that follows may say more: a graph's matrix beside its degrees, or the vans beside their depots."""
+        changed, names = _changed(self.candidates, family), self.names
+        larger = [grid for grid in changed if len(grid.variables) > size]
+        named = [g for g in changed if names.noun(g.array, None) and names.value_count(g.array) == family.degree]
+        return (larger or named)[:1] + _changed(self.real_grids, family)
 
     def _loosely(self, family: ReportedFamily, declarations: list[Declaration]) -> Declaration:
         if family.degree == 2 and family.declaration.kind != "variables":

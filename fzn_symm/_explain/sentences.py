@@ -20,6 +20,7 @@ def sentence(names: Names, declaration: Declaration) -> str:
     subjects = [subject_of(names, part) for part in parts]
     named = [subject for subject in subjects if subject and names.noun(subject.array, subject.axis)]
     if named or (len(parts) > 2 and degree(declaration)):
+        named.sort(key=lambda subject: len(subject.things) < _total(names, subject))
         things = _counted(names, named[0]) if named else f"{degree(declaration)} things"
         places = _listed([_place(names, part, subject) for part, subject in zip(parts, subjects)], "; ")
         return f"{things} are interchangeable: {places}{'; all at once' * (len(parts) > 1)}."
@@ -77,6 +78,14 @@ def of_greatest_label(names: Names, declaration: Declaration) -> str:
     )
 
 
+def of_open_routes(names: Names, first_stops: Sequence[int], vehicles: Sequence[int]) -> str:
+    return (
+        f"The model lets a route end at another vehicle's depot, since the arcs {_array(names, first_stops)} do not pass "
+        f"{_array(names, vehicles)} on. A run that lists no solutions makes them do so, which is proved to lose no "
+        "optimum, and this report does too. To declare the vehicles' symmetry, add that constraint first."
+    )
+
+
 def arrays_of(names: Names, declaration: Declaration) -> list[str]:
     owners = (names.owner(cell) for part in declaration.parts or [declaration] for cell in part.cells)
     return list(dict.fromkeys(array.name for array in owners if array))
@@ -94,13 +103,15 @@ def _noun(names: Names, subject: Subject) -> str:
 
 def _counted(names: Names, subject: Subject) -> str:
     """ "the 7 machines", or "3 of the 7 machines"."""
-    count, noun = len(subject.things), _noun(names, subject)
-    if subject.axis is None:
-        total = names.value_count(subject.array)
-    else:
-        lo, hi = (subject.array.index_sets or ())[subject.axis]
-        total = hi - lo + 1
+    count, total, noun = len(subject.things), _total(names, subject), _noun(names, subject)
     return f"the {count} {noun}" if total <= count else f"{count} of the {total} {noun}"
+
+
+def _total(names: Names, subject: Subject) -> int:
+    if subject.axis is None:
+        return names.value_count(subject.array)
+    lo, hi = (subject.array.index_sets or ())[subject.axis]
+    return hi - lo + 1
 
 
 def _enum(names: Names, array: Shown, axis: int | None) -> Enum | None:

@@ -13,6 +13,7 @@ from fzn_symm._engine.store import Store
 from fzn_symm._errors import SymmError
 from fzn_symm._options import Options
 from fzn_symm._presolve.stage import Presolved
+from fzn_symm._problem.kinds import Circuit
 from fzn_symm._problem.problem import Problem
 from fzn_symm._propagators.posting import build_store
 from fzn_symm._report import Report
@@ -100,9 +101,11 @@ class Planner:
             if settles(dive, root):
                 return dive
         is_random, presolves = _is_searched_at_random(problem), options.presolve == "on" and not listing
-        # A declaration, a warm start or a sample may be about the very solutions that this would rule out.
-        if presolves and may_lose and problem.goals() and not (problem.declarations or problem.warm_start or is_random):
-            self.presolved.fix_unopposed()
+        # A declaration, a warm start or a sample may be about the very solutions that these steps would rule out.
+        if presolves and may_lose and not (problem.declarations or problem.warm_start or is_random):
+            self._close_routes()
+            if problem.goals():
+                self.presolved.fix_unopposed()
         gathered = self.gathered = self._gather(self.presolved.unreduced, listing)
         unbiased = options.symmetry_detect == "auto" and not listing and is_random
         if unbiased and problem.declarations and gathered:
@@ -166,6 +169,16 @@ class Planner:
         from fzn_symm._planning.no_pruning import no_pruning_remark
 
         return no_pruning_remark(self.plain_breaking or self.breaking, self.declared)
+
+    def _close_routes(self) -> None:
+        problem, options = self.presolved.unreduced, self.options
+        may_detect = options.symmetry != "none" and options.symmetry_detect != "off"
+        if may_detect and len(problem.domains) <= MAX_DETECTED_VARIABLES and Circuit in map(type, problem.constraints):
+            from fzn_symm._detection.open_routes import closed_routes
+
+            if closed := closed_routes(problem):
+                self.report.log("each route is made to end at its own depot")
+                self.presolved = Presolved(closed.problem)
 
     def _gather(self, problem: Problem, listing: bool) -> Gathered | None:
         options = self.options
