@@ -66,7 +66,7 @@ def carriers_of(form: ConstraintIndex, arcs: Vars, first: int) -> defaultdict[Va
 
 
 def depots_of(domains: list[IntSet], circuit: Circuit, labels: Vars, ends: list[int]) -> list[int]:
-    """The starts that follow these ends. There are none, unless fixed arcs join them so that the labels form one cycle."""
+    """The starts that follow these ends, if fixed arcs join them so that the labels form one cycle."""
     successors, first = circuit
     heads = [domains[successors[end]].single for end in ends]
     starts = [head - first for head in heads if head is not None and 0 <= head - first < len(successors)]

@@ -80,7 +80,7 @@ def of_greatest_label(names: Names, declaration: Declaration) -> str:
 
 def of_open_routes(names: Names, first_stops: Sequence[int], vehicles: Sequence[int]) -> str:
     return (
-        f"The model lets a route end at another vehicle's depot, since the arcs {_array(names, first_stops)} do not pass "
+        f"A route can end at another vehicle's depot, since the arcs {_array(names, first_stops)} do not pass "
         f"{_array(names, vehicles)} on. A run that lists no solutions makes them do so, which is proved to lose no "
         "optimum, and this report does too. To declare the vehicles' symmetry, add that constraint first."
     )

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from fzn_symm._flatzinc.intset import BOOLEAN
+from fzn_symm._presolve.definitions import solved_for
 from fzn_symm._problem.kinds import And, Circuit, Clause, Element, Inverse, Linear, Lookup, Member
 from fzn_symm._problem.problem import Problem
 from fzn_symm._typing import NamedTuple
@@ -111,9 +112,10 @@ def _add_functions(problem: Problem, arcs: Arcs) -> None:
                 nodes = [node for value in listed for node in places[c.x].get(value, ())]
                 known[c.result] = Function(f.choice, dict.fromkeys(nodes, truth), 1 - truth)
         elif type(c) is Linear and len(c.xs) == 2 and c.relation == "eq" and not c.results:
-            for (x, y), (a, b) in ((c.xs, c.weights), (c.xs[::-1], c.weights[::-1])):
-                if y not in known and abs(b) == 1 and (f := whole.get(x)):
-                    known[y] = Function(f.choice, {node: (c.total - a * v) * b for node, v in f.values.items()})
+            for x, y in (c.xs, c.xs[::-1]):
+                if y not in known and (f := whole.get(x)) and (solved := solved_for(y, c)):
+                    _, (weight,), constant = solved
+                    known[y] = Function(f.choice, {node: weight * v + constant for node, v in f.values.items()})
 
 
 def _indexed(index: Function, array: tuple[int, ...], first: int) -> Function:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from fzn_symm._presolve.objective import expanded_cost
+from fzn_symm._presolve.definitions import solved_for
 from fzn_symm._problem.kinds import Absolute, AllDifferent, Linear, Lookup
 from fzn_symm._problem.problem import Problem
 from fzn_symm._typing import Any, NamedTuple
@@ -28,21 +28,17 @@ class Arrangement(NamedTuple):
     terms: list[PairTerm]
 
 
-def as_arrangement(problem: Problem) -> Arrangement | None:
+def as_arrangement(problem: Problem, cost_terms: dict[int, int]) -> Arrangement | None:
     """None unless such terms make up the whole objective."""
     domains, different = problem.domains, [c.xs for c in problem.constraints if isinstance(c, AllDifferent)]
     longest = max(different, key=len) if different else ()
     variables = [x for x in dict.fromkeys(longest) if domains[x].single is None]
-    if (
-        not problem.goals()
-        or len(variables) < LEAST_PLACES
-        or any(domains[x].size ** 2 > MOST_CELLS for x in variables)
-    ):
+    if not cost_terms or len(variables) < LEAST_PLACES or any(domains[x].size ** 2 > MOST_CELLS for x in variables):
         return None
     values = sorted(set().union(*[domains[x] for x in variables]))
     arrays: dict[tuple[int, ...], int] = {}
     known = _formulas(problem, variables, arrays)
-    cost = {x: w for x, w in expanded_cost(problem, problem.goals()[0])[0].items() if domains[x].single is None}
+    cost = {x: w for x, w in cost_terms.items() if domains[x].single is None}
     if not cost.keys() <= known.keys() or not len(variables) <= len(values) <= MOST_CELLS**0.5:
         return None
     numbers: dict[tuple[bool, _Formula], int] = {}
@@ -64,11 +60,11 @@ def _formulas(
     known: dict[int, tuple[int, int, _Formula]] = {x: (k, k, ("sum", 1, 0, 0)) for x, k in places.items()}
     for c in problem.constraints * MOST_PASSES:
         if isinstance(c, Linear) and c.relation == "eq" and not c.results and 1 < len(c.xs) <= 3:
-            rest = [(x, w) for x, w in zip(c.xs, c.weights) if x not in places]
-            if len(rest) == 1 and abs(sign := rest[0][1]) == 1:
-                own = sorted([(-sign * w, places[x]) for x, w in zip(c.xs, c.weights) if x in places])
-                formula = "sum", own[0][0], own[1][0] if len(own) > 1 else 0, sign * c.total
-                known[rest[0][0]] = own[0][1], own[-1][1], formula
+            rest = [x for x in c.xs if x not in places]
+            if len(rest) == 1 and (solved := solved_for(rest[0], c)):
+                own = sorted([(weight, places[x]) for x, weight in zip(*solved[:2])])
+                formula = "sum", own[0][0], own[1][0] if len(own) > 1 else 0, solved[2]
+                known[rest[0]] = own[0][1], own[-1][1], formula
         elif isinstance(c, Lookup) and c.selector in known and c.result not in known:
             one, other, inner = known[c.selector]
             known[c.result] = one, other, ("at", arrays.setdefault(c.options, len(arrays)), c.first, inner)

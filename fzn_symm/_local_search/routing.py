@@ -8,7 +8,6 @@ from itertools import pairwise
 from fzn_symm._local_search.arcs import Arcs, Assignment
 from fzn_symm._local_search.capacities import load_dimensions
 from fzn_symm._local_search.dimensions import LOAD, MOST_DIMENSIONS, find_dimensions
-from fzn_symm._presolve.objective import expanded_cost
 from fzn_symm._problem.problem import Problem
 
 UNRELATED = -1e30  # as a transit or a stay
@@ -22,10 +21,10 @@ Bounds = Callable[[int], tuple[int, int]]
 class Routing:
     """A tour is a list of nodes that begins and ends with the anchor."""
 
-    def __init__(self, problem: Problem, arcs: Arcs) -> None:
+    def __init__(self, problem: Problem, arcs: Arcs, terms: dict[int, int]) -> None:
+        """The terms are those of the cost."""
         self.arcs, self.size, self.dimensions = arcs, len(arcs.chosen_by), find_dimensions(problem, arcs)
         self.dimensions += list(load_dimensions(problem, arcs, self.dimensions))[:MOST_DIMENSIONS]
-        terms = expanded_cost(problem, problem.goals()[0])[0] if problem.goals() else {}
         self.costs = [dict.fromkeys(heads, 0.0) for heads in arcs.chosen_by]  # by tail and head
         for x in terms.keys() & arcs.functions.keys():
             choice, values, default = arcs.functions[x]

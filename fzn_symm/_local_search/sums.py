@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from math import inf
 
-from fzn_symm._presolve.objective import expanded_cost
+from fzn_symm._presolve.definitions import solved_for, sum_range
+from fzn_symm._presolve.objective import CostSum
 from fzn_symm._problem.constraint import Constraint
 from fzn_symm._problem.kinds import And, Clause, Linear, Member, Or
 from fzn_symm._problem.problem import Problem
@@ -29,15 +30,14 @@ class Sums(NamedTuple):
     bounds: dict[int, tuple[int, int]]
 
 
-def as_sums(problem: Problem) -> Sums | None:
+def as_sums(problem: Problem, cost_sum: CostSum) -> Sums | None:
     """None if some constraint is of another kind. Sums that define the objective take the place of their variables."""
-    cost, constant, definitions = expanded_cost(problem, problem.goals()[0]) if problem.goals() else ({}, 0, {})
+    cost, constant, definitions = cost_sum
     rows, defining = [], {id(c): x for x, c in definitions.items() if c.relation == "eq"}
     replacements = {}
     for c in problem.constraints:
-        if isinstance(c, Linear) and (x := defining.get(id(c))) is not None:
-            sign = c.weights[c.xs.index(x)]
-            replacements[x] = {y: -sign * w for y, w in zip(c.xs, c.weights) if y != x}, sign * c.total
+        if isinstance(c, Linear) and (x := defining.get(id(c))) is not None and (solved := solved_for(x, c)):
+            replacements[x] = dict(zip(*solved[:2])), solved[2]
             rows.append(RangeRow({x: 1}, problem.domains[x].lo, problem.domains[x].hi))
         elif (own := _rows_of(problem, c)) is not None:
             rows += own
@@ -84,12 +84,11 @@ def _rows_of(problem: Problem, c: Constraint) -> list[RangeRow] | None:
     terms = dict(zip(c.xs, c.weights))
     if not c.results:
         return [RangeRow(terms, c.total if c.relation == "eq" else -inf, c.total)]
-    ends = [sorted([w * problem.domains[x].lo, w * problem.domains[x].hi]) for x, w in terms.items()]
-    least, most, (result,) = sum([end[0] for end in ends]), sum([end[1] for end in ends]), c.results
-    if c.relation == "eq" or result in terms or most - least > WIDEST:
+    totals, (result,) = sum_range(c.xs, c.weights, 0, problem.domains), c.results
+    if c.relation == "eq" or result in terms or totals is None or totals.hi - totals.lo > WIDEST:
         return None
-    holding = RangeRow(terms | {result: most - c.total}, -inf, most)
-    return [holding, RangeRow(terms | {result: c.total + 1 - least}, c.total + 1, inf)]
+    holding = RangeRow(terms | {result: totals.hi - c.total}, -inf, totals.hi)
+    return [holding, RangeRow(terms | {result: c.total + 1 - totals.lo}, c.total + 1, inf)]
 
 
 def _clause(positive: tuple[int, ...], negative: tuple[int, ...]) -> RangeRow:

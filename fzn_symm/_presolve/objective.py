@@ -4,15 +4,25 @@ from __future__ import annotations
 
 from fzn_symm._problem.kinds import Linear
 from fzn_symm._problem.problem import Goal, Problem
+from fzn_symm._typing import NamedTuple
 
 MOST_TERMS, LONG_SUM = 50_000, 8
 
 
-def expanded_cost(problem: Problem, goal: Goal) -> tuple[dict[int, int], int, dict[int, Linear]]:
-    """Weights by variable, and a constant. Their sum is at most the goal's cost.
+class CostSum(NamedTuple):
+    """A weighted sum that is at most a goal's cost."""
 
-    Also the sum that took the place of each variable, outermost first.
-    """
+    terms: dict[int, int]
+    constant: int
+    definitions: dict[int, Linear]  # the sum that took the place of each variable, outermost first
+
+
+def first_cost(problem: Problem) -> CostSum:
+    """It is empty if there is no goal."""
+    return expanded_cost(problem, problem.goals()[0]) if problem.goals() else CostSum({}, 0, {})
+
+
+def expanded_cost(problem: Problem, goal: Goal) -> CostSum:
     terms, constant = {goal.variable: goal.sign}, 0
     equations: dict[int, list[Linear]] = {}
     for constraint in problem.constraints:
@@ -39,7 +49,7 @@ def expanded_cost(problem: Problem, goal: Goal) -> tuple[dict[int, int], int, di
             if not terms[y]:
                 del terms[y]
         waiting += definition.xs
-    return terms, constant, definitions
+    return CostSum(terms, constant, definitions)
 
 
 def is_about_sums(problem: Problem) -> bool:
@@ -47,6 +57,6 @@ def is_about_sums(problem: Problem) -> bool:
     if problem.reals:
         return True
     if problem.goals():
-        return len(expanded_cost(problem, problem.goals()[0])[0]) > 2
+        return len(first_cost(problem).terms) > 2
     lengths = [len(c[0]) for c in problem.constraints if type(c) is Linear and not c[1] and c[3] != "ne"]
     return 2 * sum([length for length in lengths if length >= LONG_SUM]) > problem.size()

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._presolve.definitions import solved_for, sum_range
-from fzn_symm._presolve.objective import expanded_cost
+from fzn_symm._presolve.objective import first_cost
 from fzn_symm._problem.constraint import Constraint
 from fzn_symm._problem.kinds import Linear, Xor
 from fzn_symm._problem.problem import Problem
@@ -18,7 +18,7 @@ from fzn_symm._relaxation.program import CONSTANT, Program, combined
 def linearised(problem: Problem, constraints: Sequence[Constraint], domains: list[IntSet]) -> Program | None:
     """The `domains` must hold in every solution that is still wanted. None if the cost is too large for a program."""
     builder = ProgramBuilder(domains, problem.real_variables())
-    terms, constant, definitions = expanded_cost(problem, problem.goals()[0]) if problem.goals() else ({}, 0, {})
+    terms, constant, definitions = first_cost(problem)
     real_goal = problem.reals and problem.reals.goals.get(problem.objective or -1)
     if real_goal:
         terms, constant, definitions = {real_goal.cost: 1}, 0, {}

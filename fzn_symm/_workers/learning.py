@@ -7,7 +7,7 @@ from math import inf
 
 from fzn_symm import _tuning as tuning
 from fzn_symm._encoding import encode_for_learning
-from fzn_symm._engine.constants import GE, LE
+from fzn_symm._engine.constants import GE, LE, MAX_INT
 from fzn_symm._learning.export import NogoodExport
 from fzn_symm._learning.images import ClauseImages
 from fzn_symm._learning.search import LearningSearch
@@ -41,8 +41,6 @@ class LearningWorker(Worker):
         brancher = build_brancher(store, problem, plan.settings)
         search = LearningSearch(store, brancher, problem.goals(), plan.is_free)
         super().__init__(plan, store, search, Printer(store, problem.shown))
-        self._solved_in = store  # the store that holds the solution just found
-        self._printers = {store: self.printer}
         # Strategies may add others, which no other search has.
         self._common_variables = len(store.values())
         self._images = plan.images and ClauseImages(store, search.clauses, plan.images, len(problem.domains))
@@ -58,6 +56,7 @@ class LearningWorker(Worker):
         self._told_bound: int | None = None
         self._side: SideSearch | None = None
         self._side_at = _work_before_side_search(plan)
+        self._is_solved_aside = False  # whether the side search holds the solution just found
 
     def begin(self, task: Task) -> None:
         super().begin(task)
@@ -91,17 +90,15 @@ class LearningWorker(Worker):
             from fzn_symm._strategies.improving.side_search import side_search
 
             self._side, self._side_at = side_search(self.plan, self.context), UNLIMITED
-        side, before = self._side, search.work
+        side, before, self._is_solved_aside = self._side, search.work, False
         if not side or before < side.next_turn_at or search.is_refuted:
             return self.portfolio.run(deadline, min(work_limit, side.next_turn_at if side else self._side_at))
-        is_solved = side.run(deadline, work_limit - before)
+        self._is_solved_aside = side.run(deadline, work_limit - before)
         self.portfolio.excuse(search.work - before)
-        if is_solved:
-            self._solved_in = side.context.store
-            if self._relaxing is None:
-                # Making it can take seconds.
-                self._relax_at = max(self._relax_at, int(tuning.SIDE_PATIENCE * search.work))
-        return SOLUTION if is_solved else PAUSED
+        if not self._is_solved_aside:
+            return PAUSED
+        self._put_off_relaxing(int(tuning.SIDE_PATIENCE * search.work))
+        return SOLUTION
 
     def _other_work(self) -> int:
         return super()._other_work() + (self._side.context.search.work if self._side else 0)
@@ -122,18 +119,13 @@ class LearningWorker(Worker):
         return [[(objective, GE, 1 - bound) if maximize else (objective, LE, bound - 1)]]
 
     def _solution(self) -> Found:
-        store, self._solved_in = self._solved_in, self.store
-        values = store.values()
-        if store not in self._printers:
-            self._printers[store] = Printer(store, self.plan.problem.shown)
-        if store is not self.store:
-            unbroken, known = self.plan.unbroken or self.plan.problem, self.context.best_values or self.store.values()
-            # The variables of the encoding come after those of the breaking, if it has any.
-            shared = len(values) if len(unbroken.domains) == len(self.plan.problem.domains) else len(unbroken.domains)
-            values = values[:shared] + known[shared:]
+        if self._side and self._is_solved_aside:
+            values, printer = self._side.solution(), self._side.printer
             self.search.follow(values)
+        else:
+            values, printer = self.store.values(), self.printer
         self.context.best_values = values
-        text = self._printers[store].current() if self.plan.settings.printing else b""
+        text = printer.current() if self.plan.settings.printing else b""
         if cost := self.plan.problem.cost(values):
             self.search.require_below(cost)  # a real goal can be better than search has asked for
         return Found(text, 1, None, cost, values[: self._common_variables])
@@ -145,5 +137,7 @@ class LearningWorker(Worker):
 def _work_before_side_search(plan: Plan) -> int:
     problem = plan.problem
     if not plan.is_free or plan.settings.listing or problem.reals or problem.later_goals:
+        return UNLIMITED
+    if any(max(-domain.lo, domain.hi) > MAX_INT for domain in problem.domains):
         return UNLIMITED
     return tuning.WORK_BEFORE_SIDE_SEARCH + tuning.SIDE_WORK_PER_SIZE * problem.size()

@@ -41,7 +41,8 @@ class Worker:
         self._exhausted = False
         self._reported = Tally()
         self._relaxing: Relaxing | None = None
-        self._relax_at = self._first_relax_at = search.work + _work_before_relaxing(plan)
+        self._relax_at = search.work + _work_before_relaxing(plan)
+        self._may_relax_early = True
 
     def begin(self, task: Task) -> None:
         if task.request.best is not None:
@@ -49,7 +50,7 @@ class Worker:
         if task.news.best_values:
             self._follow(task.news.best_values)
         # A search that gets only short turns may be the one that the relaxation would make win.
-        if self._relax_at == self._first_relax_at <= task.request.work_done // tuning.RUN_WORK_PER_OWN:
+        if self._may_relax_early and self._relax_at <= task.request.work_done // tuning.RUN_WORK_PER_OWN:
             self._relax_at = 0
 
     def searching(self, request: Request, pause_intervals: Iterable[float] = ()) -> Iterator[None]:
@@ -96,9 +97,14 @@ class Worker:
         """What did not go into the search's own failures."""
         return self._relaxing.work if self._relaxing else 0
 
+    def _put_off_relaxing(self, until: int) -> None:
+        """Making the relaxation can take seconds, which a search that is finding solutions puts to better use."""
+        if self._relaxing is None and until > self._relax_at:
+            self._relax_at, self._may_relax_early = until, False
+
     def _relax(self) -> None:
         """Make the relaxation, or tighten it again. Search then goes on where it was."""
-        self._relax_at = UNLIMITED
+        self._relax_at, self._may_relax_early = UNLIMITED, False
         try:
             from fzn_symm._workers.relaxing import Relaxing
         except ModuleNotFoundError as error:

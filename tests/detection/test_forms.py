@@ -12,7 +12,7 @@ from solving import THOROUGH, load, solve
 from symmetric_images import automorphisms, hiding, image
 
 import fzn_symm
-from fzn_symm._detection import components
+from fzn_symm._detection import components, prefix_sums
 from fzn_symm._problem.declarations import degree
 from fzn_symm._symmetry.actions import proved_generators
 
@@ -120,6 +120,16 @@ def test_each_form_as_minizinc_writes_it(name):
     model, *cases = MODELS[name]
     for filling, order in cases:
         assert order_of(model.replace("{}", str(filling))) == order
+
+
+def test_a_running_sum_is_joined_only_while_it_is_short():
+    def is_symmetric(steps):
+        model = f"""array[1..{steps}] of var 0..1: x; array[0..{steps}] of var 0..{steps}: sum_to;
+            constraint sum_to[0] = 0 /\\ forall(k in 1..{steps})(sum_to[k] = sum_to[k - 1] + x[k]);
+            solve :: int_search(x, input_order, indomain_min) maximize sum_to[{steps}];"""
+        return steps in structures(model)
+
+    assert (is_symmetric(20), is_symmetric(prefix_sums.MOST_STEPS + 20)) == (True, False)
 
 
 def structures(model):

@@ -17,6 +17,7 @@ from fzn_symm._local_search.routing import Routing
 from fzn_symm._local_search.ruin_and_recreate import RuinAndRecreate
 from fzn_symm._local_search.shop import as_shop
 from fzn_symm._local_search.sums import as_sums
+from fzn_symm._presolve.objective import first_cost
 from fzn_symm._presolve.stage import Presolved
 
 # Node 1 is the depot. Leaving node i at `at[i]`, one leaves the next no sooner than `d` later.
@@ -41,6 +42,14 @@ def presolved(model):
     return Presolved(load(flatten(model))).reduce()
 
 
+def sums_of(problem):
+    return as_sums(problem, first_cost(problem))
+
+
+def arrangement_of(problem):
+    return as_arrangement(problem, first_cost(problem).terms)
+
+
 def unreduced(model):
     return Presolved(load(flatten(model))).unreduced
 
@@ -51,7 +60,7 @@ def table(name, rows):
 
 
 def best_tour(problem):
-    routing = Routing(problem, find_arcs(problem))
+    routing = Routing(problem, find_arcs(problem), first_cost(problem).terms)
     tours = RuinAndRecreate(routing, 1)
 
     def bounds(x):
@@ -167,7 +176,7 @@ def test_jumps_reach_the_optimum_and_no_further(seed):
         constraint forall(r in 1..3)(sum(k in 1..5)(a[r, k] * x[k]) >= {least}[r]);
         solve minimize 7 + sum(k in 1..5)({cost}[k] * x[k]);""")
     )
-    sums = as_sums(problem)
+    sums = sums_of(problem)
     jump = FeasibilityJump(sums, seed)
     jump.limit_cost(best + 7 - sums.constant)
     assert jump.run(3_000_000)
@@ -196,7 +205,7 @@ def test_rearranging_against_all_permutations(compiler, cost):
     d = [[rng.randint(1, 30) for _ in range(7)] for _ in range(7)]
     problem = presolved(f"""include "globals.mzn"; {table("d", d)} array[1..6] of var 1..7: p;
         constraint all_different(p) /\\ p[2] > 3; solve minimize {cost};""")
-    moves = Rearranging(as_arrangement(problem), 1)
+    moves = Rearranging(arrangement_of(problem), 1)
     moves.run(3_000_000)
     found = [dict(moves.assignments())[x] - 1 for x in problem.shown[0].terms]
     best = min(ARRANGEMENTS[cost](d, p) for p in permutations(range(7), 6) if p[1] > 2)
@@ -208,5 +217,5 @@ def test_structures_whose_tables_would_be_vast_are_left_alone():
         constraint forall(i in 1..40)(x[i] in 1500 * i..1500 * i + 1600); solve minimize sum(x);"""
     running = """array[1..400] of var 0..1: x; array[0..400] of var 0..9999: s; constraint s[0] = 0;
         constraint forall(i in 1..400)(s[i] = s[i - 1] + (i mod 7 + 1) * x[i]); solve minimize s[400];"""
-    assert (as_arrangement(unreduced(staggered)), as_sums(unreduced(running))) == (None, None)
-    assert as_sums(unreduced(running.replace("400", "20"))).cost
+    assert (arrangement_of(unreduced(staggered)), sums_of(unreduced(running))) == (None, None)
+    assert sums_of(unreduced(running.replace("400", "20"))).cost

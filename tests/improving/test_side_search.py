@@ -70,12 +70,11 @@ def test_the_optimum_is_that_of_plain_search(eager, name):
 
 
 def test_a_run_is_repeatable(eager):
-    text = instance("project", 1)
-    first, second = [solve(text, learning="on", intermediate=True) for _ in range(2)]
-    assert eager[True] and (first.solutions, first.statistics["nodes"]) == (
-        second.solutions,
-        second.statistics["nodes"],
-    )
+    for name in MODELS:
+        text = instance(name, 1)
+        first, second = [solve(text, learning="on", intermediate=True) for _ in range(2)]
+        assert (first.solutions, first.statistics["nodes"]) == (second.solutions, second.statistics["nodes"])
+    assert eager[True]
 
 
 def test_a_first_solution_by_jumps(eager):

@@ -17,6 +17,7 @@ from cython.cimports.libcpp.vector import vector
 from fzn_symm._search.search import Triple
 from fzn_symm._typing import Any
 
+REACHES_PER_SPAN = cython.declare(i64, 20)
 # A variable keeps its value unless one of the two others is freed.
 Kept: Any = cython.struct(variable=cython.int, one=cython.int, other=cython.int)
 
@@ -62,9 +63,7 @@ class Keeper:
         for x, end in self.ends.items():
             self.guide[x] = end
 
-    def confine(
-        self, rule: KeepingRule, free: Iterable[int], given: Iterable[Triple], reach: i64 = 0, noise: u64 = 0
-    ) -> None:
+    def confine(self, rule: KeepingRule, free: Iterable[int], given: Iterable[Triple], noise: u64 = 0) -> None:
         """Sets a run up. Search is led to the old values, but for `noise` in a hundred of those that are freed."""
         s, search = self.s, self.search
         self.is_free.assign(s.variables.size(), False)
@@ -80,6 +79,7 @@ class Keeper:
                 self.literals.push_back(literal(x, EQ, self.values[x.id]))
             elif draw_below(address(self.random_state), 100) < noise and x.hi - x.lo < MAX_INT:
                 search.best[x.id] = x.lo + cython.cast(i64, draw_below(address(self.random_state), x.hi - x.lo + 1))
+        reach = self._reach(rule)
         for number in rule.sliding:
             if not self.is_free[number]:
                 self.literals.push_back(literal(s.var(number), LE, self.values[number]))
@@ -88,3 +88,11 @@ class Keeper:
             search.brancher.guide = search.best
         s.effort += rule.kept.size() // 2 + s.variables.size() // 16
         search.confine(address(self.literals))
+
+    @cython.cfunc
+    def _reach(self, rule: KeepingRule) -> i64:
+        """How far the sliding starts may move up in this run."""
+        first, last = MAX_INT, -MAX_INT
+        for number in rule.sliding:
+            first, last = min(first, self.values[number]), max(last, self.values[number])
+        return 1 + draw_below(address(self.random_state), 1 + max(last - first, 0) // REACHES_PER_SPAN)

@@ -23,11 +23,9 @@ LEAST_SIZE = 0.002
 class ConfinedMove(Confined):
     """Its size adapts, so that about half of the runs that ask for better are searched to the end."""
 
-    def __init__(
-        self, centre: Centre, rule: KeepingRule, pick: Pick, share: float, sliding: Collection[int] = ()
-    ) -> None:
+    def __init__(self, centre: Centre, rule: KeepingRule, pick: Pick, share: float) -> None:
         super().__init__(centre, share)
-        self._rule, self._pick, self._sliding = rule, pick, sliding
+        self._rule, self._pick = rule, pick
         self._free: Collection[int] = ()
         self._size, self._runs, self._is_sideways = 0.1, 0, False
 
@@ -43,9 +41,7 @@ class ConfinedMove(Confined):
         self._free = self._free if is_again else self._pick(self._size)
         self._is_sideways = not is_again and (centre.may_worsen or random.chance(SIDEWAYS))
         bound = centre.no_worse() if self._is_sideways else centre.at_most(centre.cost - 1)
-        times = [centre.values[x] for x in self._sliding]
-        reach = 1 + random.below(1 + (max(times) - min(times)) // 20) if times else 0
-        centre.keeper.confine(self._rule, self._free, bound, reach, NOISE * self._is_sideways)
+        centre.keeper.confine(self._rule, self._free, bound, NOISE * self._is_sideways)
         self.search.steer(True, True)
         self.search.charge(WORK_PER_PICK + 10 * len(self._free))
         return FAILURES
@@ -68,7 +64,7 @@ def all_moves(
         moves += [ConfinedMove(centre, rule, pick, share) for pick in TourPicks(centre, circuit, routing).all()]
     if len(schedule.times) > 2:
         rule = KeepingRule([*schedule.orders, *schedule.attached], sliding)
-        moves += [ConfinedMove(centre, rule, pick, share, sliding) for pick in TimePicks(centre, schedule).all()]
+        moves += [ConfinedMove(centre, rule, pick, share) for pick in TimePicks(centre, schedule).all()]
     parts = Parts(centre.context)
     decided = [x for x in parts.variables if x not in pushed]
     for grouping in groupings[: tuning.MOST_STRUCTURES]:
@@ -77,5 +73,5 @@ def all_moves(
         moves.append(ConfinedMove(centre, rule, partial(few_groups, centre, grouping), share))
     if len(decided) > 2:
         rule = KeepingRule([*[(x, x, x) for x in decided], *schedule.orders], sliding)
-        moves += [ConfinedMove(centre, rule, pick, tuning.PLAIN_MOVE_SHARE, sliding) for pick in parts.picks()]
+        moves += [ConfinedMove(centre, rule, pick, tuning.PLAIN_MOVE_SHARE) for pick in parts.picks()]
     return moves

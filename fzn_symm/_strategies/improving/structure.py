@@ -8,7 +8,6 @@ from functools import partial
 
 from fzn_symm._local_search.dimensions import LOAD
 from fzn_symm._local_search.routing import Routing
-from fzn_symm._presolve.objective import expanded_cost
 from fzn_symm._problem import kinds
 from fzn_symm._problem.problem import Declaration, Problem, variables_of
 
@@ -48,9 +47,10 @@ class Schedule:
         self.times = [x for x in dict.fromkeys([*compared, *self.sliding]) if domains[x].size > 1]
 
 
-def pushing_directions(problem: Problem, schedule: Schedule, routing: Routing | None) -> dict[int, int]:
+def pushing_directions(
+    problem: Problem, cost: dict[int, int], schedule: Schedule, routing: Routing | None
+) -> dict[int, int]:
     """The variables that should be as low as they can be, with -1, or as high, with 1. The goals are last."""
-    cost = expanded_cost(problem, problem.goals()[0])[0] if problem.goals() else {}
     growing = [x for d in (routing.dimensions if routing else ()) for x in (*d.entries.values(), *d.exits.values())]
     directions = {x: 1 if cost.get(x, 0) < 0 else -1 for x in [*schedule.times, *growing] if x != LOAD}
     for goal in problem.goals():
