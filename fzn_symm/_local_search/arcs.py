@@ -1,4 +1,4 @@
-"""Finds the arcs of a tour: in a `circuit`, or in 0/1 variables with one chosen into and out of each node."""
+"""Finds the arcs of a tour: in a `circuit` or `subcircuit`, or in 0/1 variables with one into and out of each node."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from fzn_symm._flatzinc.intset import BOOLEAN
 from fzn_symm._presolve.definitions import solved_for
-from fzn_symm._problem.kinds import And, Circuit, Clause, Element, Inverse, Linear, Lookup, Member
+from fzn_symm._problem.kinds import And, Circuit, Clause, Element, Inverse, Linear, Lookup, Member, Subcircuit
 from fzn_symm._problem.problem import Problem
 from fzn_symm._typing import NamedTuple
 
@@ -39,7 +39,8 @@ class Function(NamedTuple):
 
 
 class Arcs:
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, has_loops: bool = False) -> None:
+        self.has_loops = has_loops  # whether an arc from a node to itself leaves that node out
         self.chosen_by: list[dict[int, Assignment]] = [{} for _ in range(size)]  # by tail and head
         self.functions: dict[int, Function] = {}
         self.accesses: list[tuple[int, Function]] = []  # each variable equals the one whose number the function gives
@@ -48,18 +49,20 @@ class Arcs:
 
 
 def find_arcs(problem: Problem) -> Arcs | None:
-    circuits = [c for c in problem.constraints if type(c) is Circuit]
+    circuits = [c for c in problem.constraints if isinstance(c, (Circuit, Subcircuit))]
     arcs = _of_circuit(problem, max(circuits, key=lambda c: len(c.successors))) if circuits else _of_matrix(problem)
     return arcs if arcs and LEAST_NODES <= len(arcs.chosen_by) <= MOST_NODES else None
 
 
-def _of_circuit(problem: Problem, circuit: Circuit) -> Arcs | None:
+def _of_circuit(problem: Problem, circuit: Circuit | Subcircuit) -> Arcs | None:
     successors, first = circuit
     if len(successors) > MOST_NODES:
         return None
-    arcs, domains, nodes = Arcs(len(successors)), problem.domains, range(len(successors))
+    arcs, domains, nodes = Arcs(len(successors), type(circuit) is Subcircuit), problem.domains, range(len(successors))
     for node, x in enumerate(successors):
-        values = {other: other + first for other in nodes if other != node and other + first in domains[x]}
+        values = {
+            other: other + first for other in nodes if (other != node or arcs.has_loops) and other + first in domains[x]
+        }
         arcs.chosen_by[node] = {other: (x, value) for other, value in values.items()}
         if domains[x].single is None:
             arcs.functions[x] = Function(Neighbour(node), values)
@@ -77,7 +80,7 @@ def _of_circuit(problem: Problem, circuit: Circuit) -> Arcs | None:
     return arcs
 
 
-def _predecessors(problem: Problem, circuit: Circuit, arcs: Arcs) -> tuple[tuple[int, ...], int]:
+def _predecessors(problem: Problem, circuit: Circuit | Subcircuit, arcs: Arcs) -> tuple[tuple[int, ...], int]:
     """With the value that stands for the first node."""
     successors, first = circuit
     for c in problem.constraints:

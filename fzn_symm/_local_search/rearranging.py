@@ -9,14 +9,15 @@ import cython
 from cython import address
 from cython.cimports.fzn_symm._engine.random import draw_below
 from cython.cimports.fzn_symm._engine.variable import i64, u64
-from cython.cimports.libc.math import fabs, log
+from cython.cimports.fzn_symm._local_search.annealing import Cooling, begin_round, next_leeway
+from cython.cimports.libc.math import fabs
 from cython.cimports.libcpp.algorithm import reverse
 from cython.cimports.libcpp.vector import vector
 
 from fzn_symm._local_search.arrangement import Arrangement
 from fzn_symm._typing import Any
 
-# A cooling goes between these shares of a random move's change in cost. The next one is longer, up to a limit.
+# A round of cooling goes between these shares of a random move's change in cost.
 FIRST_TEMPERATURE = cython.declare(cython.double, 0.25)
 LAST_TEMPERATURE = cython.declare(cython.double, 0.004)
 FIRST_STEPS_PER_PLACE, MOST_STEPS_PER_PLACE = 1000, 64_000
@@ -47,10 +48,7 @@ class Rearranging:
     best: vector[cython.int]
     excess: cython.double  # of the current cost over the best
     usual_change: cython.double
-    temperature: cython.double
-    cooling: cython.double
-    steps_left: i64
-    steps_of_cooling: i64
+    cooling: Cooling
     random_state: u64
     work: i64
     has_news = cython.declare(cython.bint, visibility="public")
@@ -94,14 +92,11 @@ class Rearranging:
         """Returns the work done."""
         self.work = 0
         while self.work < work:
-            if self.steps_left <= 0:
+            if self.cooling.steps_left <= 0:
                 least, most = FIRST_STEPS_PER_PLACE * self.size, MOST_STEPS_PER_PLACE * self.size
-                self.steps_left = self.steps_of_cooling = min(max(2 * self.steps_of_cooling, least), most)
-                self.temperature = FIRST_TEMPERATURE * self.usual_change
-                self.cooling = (LAST_TEMPERATURE / FIRST_TEMPERATURE) ** (1.0 / self.steps_left)
-            self.steps_left -= 1
-            self.temperature *= self.cooling
-            leeway: cython.double = -self.temperature * log((1 + self._below(1 << 20)) / 1048576.0)
+                first = FIRST_TEMPERATURE * self.usual_change
+                begin_round(address(self.cooling), least, most, first, LAST_TEMPERATURE / FIRST_TEMPERATURE)
+            leeway = next_leeway(address(self.cooling), address(self.random_state))
             change: cython.double = self._try_move(leeway)
             self.excess += change if change <= leeway else 0
             if self.excess < -0.5:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 
-from fzn_symm._local_search.arcs import Arcs, Assignment
+from fzn_symm._local_search.arcs import Arc, Arcs, Assignment
 from fzn_symm._local_search.capacities import load_dimensions
 from fzn_symm._local_search.dimensions import LOAD, MOST_DIMENSIONS, find_dimensions
+from fzn_symm._local_search.tour_rules import arc_amounts, budgets_of, precedences_of
 from fzn_symm._problem.problem import Problem
 
 UNRELATED = -1e30  # as a transit or a stay
@@ -26,18 +27,22 @@ class Routing:
         self.arcs, self.size, self.dimensions = arcs, len(arcs.chosen_by), find_dimensions(problem, arcs)
         self.dimensions += list(load_dimensions(problem, arcs, self.dimensions))[:MOST_DIMENSIONS]
         self.costs = [dict.fromkeys(heads, 0.0) for heads in arcs.chosen_by]  # by tail and head
-        for x in terms.keys() & arcs.functions.keys():
-            choice, values, default = arcs.functions[x]
-            for other, value in values.items():
-                tail, head = choice.arc(other)
-                if head in self.costs[tail]:
-                    self.costs[tail][head] += terms[x] * (value - (default or 0))
+        for (tail, head), cost in arc_amounts(arcs, {x: w for x, w in terms.items() if x in arcs.functions})[0].items():
+            if head in self.costs[tail]:
+                self.costs[tail][head] = cost
+        # By node that may be left out: what that costs.
+        self.prizes = {node: heads.pop(node) for node, heads in enumerate(self.costs) if node in heads}
+        self.budgets = budgets_of(problem, arcs)
         if arcs.depot_visits > 1 and not arcs.uses_all_visits:
             self.costs[0][0] = 0.0
         self._unpriced = {x: w for x, w in terms.items() if x not in arcs.functions and problem.domains[x].size > 1}
         self.weights = [self._take_weights(d.sign, d.entries, d.exits) for d in self.dimensions]
         self.estimates = self._estimates()
         self.anchor, self.movable = self._anchor_and_movable()
+        movable = set(self.movable).difference(self.prizes)
+        self.precedences = [pair for pair in precedences_of(problem, self.dimensions) if movable.issuperset(pair)]
+        # Whether they are pickups and their deliveries.
+        self.has_requests = len(set().union(*self.precedences)) == 2 * len(self.precedences)
 
     @property
     def prices_all(self) -> bool:
@@ -66,7 +71,7 @@ class Routing:
     def skeleton(self, bounds: Bounds) -> list[int]:
         """A tour of the nodes that cannot move. Each is followed, where possible, by one that a route can reach."""
         limits, tour = self.limits(bounds), [self.anchor] * self.arcs.depot_visits
-        left = sorted(set(range(self.size)).difference(self.movable, tour))
+        left = sorted(set(range(self.size)).difference(self.movable, tour, self.prizes))
         while left:
             heads = self.costs[tour[-1]]
             routed = (b for b in left for m in self.movable[:SAMPLED_NODES] if self._joins(limits, tour[-1], m, b))
@@ -79,11 +84,15 @@ class Routing:
         tour = [self.anchor]
         while heads[tour[-1]]:
             tour.append(heads[tour[-1]].pop())
-        is_whole = len(set(tour)) == self.size and tour[-1] == self.anchor
-        return tour + [self.anchor] * (self.size + self.arcs.depot_visits - len(tour)) if is_whole else None
+        left_out = [node for node, own in enumerate(heads) if own == [node]]
+        if len(set(tour)) + len(left_out) < self.size or tour[-1] != self.anchor:
+            return None
+        return tour + [self.anchor] * (self.size - len(left_out) + self.arcs.depot_visits - len(tour))
 
     def assignments(self, tour: list[int]) -> list[Assignment]:
-        return [self.arcs.chosen_by[tail][head] for tail, head in pairwise(tour) if tail != head]
+        arcs = [(tail, head) for tail, head in pairwise(tour) if tail != head]
+        arcs += [(node, node) for node in sorted(self.prizes.keys() - set(tour))]
+        return [self.arcs.chosen_by[tail][head] for tail, head in arcs]
 
     def _joins(self, limits: list[list[float]], *route: int) -> bool:
         count = len(self.dimensions)
@@ -112,17 +121,24 @@ class Routing:
             rates = [
                 int(dimension.sign > 0 and len(set(dimension.transits.values())) > 1) for dimension in self.dimensions
             ]
-        for dimension, rate in zip(self.dimensions, rates):
-            for (tail, head), transit in dimension.transits.items() if rate else ():
+        tables: list[tuple[Mapping[Arc, float], int]] = [(d.transits, rate) for d, rate in zip(self.dimensions, rates)]
+        tables += [(budget.amounts, is_free) for budget in self.budgets if min(budget.amounts.values()) >= 0]
+        for amounts, rate in tables:
+            for (tail, head), amount in amounts.items() if rate else ():
                 if head in estimates[tail]:
-                    estimates[tail][head] += rate * transit
+                    estimates[tail][head] += rate * amount
         return estimates
 
     def _anchor_and_movable(self) -> tuple[int, list[int]]:
         """A node with a forced arc stays where it is. The anchor is one at which the dimensions start anew."""
-        forced = {end for tail, heads in enumerate(self.costs) if len(heads) == 1 for end in (tail, *heads)}
-        nodes = range(self.size if self.arcs.depot_visits == 1 else 1)
-        anchor = max(nodes, key=lambda node: (sum([node not in d.stays for d in self.dimensions]), node in forced))
+        choices = [heads.keys() | {tail} if tail in self.prizes else heads for tail, heads in enumerate(self.costs)]
+        forced = {end for tail, heads in enumerate(choices) if len(heads) == 1 for end in (tail, *heads)}
+
+        def merit(node: int) -> tuple[int, ...]:
+            starting = sum([node not in d.stays for d in self.dimensions])
+            return node not in self.prizes, bool(self.costs[node]), starting, node in forced
+
+        anchor = max(range(self.size if self.arcs.depot_visits == 1 else 1), key=merit)
         return anchor, [node for node in range(self.size) if node != anchor and node not in forced]
 
 
