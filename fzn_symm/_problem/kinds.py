@@ -199,7 +199,7 @@ class Lookup(Constraint):
     options: Ints
     first: int
 
-    posted_by = "lookup.element:post_lookup"
+    posted_by = "lookup.constant_array:post_lookup"
     linearised_by = "lookup"
     labels = (("selector",), ("options", "result"))
     indexed = (Indexed("options", "selector", "first"),)

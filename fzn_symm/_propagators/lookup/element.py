@@ -1,12 +1,12 @@
 # cython: language_level=3
-"""`result = array[index]`."""
+"""`result = array[index]`, for an array of variables."""
 
 from __future__ import annotations
 
 import cython
 from cython.cimports.fzn_symm._engine.domain import after, has, is_fixed, literal, overlap, window
-from cython.cimports.fzn_symm._engine.store import CHEAP, LINEAR, Propagator, Store
-from cython.cimports.fzn_symm._engine.variable import EQ, GE, INFINITE, NE, ON_DOMAIN, Literal, VarPtr, bit, i64, u64
+from cython.cimports.fzn_symm._engine.store import LINEAR, Propagator, Store
+from cython.cimports.fzn_symm._engine.variable import INFINITE, NE, ON_DOMAIN, Literal, VarPtr, i64, u64
 from cython.cimports.fzn_symm._propagators.algorithms.citing import cite_apart, cite_either, root_max, root_min
 from cython.cimports.libcpp.vector import vector
 
@@ -125,102 +125,7 @@ class Element(Propagator):
         return s.set_bounds(result, lo, hi)
 
 
-@cython.final
-@cython.cclass
-class Lookup(Propagator):
-    """The array is constant. Domain consistent."""
-
-    index: VarPtr
-    result: VarPtr
-    first: i64  # the index of ranks[0]
-    ranks: vector[cython.int]  # for each index, where its value stands in `values`
-    values: vector[i64]
-    seen_in_run: vector[i64]
-    runs: i64
-
-    def __init__(self, s: Store, index: int, result: int, array: tuple[int, ...], first: int) -> None:
-        self.index, self.result = s.var(index), s.var(result)
-        self.first = self.index.lo
-        reachable = array[self.index.lo - first : self.index.hi - first + 1]
-        ranks = {value: rank for rank, value in enumerate(sorted(set(reachable)))}
-        for value in reachable:
-            self.ranks.push_back(ranks[value])
-        for value in ranks:
-            self.values.push_back(value)
-        s.keep_only(result, ranks)
-        self.seen_in_run.resize(len(ranks))
-        self.idempotent = index != result
-        s.add(self, CHEAP)
-        s.watch(self.index, ON_DOMAIN, self)
-        s.watch(self.result, ON_DOMAIN, self)
-
-    @cython.cfunc
-    @cython.exceptval(-1)
-    def propagate(self, s: Store) -> cython.bint:
-        index, result = self.index, self.result
-        if is_fixed(index):
-            s.because_of(index, EQ, index.lo)
-            return s.fix(result, self.values[self.ranks[index.lo - self.first]]) and s.retire(self)
-        self.runs += 1
-        s.effort += index.size >> 8 << 7  # a short scan costs no more than its events
-        distinct: i64 = 0
-        at = index.lo
-        while at <= index.hi:
-            start = at
-            unsupported: u64 = 0
-            while at <= index.hi and at - start < 64:
-                rank = self.ranks[at - self.first]
-                if not has(result, self.values[rank]):
-                    unsupported |= bit(at - start)
-                elif self.seen_in_run[rank] != self.runs:
-                    self.seen_in_run[rank] = self.runs
-                    distinct += 1
-                at = after(index, at)
-            if unsupported and not s.remove_window(index, start, unsupported):
-                return False
-        if distinct < result.size:
-            s.hint(RESULT)
-            if s.logs and not self._keep_within_seen(s):
-                return False
-            for k in range(self.values.size()):
-                if self.seen_in_run[k] != self.runs and has(result, self.values[k]):
-                    if not s.remove(result, self.values[k]):
-                        return False
-        return True
-
-    @cython.cfunc
-    @cython.exceptval(-1)
-    def _keep_within_seen(self, s: Store) -> cython.bint:
-        least: cython.size_t = 0
-        greatest: cython.size_t = self.values.size() - 1
-        while self.seen_in_run[least] != self.runs:
-            least += 1
-        while self.seen_in_run[greatest] != self.runs:
-            greatest -= 1
-        return s.set_bounds(self.result, self.values[least], self.values[greatest])
-
-    @cython.cfunc
-    @cython.exceptval(-1)
-    def explain(self, s: Store, a: Literal, hint: i64) -> cython.bint:
-        if hint != RESULT:
-            return s.cite(self.result, NE, self.values[self.ranks[a.value - self.first]])
-        lo = a.value if a.op == NE else -INFINITE if a.op == GE else a.value + 1
-        hi = a.value if a.op == NE else a.value - 1 if a.op == GE else INFINITE
-        for k in range(cython.cast(i64, self.ranks.size())):
-            value = self.values[self.ranks[k]]
-            if lo <= value <= hi:
-                cite_either(s, literal(self.index, NE, self.first + k), literal(self.result, NE, value))
-        s.effort += self.ranks.size() >> 1
-        return True
-
-
 def post_element(s: Store, index: int, options: tuple[int, ...], result: int, first: int) -> None:
     s.failed |= not s.set_bounds(s.var(index), first, first + len(options) - 1)
     if not s.failed:
         Element(s, index, options, result, first)
-
-
-def post_lookup(s: Store, index: int, result: int, array: tuple[int, ...], first: int) -> None:
-    s.failed |= not s.set_bounds(s.var(index), first, first + len(array) - 1)
-    if not s.failed:
-        Lookup(s, index, result, array, first)
