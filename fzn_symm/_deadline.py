@@ -24,6 +24,10 @@ class Deadline:
             raise OutOfTime
         return min(seconds, left)
 
+    def check(self) -> None:
+        """Raises if no time is left."""
+        self.at_most()
+
     def within(self, seconds: float) -> Deadline:
         return Deadline(self.at_most(seconds))
 

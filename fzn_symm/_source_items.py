@@ -13,6 +13,7 @@ WRAPPERS = {
     "redundant_constraint": "redundant",
     "implied_constraint": "redundant",
 }
+GOALS = "minimize", "maximize"
 MAX_TEXT = 200
 
 
@@ -84,6 +85,20 @@ class SourceItems:
             self._span(file, item) for file, item in items if "var" in [t.text for t in item[: top_level(item, ":")]]
         ]
 
+    def defined_names(self) -> set[str]:
+        """Of the variables whose declarations give their values."""
+        defined = [span.tokens for span in self.declarations() if top_level(span.tokens, "=") is not None]
+        return {tokens[(top_level(tokens, ":") or 0) + 1].text for tokens in defined}
+
+    def objectives(self) -> list[Span]:
+        """From `minimize` or `maximize` on, without the semicolon. There is one at most."""
+        ends = [(file, item, top_level(item, goal)) for file, item in self._items for goal in GOALS]
+        return [
+            self._span(file, item[at : len(item) - (item[-1].text == ";")])
+            for file, item, at in ends
+            if at and item[0].text == "solve"
+        ]
+
     def wrapped_calls(self) -> list[Span]:
         """The outermost, from the wrapper's name to its closing bracket."""
         calls = []
@@ -114,6 +129,35 @@ class SourceItems:
         text, start, end = self.files[file], tokens[0].start, tokens[-1].start + len(tokens[-1].text)
         first, last = [(text.count("\n", 0, at) + 1, at - text.rfind("\n", 0, at)) for at in (start, end)]
         return Span(file, start, end, first, last, tuple(tokens[: len(tokens) - (tokens[-1].text == ";")]))
+
+
+def left_out(item: Span) -> Edit:
+    """A constraint, or the objective."""
+    return blanked(item, "satisfy" if item.tokens[0].text in GOALS else "")
+
+
+def loop_filters(item: Span, variable: str, condition: str) -> list[Edit]:
+    """Each list of generators that has this variable gains the condition."""
+    tokens, edits = item.tokens, []
+    for k in [k for k, token in enumerate(tokens) if token.text == variable]:
+        while tokens[k + 1 : k + 2] and tokens[k + 1].text == ",":
+            k += 2
+        if tokens[k + 1 : k + 2] and tokens[k + 1].text == "in":
+            end = next((at for at, (_, depth) in enumerate(_with_depths(tokens[k:]), k) if depth < 0), None)
+            if end and _is_generating(tokens, k, end):
+                comma = "," * (tokens[end - 1].text != ",")
+                edits.append(
+                    (item.file, tokens[end].start, tokens[end].start, f"{comma} symm_once in 0..0 where {condition}")
+                )
+    return list(dict.fromkeys(edits))
+
+
+def _is_generating(tokens: tuple[Token, ...], place: int, end: int) -> bool:
+    """Whether the bracket that closes at `end` is that of `f(...)(...)`, or of a comprehension with a bar before."""
+    if tokens[end].text == ")":
+        return [token.text for token in tokens[end + 1 : end + 2]] == ["("]
+    opening = max([k for k in range(place) if tokens[k].text in "[{" and _closing(tokens, k) == end])
+    return top_level(tokens[opening + 1 : place], "|") is not None
 
 
 def top_level(tokens: Iterable[Token], text: str) -> int | None:

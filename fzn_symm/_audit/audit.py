@@ -19,7 +19,7 @@ class Judgement:
     kind: str  # "symmetry_breaking" or "redundant"
     text: str
     verdict: Literal["safe", "harmful", "loses-class", "unknown"] = "unknown"
-    reason: str = "Nothing was shown in time."
+    reason: str = "It was shown neither to be safe nor to do harm."
     witness: dict[str, Any] | None = None  # the solution that is lost, by the model's names
     clashes_with: tuple[dict[str, Any], ...] = ()  # the file and the line of the others that it takes
 

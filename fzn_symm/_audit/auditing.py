@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from time import monotonic
 from typing import Any
 
 from fzn_symm._audit.audit import Audit, Judgement
@@ -26,6 +27,8 @@ from fzn_symm._source_items import WRAPPERS, SourceItems
 
 # What the breaking leaves is judged on so many solutions, each found within the seconds.
 SAMPLES, SAMPLE_SECONDS = 4, 0.5
+# If a round of this many seconds ends far sooner, no question ran out of time, and more would not help.
+IDLE_ROUND = 4
 _PROOFS = {
     "classes": "It keeps a solution of every symmetry class.",
     "optimum": "It keeps the optimum on this data.",
@@ -81,24 +84,26 @@ class Auditor:
         implied, classes = Inquiry(questions.is_implied), Inquiry(questions.keeps_classes)
         harm = Inquiry(questions.keeps_the_optimum if questions.problem.goals() else questions.keeps_a_solution)
         for seconds in self._deadline.rounds():
+            began = monotonic()
             self._announce("judging the symmetry breaking")
             if any(self._judgements[k].verdict == "unknown" for k in breaking):
                 self._judge_breaking(breaking, harm, harm if questions.problem.goals() else classes, seconds)
-            for k in [k for k in judged if k not in breaking]:
+            for k in [k for k in judged if k not in breaking and self._judgements[k].verdict == "unknown"]:
                 self._announce(f"judging line {self._calls[k].line}")
                 if answer := implied.ask(frozenset([k]), seconds):
                     self._judge_redundant(k, answer)
             if breaking and self._left is None:
                 self._announce("looking at the symmetry that the breaking leaves")
                 self._look_at_what_is_left(breaking, max(seconds, SAMPLE_SECONDS))
-            if all(self._judgements[k].verdict != "unknown" for k in judged):
+            is_stuck = seconds >= IDLE_ROUND and monotonic() - began < seconds / 8
+            if is_stuck or all(self._judgements[k].verdict != "unknown" for k in judged):
                 break
         return self.so_far()
 
     def _compile(self) -> None:
         self._announce("compiling the model")
         source, items, calls = self._source, self._items, self._calls
-        compiler = NamingCompiler(source, ModelText(source.texts()), self._deadline)
+        compiler = NamingCompiler(source, ModelText(source.texts()), self._deadline, splits_optional=True)
         words = [call.words() for call in calls]
         ordered = {word for own, one in zip(words, self._judgements) if one.kind != "redundant" for word in own}
         bare = compiler.named(bare_source(source, items, calls), ordered.intersection(compiler.types))
@@ -106,7 +111,8 @@ class Auditor:
             marked = marked_model(compiler, source, items, calls, bare.wanted)
             self._announce("finding the symmetries")
             symmetries = BareSymmetries(bare.names, marked.compiled.names.problem)
-            self._questions = Questions(marked, symmetries, words, self._deadline)
+            is_named = compiler.unnamed(bare) <= items.defined_names()
+            self._questions = Questions(marked, symmetries, words, self._deadline, is_named)
             for k in [k for k, way in enumerate(marked.ways) if way == LEFT_OUT]:
                 cause = " ".join(marked.errors[k][max(marked.errors[k].rfind("Error"), 0) :].split())[:200]
                 self._set(k, reason=f"MiniZinc cannot compile it under a condition, so it was left out: {cause}")
@@ -164,18 +170,18 @@ class Auditor:
         return frozenset().union(*[loss.calls for loss in losses])
 
     def _effect(self, answer: Answer, verdict: str) -> str:
-        names = self._questions.marked.compiled.names
+        compiled = self._questions.marked.compiled
         if verdict == "loses-class":
             return "leaves no symmetric copy of this solution:"
-        if not names.problem.goals():
+        if not compiled.names.problem.goals():
             return "leaves no solution, though the model has this one:"
-        lost, left = [values and witness_of(names, values)["_objective"] for values in (answer.lost, answer.left)]
+        lost, left = [values and witness_of(compiled, values)["_objective"] for values in (answer.lost, answer.left)]
         if answer.left is None or lost == left:
             return "leaves no solution as good as this one:"
         return f"leaves an optimum of {left}, though this solution has {lost}:"
 
     def _witness(self, answer: Answer) -> dict[str, Any] | None:
-        return witness_of(self._questions.marked.compiled.names, answer.lost) if answer.lost else None
+        return witness_of(self._questions.marked.compiled, answer.lost) if answer.lost else None
 
     def _look_at_what_is_left(self, calls: Calls, seconds: float) -> None:
         bare = self._questions.bare

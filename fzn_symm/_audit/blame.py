@@ -47,7 +47,6 @@ class Inquiry:
             self.losses.append(self._shrunk(losing, seconds))
 
     def largest_kept(self, calls: Calls, seconds: float) -> Calls:
-        """With no seconds, from what is known."""
         kept: Calls = frozenset()
         for more in [calls, *[frozenset([call]) for call in sorted(calls)]]:
             alone = self.ask(more, seconds)

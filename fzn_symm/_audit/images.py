@@ -26,12 +26,12 @@ Values = tuple[int, ...]  # of the variables that tell a class
 
 class ImageTest:
     def __init__(self, problem: Problem, variables: list[int], generators: Sequence[Generators]) -> None:
-        self._problem, self._variables, self._generators = problem, variables, generators
+        self._problem, self.variables, self._generators = problem, variables, generators
         self._trials = Trials(problem, [])
         self._kept: set[Values] = set()  # solutions of the bare model that are known to have such an image
 
     def has_one(self, solution: Sequence[int], seconds: float) -> bool | None:
-        start, end = tuple([solution[x] for x in self._variables]), monotonic() + seconds
+        start, end = tuple([solution[x] for x in self.variables]), monotonic() + seconds
         seen, is_sure = {start}, True
         for count, values in enumerate(self._orbit(start, seen)):
             found = True if values in self._kept else self.holds(values)
@@ -51,13 +51,13 @@ class ImageTest:
         return False if is_sure else None
 
     def holds(self, values: Values) -> bool | None:
-        outcome = self._trials.search([(x, EQ, value) for x, value in zip(self._variables, values)])
+        outcome = self._trials.search([(x, EQ, value) for x, value in zip(self.variables, values)])
         return {SOLUTION: True, EXHAUSTED: False, None: None}[outcome]
 
     def image(self, mapping: Mapping, values: Values) -> Values | None:
-        solution = dict(zip(self._variables, values))
+        solution = dict(zip(self.variables, values))
         image = image_of(mapping, solution) if all(y in solution for _, y, _ in mapping.links) else None
-        return tuple([image[x] for x in self._variables]) if image else None
+        return tuple([image[x] for x in self.variables]) if image else None
 
     def _orbit(self, start: Values, seen: set[Values]) -> Iterator[Values]:
         waiting = [start]
@@ -71,7 +71,7 @@ class ImageTest:
     def _by_model(self, start: Values, seconds: float) -> bool | None:
         """One element of each family in turn. If the families commute, that is every element of the group."""
         problem, taken = self._problem.copy(), []
-        current = {x: problem.constant(value) for x, value in zip(self._variables, start)}
+        current = {x: problem.constant(value) for x, value in zip(self.variables, start)}
         for family in self._generators:
             actions = [action_of(mapping) for mapping in family.mappings]
             is_plain = not any(mapping.assignments for mapping in family.mappings)

@@ -35,7 +35,11 @@ class Answer(NamedTuple):
 class _CounterexampleSearch:
     """For a solution that violates some calls, and has no image that satisfies them."""
 
-    def __init__(self, questions: Questions, calls: Calls, orders: list[Order], images: ImageTest) -> None:
+    def __init__(
+        self, questions: Questions, calls: Calls, orders: list[Order], images: ImageTest, is_whole: bool
+    ) -> None:
+        """`is_whole` says whether the images are told by all the variables that the symmetries are stated on."""
+        self._is_whole = is_whole
         self._questions, self._open, self._first, self._images = questions, orders, orders[0], images
         self._broken = questions.marked.violating(questions.plain, calls)
         self._can_negate = questions.marked.can_negate(calls)
@@ -50,19 +54,18 @@ class _CounterexampleSearch:
             if found.is_unsatisfiable:
                 questions.proving_orders.insert(0, order)
                 return Answer(True, "classes")
-            if found.values is not None and questions.problem.reals and not questions.bare.generators:
-                return Answer(False, lost=found.values) if questions.bare.is_whole else None
+            if found.values is not None and questions.problem.reals and questions.bare.is_rigid:
+                return Answer(False, lost=found.values)
             if found.values is not None:
                 self._open.remove(order)
                 self._doubtful.append(found.values)
         end = monotonic() + 2 * seconds
         for solution in self._candidates(end):
             has_image = self._images.has_one(solution, deadline.at_most(seconds))
-            if has_image is False and questions.bare.is_whole:
+            if has_image is False and self._is_whole:
                 return Answer(False, lost=solution)
             self._doubtful += [solution] * (not has_image)
-        # A listing has only one choice of the real variables for each choice of the others.
-        is_shown = self._is_listed and not self._doubtful and not questions.problem.reals
+        is_shown = self._is_listed and not self._doubtful and self._is_whole and questions.names_tell_all
         return Answer(True, "classes") if is_shown else None
 
     def _candidates(self, end: float) -> Iterator[list[int]]:
@@ -73,14 +76,15 @@ class _CounterexampleSearch:
                 return
         self._listing = self._listing or self._list()
         while not self._is_listed and monotonic() < end:
-            self._questions.deadline.at_most()
+            self._questions.deadline.check()
             yield from filter(None, [next(self._listing, None)])
 
     def _list(self) -> Iterator[list[int] | None]:
         """None is a pause."""
-        bare = self._questions.bare
-        settings = Settings(listing=True, printing=False, may_restart=False, distinguishing=tuple(bare.variables))
-        worker = PlainWorker(Plan(bare.with_leaders(self._broken, self._first), settings))
+        settings = Settings(
+            listing=True, printing=False, may_restart=False, distinguishing=tuple(self._images.variables)
+        )
+        worker = PlainWorker(Plan(self._questions.bare.with_leaders(self._broken, self._first), settings))
         worker.start([])
         while True:
             for _ in worker.searching(Request(FIRST_TRY / 10, 1, witnesses=1)):
@@ -94,13 +98,15 @@ class _CounterexampleSearch:
 
 class Questions:
     def __init__(
-        self, marked: MarkedModel, bare: BareSymmetries, words: Sequence[list[str]], deadline: Deadline
+        self, marked: MarkedModel, bare: BareSymmetries, words: Sequence[list[str]], deadline: Deadline, is_named: bool
     ) -> None:
-        """`words` are those of each call."""
+        """`words` are those of each call. `is_named` says whether named integers stand for all the decisions."""
         self.marked, self.bare, self.deadline, self._words = marked, bare, deadline, words
         self.problem = marked.compiled.names.problem.copy()
         self.problem.declarations, self.problem.warm_start = [], {}
         self.plain = without_goals(self.problem)
+        # A listing has only one choice of the other variables for each choice of the named ones.
+        self.names_tell_all = is_named and not self.problem.reals
         self.proving_orders: list[Order] = []
         self._searches: dict[tuple[Calls, bool], _CounterexampleSearch] = {}
         self._best: list[int] | None = None  # of the bare model
@@ -117,8 +123,11 @@ class Questions:
             for relaxation in ("auto", "on"):
                 found = decide(self.marked.violating(self.plain, calls), self.deadline.at_most(seconds), 0, relaxation)
                 if found.is_unsatisfiable is not None:
-                    return Answer(found.is_unsatisfiable, "implied", found.values)
-            return None
+                    break
+            if found.is_unsatisfiable is None:
+                return None
+            if found.values is None or not self._is_kept_by_name(calls, found.values, seconds):
+                return Answer(found.is_unsatisfiable, "implied", found.values)
         answer = self._search(calls, up_to_symmetry=False).answer(seconds)
         return answer and answer._replace(proof="implied")
 
@@ -149,14 +158,23 @@ class Questions:
             found.append(values)
         return problem, found
 
+    def _is_kept_by_name(self, calls: Calls, solution: list[int], seconds: float) -> bool:
+        """The calls may hold with other values of some `let`, and the solution is then not lost."""
+        return self.names_tell_all and bool(self._images(calls, up_to_symmetry=False).has_one(solution, seconds))
+
+    def _images(self, calls: Calls, up_to_symmetry: bool) -> ImageTest:
+        """An image has the goals' values too, since these need not follow from the rest."""
+        variables = self.bare.variables if up_to_symmetry else self.bare.named
+        goals = [x for x in self.problem.goal_variables() if not self.problem.reals]
+        generators = self.bare.generators * up_to_symmetry
+        return ImageTest(self._with(calls, self.plain), list(dict.fromkeys(variables + goals)), generators)
+
     def _search(self, calls: Calls, up_to_symmetry: bool) -> _CounterexampleSearch:
         if (calls, up_to_symmetry) not in self._searches:
             suggested = self.bare.orders([self._words[call] for call in sorted(calls)])
             orders = list(dict.fromkeys(self.proving_orders + suggested)) if up_to_symmetry else [Order((), False)]
-            images = ImageTest(
-                self._with(calls, self.plain), self.bare.variables, self.bare.generators * up_to_symmetry
-            )
-            self._searches[calls, up_to_symmetry] = _CounterexampleSearch(self, calls, orders, images)
+            images, is_whole = self._images(calls, up_to_symmetry), self.bare.is_whole or not up_to_symmetry
+            self._searches[calls, up_to_symmetry] = _CounterexampleSearch(self, calls, orders, images, is_whole)
         return self._searches[calls, up_to_symmetry]
 
     def _with(self, calls: Calls, problem: Problem) -> Problem:

@@ -49,7 +49,8 @@ class BareSymmetries:
             planner.plan(problem)
         except Refuted as error:
             raise SymmError(error.counterexample.text(names)) from None
-        self.gathered = planner.gathered or Gathered(problem, [])
+        self.gathered, self.is_rigid = planner.gathered or Gathered(problem, []), planner.gathered is None
+        self.named = list(self._twins.values())
         self.declared, symmetries = planner.declared, self.gathered.symmetries
         everything = [*symmetries, *self.gathered.dominances]
         known = self._twins.keys() - frozenset().union(*[symmetry.opaque for symmetry in everything])
@@ -61,8 +62,9 @@ class BareSymmetries:
             known -= unclosed
         self._known = {x for x in known if self.gathered.problem.domains[x].single is None}
         self.variables = [self._twins[x] for x in self._twins if x in self._known]  # a class is told by these
-        # Whether those are all that the symmetries are stated on.
-        stated = declared_variables([symmetry.declaration for symmetry in symmetries])
+        # Whether those are all that the symmetries are stated on, apart from symmetries that change no named one.
+        named = [s for s in symmetries if any(x in self._twins for m in _mappings([s]) for x, _, _ in m.links)]
+        stated = declared_variables([symmetry.declaration for symmetry in named])
         self.is_whole = all(x in self._known or self.gathered.problem.domains[x].single is not None for x in stated)
         self.generators = [
             Generators([self._translated(mapping) for mapping in pair], factor.degree, symmetry)

@@ -9,7 +9,7 @@ from __future__ import annotations
 import json
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -33,12 +33,16 @@ predicate {_PREFIX}int(int: name, array[int] of int: bounds, array[int] of var i
 predicate {_PREFIX}bool(int: name, array[int] of int: bounds, array[int] of var bool: x);
 predicate {_PREFIX}set(int: name, array[int] of int: bounds, array[int] of var set of int: x);
 predicate {_PREFIX}float(int: name, array[int] of int: bounds, array[int] of var float: x);
+predicate {_PREFIX}occurs_bool(int: name, array[int] of int: bounds, array[int] of var bool: x);
+predicate {_PREFIX}deopt_bool(int: name, array[int] of int: bounds, array[int] of var bool: x);
+predicate {_PREFIX}deopt_int(int: name, array[int] of int: bounds, array[int] of var int: x);
 predicate {_PREFIX}enum(int: name, int: value, string: member);
 function array[int] of int: {_PREFIX}bounds(set of int: s) = if card(s) = 0 then [1, 0] else [min(s), max(s)] endif;
 test {_PREFIX}is_positive(array[int] of var opt int: x) = mzn_check_absent_zero() /\\
   forall(i in index_set(x))(if is_fixed(x[i]) then (fix(x[i]) default 1) > 0 else lb(x[i]) > 0 endif);
-function array[int] of var int: {_PREFIX}present(array[int] of var opt int: x) =
-  [if is_fixed(x[i]) then fix(x[i]) default 0 else deopt(x[i]) endif | i in index_set(x)];
+function var int: {_PREFIX}value(var opt int: x) = if is_fixed(x) then fix(x) default 0 else deopt(x) endif;
+function var bool: {_PREFIX}value(var opt bool: x) = if is_fixed(x) then fix(x) default false else deopt(x) endif;
+function array[int] of var int: {_PREFIX}present(array[int] of var opt int: x) = [{_PREFIX}value(y) | y in x];
 """
 _MAX_DIMENSIONS = 6  # MiniZinc has no `index_set_1of7`
 
@@ -47,13 +51,15 @@ class Compiled(NamedTuple):
     names: Names
     marks: dict[int, list[int]]  # by number: the Booleans that calls of MARK were given
     wanted: frozenset[str]  # the variables that were to be named
+    floats: Sequence[Shown] = ()  # all that are named, with a weighted sum of variables for each term
 
 
 class NamingCompiler:
     """For one model, and for edited forms of it that have the same declarations."""
 
-    def __init__(self, source: Source, text: ModelText, deadline: Deadline) -> None:
-        self._source, self._text, self._deadline = source, text, deadline
+    def __init__(self, source: Source, text: ModelText, deadline: Deadline, splits_optional: bool = False) -> None:
+        """An optional array that is not one of integers already can be named as `occurs(x)` and `deopt(x)`."""
+        self._source, self._text, self._deadline, self._splits_optional = source, text, deadline, splits_optional
 
     @cached_property
     def types(self) -> Types:
@@ -72,14 +78,22 @@ class NamingCompiler:
         # Naming a defined variable keeps it from being compiled away, which can hide symmetry. So that comes second.
         return found if _names_enough(found.names.problem) else self.compiled(source, frozenset(self.types))
 
+    def unnamed(self, compiled: Compiled) -> set[str]:
+        """The variables that may be open, though no integers of the problem stand for them by name."""
+        shown = {array.name for array in compiled.names.problem.shown if array.denominator}
+        hard = [name for name, t in self.types.items() if t.get("optional") or t["type"] == "float" or not _is_plain(t)]
+        return {x for x in map(_identifier, hard) if shown.isdisjoint([x, f"occurs({x})"])}
+
     def compiled(self, source: Source, wanted: frozenset[str], more: str = "") -> Compiled:
         """`more` is MiniZinc to add."""
         with TemporaryDirectory(prefix="symm-") as name:
             probe, compiled = Path(name, "symm_explain.mzn"), Path(name, "compiled.fzn")
-            probe.write_text(_probe(self.types, wanted, self._text.includes_annotations) + more, "utf-8")
+            probe.write_text(
+                _probe(self.types, wanted, self._text.includes_annotations, self._splits_optional) + more, "utf-8"
+            )
             flags = [str(probe), "--compile", "--no-output-ozn", "--fzn", str(compiled)]
             minizinc_output([*source.minizinc_command(Path(name)), *flags], self._deadline.at_most())
-            return Compiled(*_read(compiled.read_bytes(), self.types, self.decisions, self._text), wanted)
+            return _read(compiled.read_bytes(), self.types, self.decisions, self._text)._replace(wanted=wanted)
 
     def _ask(self, *flags: str) -> Any:
         with TemporaryDirectory(prefix="symm-") as name:
@@ -94,9 +108,7 @@ def _names_enough(problem: Problem) -> bool:
     return all(problem.domains[x].single is not None for x in unnamed)
 
 
-def _read(
-    flatzinc: bytes, types: Types, decisions: frozenset[str], model_text: ModelText
-) -> tuple[Names, dict[int, list[int]]]:
+def _read(flatzinc: bytes, types: Types, decisions: frozenset[str], model_text: ModelText) -> Compiled:
     # The solver's grammar has no string parameters.
     text = re.sub(rf"predicate {_PREFIX}enum[^;]*;".encode(), b"", flatzinc)
     model, order = read_bytes(text, "the compiled model"), list(types)
@@ -114,10 +126,12 @@ def _read(
             members.setdefault(name, {})[value] = text if text.endswith(")") else _identifier(text)
         else:
             bounds, values = arguments
-            model.outputs.append(Output(_identifier(name), kind, tuple(zip(bounds[::2], bounds[1::2])) or None, values))
+            half, _, kind = kind.rpartition("_")
+            shown = f"{half}({_identifier(name)})" if half else _identifier(name)
+            model.outputs.append(Output(shown, kind, tuple(zip(bounds[::2], bounds[1::2])) or None, values))
     enums = {name: Enum(_identifier(name), [texts[v] for v in sorted(texts)]) for name, texts in members.items()}
     model.outputs.append(Output(MARK, "bool", None, [boolean for _, boolean in marks]))
-    problem, marked = _lowered_with_names(model), defaultdict(list)
+    (problem, floats), marked = _lowered_with_names(model), defaultdict(list)
     booleans = next(shown for shown in problem.shown if shown.name == MARK)
     problem.shown.remove(booleans)
     for (number, _), boolean in zip(marks, booleans.terms):
@@ -128,21 +142,23 @@ def _read(
         {_identifier(name): enum for name, type_ in types.items() if (enum := _value_enum(type_, enums))},
         model_text.nouns(),
     )
-    return names, marked
+    return Compiled(names, marked, frozenset(), floats)
 
 
-def _lowered_with_names(model: Model) -> Problem:
-    """Printing floats can take new variables, which could hide symmetry. So only real variables are named."""
+def _lowered_with_names(model: Model) -> tuple[Problem, list[Shown]]:
+    """Printing floats can take new variables, which could hide symmetry. So the problem shows only real variables."""
     floats = [output for output in model.outputs if output.kind == "float"]
     model.outputs = [output for output in model.outputs if output.kind != "float"]
     heard: list[Any] = []
     problem = lower(model, lambda _, lowered: heard.append(lowered))
-    for output in floats if problem.reals else ():
-        forms: list[Any] = [heard[0].forms[cell.number] if type(cell) is Variable else {} for cell in output.values]
-        terms = [x for form in forms for x in form if form == {x: 1} and x in problem.real_variables()]
-        if len(terms) == len(forms):
+    as_sums = []
+    for output in floats if heard and heard[0] and not problem.unsatisfiable else ():
+        forms: list[Any] = [heard[0].forms.get(x.number) if type(x) is Variable else x for x in output.values]
+        terms = [x for form in forms if type(form) is dict for x in form if form == {x: 1}]
+        if len(terms) == len(forms) and problem.real_variables().issuperset(terms):
             problem.shown.append(Shown(*output[:3], terms, 0))
-    return problem
+        as_sums += [Shown(*output[:3], forms)] * (None not in forms)
+    return problem, as_sums
 
 
 def _value_enum(type_: dict[str, Any], enums: dict[str, Enum]) -> Enum | None:
@@ -152,7 +168,7 @@ def _value_enum(type_: dict[str, Any], enums: dict[str, Enum]) -> Enum | None:
     return (enum or (BOOLEANS if type_["type"] == "bool" else INTEGERS))._replace(optional=True)
 
 
-def _probe(types: Types, wanted: frozenset[str], has_annotations: bool) -> str:
+def _probe(types: Types, wanted: frozenset[str], has_annotations: bool, splits_optional: bool) -> str:
     lines = [_PREDICATES]
     enums = {name for type_ in types.values() for name in (type_.get("enum_type"), *type_.get("dims", ()))}
     for number, (name, type_) in enumerate(types.items()):
@@ -164,15 +180,22 @@ def _probe(types: Types, wanted: frozenset[str], has_annotations: bool) -> str:
             index_sets = [f"index_set_{k + 1}of{axes}" for k in range(axes)] if axes != 1 else ["index_set"]
             bounds = " ++ ".join(f"{_PREFIX}bounds({index_set}({x}))" for index_set in index_sets) or "[]"
             kind, cells = "set" if type_.get("set") else type_["type"], f"array1d({x})" if axes else f"[{x}]"
-            skip = f"is_fixed({x})"
+            call = f"{_PREFIX}{kind}({number}, {bounds}, {cells})"
             if type_.get("optional") and has_annotations:
-                kind, cells = "int", f"symm_cells({cells})"
+                call = f"{_PREFIX}int({number}, {bounds}, symm_cells({cells}))"
             elif type_.get("optional"):
-                # Only then is the value one variable already.
-                skip += f" \\/ not {_PREFIX}is_positive({cells})" if kind == "int" else " \\/ true"
-                kind, cells = "int", f"{_PREFIX}present({cells})"
-            lines.append(f"constraint if {skip} then true else {_PREFIX}{kind}({number}, {bounds}, {cells}) endif;")
+                call = _optional_call(f"{number}, {bounds}", cells, kind, splits_optional)
+            lines.append(f"constraint if is_fixed({x}) then true else {call} endif;")
     return "\n".join(lines)
+
+
+def _optional_call(head: str, cells: str, kind: str, splits: bool) -> str:
+    occurs = f"{_PREFIX}occurs_bool({head}, [occurs({_PREFIX}x) | {_PREFIX}x in {cells}])"
+    deopt = f"{_PREFIX}deopt_{kind}({head}, [{_PREFIX}value({_PREFIX}x) | {_PREFIX}x in {cells}])"
+    other = f"{occurs} /\\ {deopt}" if splits else "true"
+    # Only a positive integer is one variable already.
+    whole = f"{_PREFIX}int({head}, {_PREFIX}present({cells}))"
+    return f"if {_PREFIX}is_positive({cells}) then {whole} else {other} endif" if kind == "int" else other
 
 
 def _is_plain(type_: dict[str, Any]) -> bool:

@@ -7,6 +7,11 @@ from collections.abc import Callable, Sequence
 from fzn_symm._engine.real_codes import INFINITE_STEP, real_of, top_of
 from fzn_symm._typing import NamedTuple
 
+# A strict inequality must hold by this times its least real weight.
+MARGIN = 1e-6
+# A bound of this size says nothing.
+REAL_LIMIT = 1e19
+
 # A weight for each variable, real or not.
 WeightedSum = tuple[tuple[int, float], ...]
 

@@ -14,14 +14,14 @@ from fzn_symm._errors import SymmError
 from fzn_symm._explain.model_text import ModelText
 from fzn_symm._shrinking import Shrinker
 from fzn_symm._source import AnyPath, Source, shown_path
-from fzn_symm._source_items import Edit, SourceItems, Span, blanked, top_level
+from fzn_symm._source_items import Edit, SourceItems, Span, left_out, top_level
+from fzn_symm._why.changes import ChangeSearch
 from fzn_symm._why.diagnosis import Culprit, Diagnosis
 from fzn_symm._why.narrowing import Narrower
 from fzn_symm._why.pieces import Flattened, Piece
 
 # Each step that only refines the answer may take the first, and this many times what the proof of the conflict took.
 REFINING_SECONDS, TIMES_THE_PROOF = 4.0, 5
-MOST_SINGLE_CHANGES = 6
 
 
 def why(
@@ -45,7 +45,7 @@ class Diagnoser:
             raise SymmError("`why` names the model's own constraints, so it needs the .mzn model")
         self._source, self._announce, self._deadline = source, announce, deadline
         self._items = SourceItems(source.files())
-        self._all = self._items.constraints()
+        self._all = self._items.constraints() + self._items.objectives()  # a partial function in it can fail
         self._traced: dict[frozenset[Span], Flattened] = {}  # by the items that they have
         self._status: Literal["unsatisfiable", "satisfiable", "unknown"] = "unknown"
         self._conflict = Shrinker(self._all, self._is_unsatisfiable)
@@ -55,7 +55,10 @@ class Diagnoser:
         self._patience = REFINING_SECONDS
 
     def so_far(self, note: str = "") -> Diagnosis:
-        notes, conflict = list(self._notes), self._conflict.kept if self._status == "unsatisfiable" else []
+        notes, conflict = (
+            list(dict.fromkeys(self._notes)),
+            self._conflict.kept if self._status == "unsatisfiable" else [],
+        )
         flat = self._traced.get(frozenset(conflict))
         pieces = self._narrower.shrinker.kept if self._narrower else [flat.failed_at] if flat and flat.failed_at else []
         if self._narrower:
@@ -71,7 +74,7 @@ class Diagnoser:
         self._announce("solving the whole model")
         is_unsatisfiable = whole.is_unsatisfiable(None, self._deadline.at_most())
         if is_unsatisfiable is None:
-            self._deadline.at_most()
+            self._deadline.check()
             return self.so_far(
                 "Search ended at the limits of its integers or its tolerances; give the variables bounds."
             )
@@ -97,18 +100,17 @@ class Diagnoser:
             with suppress(OutOfTime):
                 self._narrower.run(self._deadline.within(self._patience))
         self._announce("looking for a change that helps")
-        with suppress(OutOfTime):
-            self._change_pieces(whole, self._deadline.within(self._patience))
-        if not self._change:
-            with suppress(OutOfTime):
-                self._change_items(self._deadline.within(2 * self._patience))
-        self._deadline.at_most()
+        search, conflict = ChangeSearch(self._source, self._items, self._deadline, self._patience), self._conflict.kept
+        blamed = self._narrower.shrinker.kept if self._narrower else flat.pieces
+        change = search.among_pieces(whole, conflict, blamed) or search.among_items(self._all, conflict)
+        self._change = [self._culprit(item, change, whole) for item in dict.fromkeys([p.item for p in change])]
+        self._deadline.check()
 
     def _edited(self, edits: Iterable[Edit]) -> Source:
         return self._source._replace(edits=self._items.edited(edits))
 
     def _with_only(self, items: Iterable[Span]) -> Source:
-        return self._edited(map(blanked, set(self._all).difference(items)))
+        return self._edited(map(left_out, set(self._all).difference(items)))
 
     def _trace(self, items: list[Span]) -> Flattened:
         """A decomposition may need the very bounds that tracing keeps out of the domains."""
@@ -125,7 +127,7 @@ class Diagnoser:
         try:
             return Flattened(source, [], self._deadline, traces=False).is_unsatisfiable(None, seconds)
         except SymmError:
-            self._notes[:] = ["Without some of these, the model does not compile, so they were kept."]
+            self._notes.append("Without some of these, the model does not compile, so they were kept.")
             return False
 
     def _is_unsatisfiable(self, items: list[Span], seconds: float) -> bool | None:
@@ -150,7 +152,7 @@ class Diagnoser:
     def _blame_declarations(self) -> None:
         """Definitions are tried first. Then the domains of the other variables are."""
         self._announce("shrinking the conflict among the declarations")
-        blanks, declarations = list(map(blanked, self._all)), self._items.declarations()
+        blanks, declarations = list(map(left_out, self._all)), self._items.declarations()
         self._notes.append("No constraint item takes part: the declarations have no solution by themselves.")
         for loosen in (_without_definition, _without_domain):
             edits = {span: edit for span in declarations if (edit := loosen(span))}
@@ -163,49 +165,6 @@ class Diagnoser:
         self, blanks: list[Edit], edits: dict[Span, Edit], kept: list[Span], seconds: float
     ) -> bool | None:
         return self._test(self._edited(blanks + [edits[span] for span in edits if span not in kept]), seconds)
-
-    def _change_pieces(self, whole: Flattened, deadline: Deadline) -> None:
-        def is_enough(dropped: list[Piece], seconds: float) -> bool | None:
-            gone = set(dropped)
-            found = whole.is_unsatisfiable([piece for piece in whole.pieces if piece not in gone], seconds)
-            return None if found is None else not found
-
-        blamed = self._narrower.shrinker.kept if self._narrower else list(self._trace(self._conflict.kept).pieces)
-        by_item = {piece.item: piece for piece in blamed if piece in whole.pieces}
-        singles = [[piece] for piece in list(by_item.values())[::-1][:MOST_SINGLE_CHANGES]]
-        items = [[piece for piece in whole.pieces if piece.item == item] for item in self._conflict.kept]
-        for dropped in [*singles, *sorted(filter(None, items), key=len), list(whole.pieces)]:
-            if dropped and is_enough(dropped, deadline.at_most(self._patience / 4)):
-                found = Shrinker(dropped, is_enough).run(deadline) if len(dropped) > 1 else dropped
-                changed = {piece.item for piece in found}
-                if changed.intersection(self._conflict.kept) and not self._may_hide_others(changed, whole):
-                    self._change = [
-                        self._culprit(item, found, whole) for item in dict.fromkeys([p.item for p in found])
-                    ]
-                return
-
-    def _may_hide_others(self, changed: set[Span], whole: Flattened) -> bool:
-        """A constraint that two items share is traced to the first alone, and shows once that is gone."""
-        others = [item for item in self._all if item not in changed]
-        try:
-            return self._trace(others).stated_by(others) > whole.stated_by(others)
-        except SymmError:
-            return True
-
-    def _change_items(self, deadline: Deadline) -> None:
-        def is_enough(dropped: list[Span], seconds: float) -> bool | None:
-            with suppress(SymmError):
-                found = Flattened(self._edited(map(blanked, dropped)), [], deadline, False).is_unsatisfiable(
-                    None, seconds
-                )
-                return None if found is None else not found
-            return False
-
-        for item in self._conflict.kept[::-1][:MOST_SINGLE_CHANGES]:
-            if len(self._conflict.kept) == len(self._all) or is_enough([item], deadline.at_most(self._patience / 4)):
-                self._change = [self._culprit(item, [], None)]
-                return
-        self._change = [self._culprit(item, [], None) for item in Shrinker(self._all, is_enough).run(deadline)]
 
     def _culprit(self, item: Span, pieces: Iterable[Piece], flat: Flattened | None) -> Culprit:
         generators = re.findall(

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -67,6 +67,7 @@ class Flattened:
                 raise
             return None
         problem = without_goals(problem.assuming(problem.assumptions))
+        # A part leaves many variables free, whose symmetry would only cost time.
         for x in set(range(len(problem.domains))).difference(*map(scope_of, problem.constraints), problem.unsearched):
             domain = problem.domains[x]
             value = 0 if 0 in domain else domain.lo if domain.lo > 0 else domain.hi
@@ -82,11 +83,6 @@ class Flattened:
             taken.update(shared)
             numbers += shared
         return sorted(taken)
-
-    def stated_by(self, items: Container[Span]) -> int:
-        """How many constraints these items have, apart from definitions."""
-        own = {k for piece, numbers in self.pieces.items() if piece.item in items for k in numbers}
-        return len(own.difference(*self._definitions.values()))
 
     def variables(self, number: int) -> Iterator[Variable]:
         for argument in self.model.constraints[number][1]:

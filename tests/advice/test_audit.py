@@ -189,3 +189,43 @@ def test_a_listing_proves_nothing_about_real_variables():
     assert fzn_symm.audit(breaking).constraints[0].verdict == "loses-class"
     guarded = "var 0.25..1.0: f; var bool: b; constraint b -> redundant_constraint(f <= 0.5); solve maximize f + b;"
     assert fzn_symm.audit(guarded, time_limit=2).constraints[0].verdict in ("harmful", "unknown")
+
+
+OPTIONAL = "array[1..2] of var opt %s: x; constraint %s; constraint symmetry_breaking_constraint(%s);"
+
+
+@under_both
+@pytest.mark.parametrize(
+    ("model", "verdict", "witness"),
+    [
+        ("var 1..3: x; var 0..1: b; constraint b = 1 -> redundant_constraint(x > 1); solve minimize x;", "harmful", 1),
+        (
+            "var 1..2: x; constraint redundant_constraint(let {var 0..5: k} in x = 2 * k); solve minimize x;",
+            "harmful",
+            1,
+        ),
+        ("var 1..3: x; constraint let {var 1..3: y; constraint y >= x} in redundant_constraint(y = 3);", "safe", None),
+        ("array[1..1] of var opt 0..1: x; constraint redundant_constraint(occurs(x[1]));", "harmful", [None]),
+        (
+            OPTIONAL % ("bool", "count(i in 1..2)(x[i] = true) = 2 - absent(x[1])", "occurs(x[1])"),
+            "loses-class",
+            [None, True],
+        ),
+        (OPTIONAL % ("0..1", "occurs(x[1]) != occurs(x[2])", "occurs(x[1])"), "safe", None),
+        (OPTIONAL % ("0..1", "occurs(x[1]) /\\ occurs(x[2]) /\\ sum(x) > 0", "sum(x) = 1"), "loses-class", [1, 1]),
+        ("var {0.5, 1.5}: x; constraint symmetry_breaking_constraint(x >= 1.0); solve minimize x;", "harmful", 0.5),
+    ],
+)
+def test_solutions_are_told_apart_by_all_the_models_variables_and_no_others(compiler, model, verdict, witness):
+    (judged,) = fzn_symm.audit(model).constraints
+    assert (judged.verdict, judged.witness and judged.witness["x"]) == (verdict, witness)
+
+
+@pytest.mark.parametrize(
+    ("domain", "breaking", "wrong"),
+    [("{0.5, 1.5, 2.5}", "f[1] <= 0.5 /\\ f[2] <= 0.5", "safe"), ("0.0..5.0", "f[1] <= f[2]", "loses-class")],
+)
+def test_classes_of_floats_are_not_guessed(domain, breaking, wrong):
+    model = f"array[1..2] of var {domain}: f; constraint sum(f) <= 3.0 /\\ symmetry_breaking_constraint({breaking});"
+    report = fzn_symm.audit(model)
+    assert (report.constraints[0].verdict != wrong, report.notes) == (True, ())

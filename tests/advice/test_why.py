@@ -178,3 +178,27 @@ def test_a_change_is_not_undone_by_a_copy_in_another_item():
         constraint x[2] != x[3];"""
     (dropped,) = fzn_symm.why(model).change
     assert (dropped.line, dropped.where == ({"i": 2, "j": 3},)) == (1, False)
+
+
+@under_both
+@pytest.mark.parametrize(
+    ("loop", "where"),
+    [
+        ("forall(t in 1..3)(x[[1, 1, 2][t]] >= 3)", ()),
+        ("forall(t in 1..3)(x[t] >= 3)", ({"t": 1},)),
+        ("forall([x[t] >= 3 | s, t in 1..2 where s = 1 \\/ t in {7}])", ({"s": 1, "t": 1},)),
+    ],
+)
+def test_loop_values_are_dropped_only_where_that_helps(compiler, loop, where):
+    (dropped,) = fzn_symm.why(f"array[1..3] of var 1..3: x; constraint x[1] < x[2];\nconstraint {loop};").change
+    assert (dropped.line, dropped.where) == (2, where)
+
+
+def test_a_change_has_no_needless_item():
+    assert [one.line for one in fzn_symm.why("var bool: b;\nconstraint b <-> not b;\nconstraint not b;").change] == [2]
+
+
+@pytest.mark.parametrize(("objective", "lines"), [("[4, 5, 6][x]", [2, 3]), ("x", [])])
+def test_an_objective_that_takes_part_is_named(objective, lines):
+    found = fzn_symm.why(f"var 1..5: x;\nconstraint x >= 4;\nsolve minimize {objective};")
+    assert [one.line for one in found.conflict] == lines

@@ -53,6 +53,15 @@ def test_a_cycle_with_a_way_out_jumps_to_it(cycle, greatest, learning):
     assert (answer.status, answer.solutions[-1]["x"]) == ("complete", greatest)
 
 
+def test_a_cycle_of_ordered_tasks():
+    starts = [f"s{k}" for k in range(6)]
+    text = "".join(f"var 0..{10**12}: {name} :: output_var;" for name in [*starts, "end"])
+    text += f"constraint symm_disjunctive([{','.join(starts)}],[4,6,6,6,9,4],false);"
+    text += "".join(f"constraint int_lin_le([1,-1],[{s},end],-{d});" for s, d in zip(starts, [4, 6, 6, 6, 9, 4]))
+    answer = solve_promptly(text + "constraint int_lin_le([1,-1],[s0,s4],-5); solve minimize end;", learning="on")
+    assert (answer.status, answer.solutions[-1]["end"]) == ("complete", 35)
+
+
 def random_constraint(rng):
     x, y, z = rng.sample("abcd", 3)
     return rng.choice(

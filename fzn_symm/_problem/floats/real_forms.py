@@ -17,16 +17,14 @@ from fzn_symm._problem.floats.forms import MAX_REPEATED_TERMS, Form, TooFine, we
 from fzn_symm._problem.floats.literals import fraction_of, is_beside_zero
 from fzn_symm._problem.floats.polarity import wanted_values
 from fzn_symm._problem.floats.rounding import RoundedForms
-from fzn_symm._problem.reals import RealDefinition, RealGoal, Reals, RealTest, WeightedSum
+from fzn_symm._problem.reals import MARGIN, REAL_LIMIT, RealDefinition, RealGoal, Reals, RealTest, WeightedSum
 
-# A strict inequality must hold by the first times its least real weight, and by the second times its constant.
-MARGIN, MARGIN_SHARE = 1e-6, 1e-12
+# A strict inequality must also hold by this times its constant.
+MARGIN_SHARE = 1e-12
 # A weight counts as no less than the largest over this, or the tolerance of one variable would use the margin up.
 WEIGHTS_PER_MARGIN = 100
 # A row is scaled until its largest weight on a real variable lies between these.
 LEAST_WEIGHT, GREATEST_WEIGHT = 1, 10**9
-# A bound of this size says nothing.
-ENDLESS = 1e19
 # An integer factor with more values is taken bit by bit.
 MOST_CASES = 16
 
@@ -58,8 +56,8 @@ class RealForms(RoundedForms):
         return bool(self._bounds) and any(not self._bounds.keys().isdisjoint(form) for form in forms)
 
     def new_real(self, lo: float, hi: float) -> Form:
-        require(lo < ENDLESS and hi > -ENDLESS, f"a real variable must lie within ±{ENDLESS:.0e}")
-        lo, hi = -inf if lo <= -ENDLESS else lo, inf if hi >= ENDLESS else hi
+        require(lo < REAL_LIMIT and hi > -REAL_LIMIT, f"a real variable must lie within ±{REAL_LIMIT:.0e}")
+        lo, hi = -inf if lo <= -REAL_LIMIT else lo, inf if hi >= REAL_LIMIT else hi
         x = self.problem.new_variable(IntSet.between(code_of(min(lo, hi)), code_of(max(lo, hi))))
         self._bounds[x] = min(lo, hi), max(lo, hi)
         return {x: Fraction(1)}
@@ -164,7 +162,7 @@ class RealForms(RoundedForms):
             self.b.clause(*((apart, [condition]) if when else ([*apart, condition], [])))
             return
         for side in sides:
-            self._add_row(side, "strict" * (relation in ("lt", "gt", "ne")), condition, when)
+            self._add_row(side, "strict" if relation in ("lt", "gt", "ne") else "", condition, when)
 
     def _variable_for(self, form: Form) -> int:
         if list(form.values()) == [1] and self.is_real(form):
@@ -214,7 +212,7 @@ class RealForms(RoundedForms):
             Fraction(1), scale * min([abs(weight) for weight in reals.values()]), scale * largest / WEIGHTS_PER_MARGIN
         )
         total -= is_strict * max(MARGIN * float(unit), MARGIN_SHARE * abs(total))
-        if total < ENDLESS or self.greatest(excess) < inf:
+        if total < REAL_LIMIT or self.greatest(excess) < inf:
             weights = [tuple([float(weight * scale) for weight in part.values()]) for part in (reals, integers)]
             conditions = () if condition in self.b.fixed else (condition,)
             arguments = tuple(reals), tuple(integers), conditions, weights[0], weights[1], total + 0.0
@@ -279,4 +277,4 @@ def bound_of(literal: float) -> float:
     """Of a free variable, without the rounding of the compiler's arithmetic."""
     if is_beside_zero(literal):
         return copysign(MARGIN, literal)
-    return float(fraction_of(literal)) if abs(literal) < ENDLESS else literal
+    return float(fraction_of(literal)) if abs(literal) < REAL_LIMIT else literal

@@ -329,6 +329,15 @@ def _add_linear(s: Store, cycles: DifferenceCycles, linear: Any) -> None:
         cycles.add_row(s, numbers, opposite, -total - 1, results, 0)
 
 
+def _add_orders(s: Store, cycles: DifferenceCycles, tasks: Any) -> None:
+    starts, durations, orders, ordered, _ = tasks
+    pairs = [(first, second) for k, second in enumerate(ordered) for first in ordered[:k]]
+    for order, pair in zip(orders, pairs):
+        if starts[pair[0]] in cycles.wide and starts[pair[1]] in cycles.wide:
+            for truth, (first, second) in ((1, pair), (0, pair[::-1])):
+                cycles.add_row(s, (starts[first], durations[first], starts[second]), (1, 1, -1), 0, (order,), truth)
+
+
 def _add_choices(s: Store, cycles: DifferenceCycles, c: Constraint) -> None:
     if type(c) is kinds.Element and not cycles.wide.isdisjoint(c.options):
         for sign in (1, -1):
@@ -347,6 +356,8 @@ def post_difference_cycles(s: Store, constraints: Iterable[Constraint], wide: Se
     for constraint in constraints:
         if type(constraint) is kinds.Linear:
             _add_linear(s, cycles, constraint)
+        elif type(constraint) is kinds.TaskOrders:
+            _add_orders(s, cycles, constraint)
         elif isinstance(constraint, (kinds.Increasing, kinds.Lex, *choosing)):
             for inequality in _inequalities(constraint):
                 if wide >= set(inequality[0]):

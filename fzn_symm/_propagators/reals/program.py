@@ -9,7 +9,7 @@ from fzn_symm._engine.constants import EQ, GE, LE, MAX_INT
 from fzn_symm._engine.real_codes import INFINITE_STEP, ROW_SLACK, code_of, real_of, step_of, top_of
 from fzn_symm._problem.kinds import RealLinear
 from fzn_symm._problem.problem import Problem
-from fzn_symm._problem.reals import RealDefinition
+from fzn_symm._problem.reals import REAL_LIMIT, RealDefinition
 from fzn_symm._propagators.reals.rows import Array, Certificate, RealRows
 from fzn_symm._simplex import INFEASIBLE, OPTIMAL, UNBOUNDED, Simplex, numpy
 from fzn_symm._typing import NamedTuple
@@ -175,7 +175,7 @@ class RealProgram:
         found = dict(zip(self._columns, numpy.clip(values, self._lows, self._tops).tolist()))
         _define(self._definitions, found, self._values)
         point = numpy.array(list(found.values()))
-        return point if (abs(point) < 1e19).all() and self._rows.are_satisfied(point) else None
+        return point if (abs(point) < REAL_LIMIT).all() and self._rows.are_satisfied(point) else None
 
 
 def _define(

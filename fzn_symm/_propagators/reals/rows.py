@@ -8,12 +8,13 @@ from math import fsum, inf, isfinite
 
 from fzn_symm._engine.real_codes import NEGLIGIBLE_SHARE, ROUNDING_SHARE, ROW_SLACK
 from fzn_symm._problem.kinds import RealLinear
+from fzn_symm._problem.reals import MARGIN
 from fzn_symm._simplex import numpy
 from fzn_symm._typing import Any, NamedTuple
 
 # A point may break a row by the first, and the second times the size of its terms. That is half of what is promised.
 VIOLATION, VIOLATION_SHARE = 5e-8, 5e-10
-NEARLY_CANCELLED, LEAST_MARGIN = 1e-4, 1e-6
+NEARLY_CANCELLED = 1e-4
 
 Array = Any
 
@@ -80,7 +81,7 @@ class RealRows:
     def refutes(self, certificate: Certificate) -> bool:
         """Of one with no cost, made with the slack. A margin that is broken needs no slack beside it."""
         weights = dict(zip(certificate.rows, certificate.multipliers))
-        margins = sum([LEAST_MARGIN * weight for number, weight in weights.items() if self._is_strict[number]])
+        margins = sum([MARGIN * weight for number, weight in weights.items() if self._is_strict[number]])
         without_slack = certificate.bound + ROW_SLACK * sum(weights.values())
         return certificate.bound > 0 or ROUNDING_SHARE * certificate.size < margins / 2 < without_slack
 

@@ -10,8 +10,10 @@ from fzn_symm._search.search import FAIL_LIMIT, SOLUTION, Triple
 from fzn_symm._strategies.improving.keeping import Keeper, KeepingRule
 from fzn_symm._strategies.strategy import Context, Strategy
 
-# After so many runs with no better centre, it goes back to the best solution, and may then get worse by this share.
-RUNS_BEFORE_WORSENING, WORSENING = 300, 0.01
+# After so many runs with no better centre, it goes back to the best solution, and may then get worse.
+RUNS_BEFORE_WORSENING = 300
+# By this share of the cost, and this share of its distance from the bound, since a cost may have a large constant.
+WORSENING, WORSENING_OF_THE_GAP = 0.01, 0.05
 
 
 class Centre:
@@ -66,7 +68,10 @@ class Centre:
         return self.at_most(self.cost_of(best) - 1) if best else []
 
     def no_worse(self) -> list[Triple]:
-        return self.at_most(self.cost + self.may_worsen * max(1, int(WORSENING * abs(self.cost))))
+        """At the root."""
+        gap = self.cost - self.context.cost_range(self.context.open_goal())[0]
+        leeway = max(1, int(min(WORSENING * abs(self.cost), WORSENING_OF_THE_GAP * gap)))
+        return self.at_most(self.cost + self.may_worsen * leeway)
 
 
 class Confined(Strategy):
