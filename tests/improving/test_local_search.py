@@ -1,4 +1,4 @@
-"""Each local search reads its structure from the constraints, and reaches the optimum that brute force finds."""
+"""The local searches on sums and on arrays reach the optimum that brute force finds."""
 
 import random
 from itertools import combinations, pairwise, permutations, product
@@ -6,40 +6,17 @@ from itertools import combinations, pairwise, permutations, product
 import pytest
 from compilers import under_both
 from compiling import flatten
+from local_structures import presolved, table, unreduced
 from solving import THOROUGH, load
 
-from fzn_symm._local_search.arcs import find_arcs
 from fzn_symm._local_search.arrangement import as_arrangement
-from fzn_symm._local_search.block_moves import BlockMoves
 from fzn_symm._local_search.feasibility_jump import FeasibilityJump
 from fzn_symm._local_search.rearranging import Rearranging
-from fzn_symm._local_search.routing import Routing
-from fzn_symm._local_search.ruin_and_recreate import RuinAndRecreate
-from fzn_symm._local_search.shop import as_shop
 from fzn_symm._local_search.sums import as_sums
 from fzn_symm._presolve.objective import first_cost
-from fzn_symm._presolve.stage import Presolved
-
-# Node 1 is the depot. Leaving node i at `at[i]`, one leaves the next no sooner than `d` later.
-WINDOWS = """include "globals.mzn"; array[1..7] of var 0..400: at; array[1..7] of var 1..7: next;
-constraint at[1] = 0 /\\ forall(i in 2..7)(at[i] in opens[i]..opens[i] + 70);"""
-LENGTH = "constraint circuit(next); solve minimize sum(i in 1..7)(d[i, next[i]]);"
-FORMS = {
-    "implications": LENGTH
-    + "constraint forall(i in 1..7, j in 2..7 where i != j)(next[i] = j -> at[j] >= at[i] + d[i, j]);",
-    "successors": LENGTH + "constraint forall(i in 1..7)(([400] ++ at[2..7])[next[i]] >= at[i] + d[i, next[i]]);",
-    "predecessors": LENGTH
-    + """array[1..7] of var 1..7: before; array[2..7] of var 0..400: arrival; constraint inverse(next, before);
-    constraint forall(i in 2..7)(arrival[i] = at[before[i]] + d[before[i], i] /\\ at[i] >= arrival[i]);""",
-    "matrix": """array[1..7, 1..7] of var 0..1: x; constraint forall(i in 1..7)(next[i] = 1 /\\ x[i, i] = 0);
-    constraint forall(i in 1..7)(sum(x[i, ..]) = 1 /\\ sum(x[.., i]) = 1);
-    constraint forall(i in 1..7, j in 2..7 where i != j)(at[j] >= at[i] + d[i, j] - 500 * (1 - x[i, j]));
-    solve minimize sum(i, j in 1..7)(d[i, j] * x[i, j]);""",
-}
-
-
-def presolved(model):
-    return Presolved(load(flatten(model))).reduce()
+from fzn_symm._propagators.posting import build_store
+from fzn_symm._strategies.improving.structure import moved_arrays
+from fzn_symm._strategies.improving.trial_moves import TrialMoves
 
 
 def sums_of(problem):
@@ -48,112 +25,6 @@ def sums_of(problem):
 
 def arrangement_of(problem):
     return as_arrangement(problem, first_cost(problem).terms)
-
-
-def unreduced(model):
-    return Presolved(load(flatten(model))).unreduced
-
-
-def table(name, rows):
-    cells = " | ".join(", ".join(map(str, row)) for row in rows)
-    return f"array[1..{len(rows)}, 1..{len(rows[0])}] of int: {name} = [| {cells} |];"
-
-
-def best_tour(problem):
-    routing = Routing(problem, find_arcs(problem), first_cost(problem).terms)
-    tours = RuinAndRecreate(routing, 1)
-
-    def bounds(x):
-        return problem.domains[x].lo, problem.domains[x].hi
-
-    tours.restart(routing, bounds, routing.skeleton(bounds))
-    tours.run(3_000_000)
-    return routing, tours.best_tour()
-
-
-@pytest.mark.parametrize("seed", range(3 * THOROUGH))
-@pytest.mark.parametrize("form", FORMS)
-def test_time_windows_in_each_form(form, seed):
-    rng = random.Random(seed)
-    d = [[rng.randint(5, 30) * (i != j) for j in range(7)] for i in range(7)]
-    opens, time = [0] * 7, 0
-    for a, b in pairwise([0, *rng.sample(range(1, 7), 6)]):
-        time += d[a][b]
-        opens[b] = max(0, time - rng.randint(0, 70))
-
-    def length_if_in_time(order):
-        time = 0
-        for a, b in pairwise([0, *order]):
-            if (time := max(time + d[a][b], opens[b])) > opens[b] + 70:
-                return None
-        return sum(d[a][b] for a, b in pairwise([0, *order, 0]))
-
-    # Unreduced, since presolve drops the differences that always hold, and may leave a node with none to know it by.
-    _, tour = best_tour(unreduced(f"{table('d', d)} array[1..7] of int: opens = {opens}; {WINDOWS} {FORMS[form]}"))
-    assert (tour[0], tour[-1], sorted(tour[1:-1])) == (0, 0, [1, 2, 3, 4, 5, 6])
-    assert length_if_in_time(tour[1:-1]) == min(filter(None, map(length_if_in_time, permutations(range(1, 7)))))
-
-
-VANS = """array[1..11] of var 1..3: van;
-    constraint forall(i in 1..8)(van[next[i]] = van[i]) /\\ forall(k in 0..5)(van[6 + k] = 1 + k mod 3);"""
-CAPACITIES = {
-    "loads": """array[1..11] of var 0..9: load; constraint forall(v in 6..8)(load[v] = 0);
-        constraint forall(i in 1..8)(load[next[i]] = load[i] + need[i]);""",
-    "sums": VANS + "constraint forall(v in 1..3)(sum(i in 1..5)(need[i] * (van[i] = v)) <= 9);",
-    "bins": VANS + "constraint bin_packing(9, van[1..5], need[1..5]);",
-}
-
-
-@under_both
-@pytest.mark.parametrize("capacity", CAPACITIES)
-def test_vans_with_a_capacity(compiler, capacity):
-    rng = random.Random(5)
-    d = [[rng.randint(5, 30) * (i != j) for j in range(6)] for i in range(6)]
-    need = [rng.randint(2, 6) for _ in range(5)]
-    # Customers, then the starts of three vans, then their ends.
-    model = f"""include "globals.mzn"; {table("d", d)} array[1..11] of int: need = {need + [0] * 6};
-        array[1..11, 1..11] of int: far = array2d(1..11, 1..11, [d[min(i, 6), min(j, 6)] | i, j in 1..11]);
-        array[1..11] of var 1..11: next; constraint circuit(next);
-        constraint forall(v in 1..3)(next[8 + v] = 6 + v mod 3); {CAPACITIES[capacity]}
-        solve minimize sum(i in 1..8)(far[i, next[i]]);"""
-
-    def length_if_it_fits(stops):
-        loads = "".join(" " if stop > 4 else "x" * need[stop] for stop in stops).split()
-        return max(map(len, loads)) <= 9 and sum(d[min(a, 5)][min(b, 5)] for a, b in pairwise([5, *stops, 5]))
-
-    _, tour = best_tour(presolved(model))
-    assert length_if_it_fits(tour) == min(filter(None, map(length_if_it_fits, permutations(range(7)))))
-
-
-@pytest.mark.parametrize("seed", range(6 * THOROUGH))
-def test_block_moves_against_all_orders(seed):
-    rng = random.Random(seed)
-    length, machine = (
-        [[rng.randint(1, 9) for _ in range(3)] for _ in range(4)],
-        [rng.sample(range(3), 3) for _ in range(4)],
-    )
-    problem = presolved(f"""include "globals.mzn"; {table("d", length)} {table("on", machine)}
-        array[1..4, 1..3] of var 0..200: s; constraint forall(j in 1..4, k in 1..2)(s[j, k] + d[j, k] <= s[j, k + 1]);
-        constraint forall(m in 0..2)(disjunctive([s[j, k] | j in 1..4, k in 1..3 where on[j, k] = m],
-                                                 [d[j, k] | j in 1..4, k in 1..3 where on[j, k] = m]));
-        solve minimize max(j in 1..4)(s[j, 3] + d[j, 3]);""")
-
-    def makespan(orders):
-        queues, done, job_free, machine_free = list(map(list, orders)), [0] * 4, [0] * 4, [0] * 3
-        for m in [0, 1, 2] * 12:
-            if queues[m] and done[j := queues[m][0]] == machine[j].index(m):
-                job_free[j] = machine_free[m] = max(job_free[j], machine_free[m]) + length[j][done[j]]
-                done[queues[m].pop(0)] += 1
-        return None if any(queues) else max(job_free)
-
-    moves = BlockMoves(as_shop(problem), seed)
-    moves.restart([])
-    moves.run(1_000_000)
-    starts = dict(moves.assignments())
-    start = [[starts[x] for x in problem.shown[0].terms[3 * j : 3 * j + 3]] for j in range(4)]
-    orders = [sorted(range(4), key=lambda j: start[j][machine[j].index(m)]) for m in range(3)]
-    assert makespan(orders) == min(filter(None, map(makespan, product(permutations(range(4)), repeat=3))))
-    assert makespan(orders) == max(start[j][2] + length[j][2] for j in range(4))
 
 
 @pytest.mark.parametrize("seed", range(8 * THOROUGH))
@@ -219,3 +90,66 @@ def test_structures_whose_tables_would_be_vast_are_left_alone():
         constraint forall(i in 1..400)(s[i] = s[i - 1] + (i mod 7 + 1) * x[i]); solve minimize s[400];"""
     assert (arrangement_of(unreduced(staggered)), sums_of(unreduced(running))) == (None, None)
     assert sums_of(unreduced(running.replace("400", "20"))).cost
+
+
+def flow_time(order, p):
+    ends = [0, 0, 0]
+    for job in order:
+        for m in range(3):
+            ends[m] = max(ends[m], ends[m - 1] if m else 0) + p[job - 1][m]
+    return ends[2]
+
+
+def padded_length(cells, p):
+    rows = [cells[:3], cells[3:]]
+    if any(a == 0 != b for row in rows for a, b in pairwise(row)):
+        return None
+    return sum(p[a][0] * p[b][1] for row in rows for a, b in pairwise(row))
+
+
+def bins_used(bins, p):
+    loads = [sum(p[k][0] for k in range(6) if bins[k] == b) for b in set(bins)]
+    return len(loads) if max(loads) <= 12 else None
+
+
+# Each with all its candidates, and their costs.
+ARRAYS = {
+    "a sequence": (
+        """array[1..6] of var 1..6: x; array[0..6, 0..3] of var 0..200: e; constraint all_different(x);
+        constraint forall(k in 0..6, m in 0..3)(
+            e[k, m] = if k * m = 0 then 0 else p[x[k], m] + max(e[k - 1, m], e[k, m - 1]) endif);
+        solve minimize e[6, 3];""",
+        list(permutations(range(1, 7))),
+        flow_time,
+    ),
+    "padded rows": (
+        """array[1..6] of var 0..4: x; constraint global_cardinality(x, [1, 2, 3, 4], [1, 1, 1, 1]);
+        constraint forall(k in {1, 2, 4, 5})(x[k] = 0 -> x[k + 1] = 0);
+        solve minimize sum(k in {1, 2, 4, 5})(p[x[k] + 1, 1] * p[x[k + 1] + 1, 2]);""",
+        list(permutations([0, 0, 1, 2, 3, 4])),
+        padded_length,
+    ),
+    "bins": (
+        """array[1..6] of var 1..6: x; array[1..6] of var 0..12: load; constraint bin_packing_load(load, x, p[.., 1]);
+        solve minimize count(own in load)(own > 0);""",
+        list(product(range(1, 7), repeat=6)),
+        bins_used,
+    ),
+}
+
+
+@pytest.mark.parametrize("seed", range(3 * THOROUGH))
+@pytest.mark.parametrize("name", ARRAYS)
+def test_trials_reach_the_optimum_from_the_worst_solution(name, seed):
+    rng, (model, candidates, cost_of) = random.Random(seed), ARRAYS[name]
+    p = [[rng.randint(1, 9) for _ in range(3)] for _ in range(6)]
+    costs = {cells: cost for cells in candidates if (cost := cost_of(cells, p)) is not None}
+    problem = unreduced(f'include "globals.mzn"; {table("p", p)} {model}')
+    store, array = build_store(problem), next(moved_arrays(problem, [], ()))
+    root = [store.bounds(x) for x in range(len(problem.domains))]
+    moves = TrialMoves(store, array.cells, problem.goals()[0], array.is_sequence, array.loads, seed)
+    moves.restart(dict(zip(array.cells, max(costs, key=costs.get))))
+    assert int(moves.bound()) == max(costs.values())
+    moves.run(3_000_000)
+    assert costs[tuple(value for _, value in moves.assignments())] == int(moves.bound()) == min(costs.values())
+    assert [store.bounds(x) for x in range(len(problem.domains))] == root

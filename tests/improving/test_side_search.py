@@ -30,6 +30,11 @@ MODELS = {
         solve maximize s[1] - sum(i in 2..5)(abs(s[i] - 2 * w[i + 1]));""",
     "tour with a side constraint": """array[1..7] of var 1..7: next; constraint circuit(next) /\\ next[1] + next[2] = 9;
         solve minimize sum(i in 1..7)([(w[i] * j + w[j] * i) mod 17 | j in 1..7][next[i]]);""",
+    "a choice of machines": """array[1..6] of var 0..60: s; array[1..6] of var 1..2: on; constraint s[1] + w[1] <= s[2];
+        constraint forall(m in 1..2)(disjunctive([if on[t] = m then s[t] else <> endif | t in 1..6], w[1..6]));
+        constraint on[3] != on[4]; solve minimize max(t in 1..6)(s[t] + w[t]);""",
+    "a sequence": """array[1..7] of var 1..7: x; constraint all_different(x) /\\ x[1] < x[7];
+        solve maximize sum(k in 1..5)(max([w[x[k]], k + w[x[k + 1]], 2 * w[x[k + 2]] - k]));""",
     "some visits": """array[1..7] of var 1..7: next; constraint subcircuit(next);
         solve maximize sum(i in 1..7)([(w[i] * j + w[j] * i) mod 17 - 5 | j in 1..7][next[i]]);""",
 }

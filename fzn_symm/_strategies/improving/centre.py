@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from math import inf
 
-from fzn_symm._engine.constants import INFINITE
+from fzn_symm._engine.constants import EQ, INFINITE
 from fzn_symm._learning.search import LearningSearch
 from fzn_symm._search.search import FAIL_LIMIT, SOLUTION, Triple
 from fzn_symm._strategies.improving.keeping import Keeper, KeepingRule
@@ -19,8 +19,8 @@ WORSENING, WORSENING_OF_THE_GAP = 0.01, 0.05
 class Centre:
     """The solution that search moves from. It may be another than the best, and even worse."""
 
-    def __init__(self, context: Context, keeper: Keeper) -> None:
-        self.context, self.keeper = context, keeper
+    def __init__(self, context: Context, search: LearningSearch, keeper: Keeper) -> None:
+        self.context, self._search, self.keeper = context, search, keeper
         self.values: list[int] = []
         self.cost = self._stale_runs = 0
         self._best_seen: list[int] = []
@@ -50,7 +50,7 @@ class Centre:
 
     def _completed(self, values: list[int]) -> list[int]:
         """A solution of another search may lack the variables of this one's encoding."""
-        search = self.context.search
+        search = self._search
         if self._own is None:
             return values
         self.keeper.move_to(values)
@@ -59,6 +59,13 @@ class Centre:
         completed = self.context.store.values() if search.run(inf, INFINITE) == SOLUTION else values
         search.restart()
         return completed
+
+    def least_given(self, x: int, assignment: tuple[int, int]) -> int:
+        """As far as propagation knows; 0 if it refutes the assignment."""
+        search = self._search
+        least = 0 if search.refutes([(assignment[0], EQ, assignment[1])]) else self.context.store.bounds(x)[0]
+        search.restart()
+        return least
 
     def at_most(self, cost: int) -> list[Triple]:
         return [self.context.cost_at_most(goal, cost) for goal in self.context.problem.goals()]

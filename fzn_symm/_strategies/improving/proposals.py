@@ -13,6 +13,7 @@ from fzn_symm._local_search.sums import Sums
 from fzn_symm._search.search import FAIL_LIMIT
 from fzn_symm._strategies.improving.centre import Centre, Confined
 from fzn_symm._strategies.improving.keeping import KeepingRule
+from fzn_symm._strategies.improving.trial_moves import TrialMoves
 
 FAILURES = 100
 # Before each proposal. It is short, since a local search never looks at the clock.
@@ -81,7 +82,7 @@ class Touring(Proposing):
 class Reordering(Proposing):
     """It goes back to the best solution whenever its own best is refuted."""
 
-    def __init__(self, centre: Centre, moves: BlockMoves | Rearranging) -> None:
+    def __init__(self, centre: Centre, moves: BlockMoves | Rearranging | TrialMoves) -> None:
         super().__init__(centre)
         self._moves = moves
 
@@ -92,6 +93,27 @@ class Reordering(Proposing):
             moves.restart(self.context.best_values)
         self.search.charge(moves.run(WORK_PER_TURN))
         return moves.assignments() if moves.has_news else []
+
+
+class Trying(Reordering):
+    """It needs a solution, and takes the first array whose values tell that solution's cost."""
+
+    def __init__(self, centre: Centre, candidates: list[TrialMoves]) -> None:
+        super().__init__(centre, candidates[0])
+        self._candidates, self._is_chosen = candidates, False
+
+    @property
+    def is_ready(self) -> bool:
+        return bool(self.context.best_values and self._candidates)
+
+    def _propose(self, is_overtaken: bool) -> list[tuple[int, int]]:
+        if self._is_chosen:
+            return super()._propose(is_overtaken)
+        best, moves = self.context.best_values, self._candidates[0]
+        moves.restart(best)
+        self._moves, self._is_chosen = moves, 0 <= moves.bound() - self.centre.cost_of(best) < 1
+        self._candidates = self._candidates[:1] if self._is_chosen else self._candidates[1:]
+        return []
 
 
 class Jumping(Proposing):

@@ -24,8 +24,10 @@ from fzn_symm._search.search import SOLUTION
 from fzn_symm._strategies.improving.centre import Centre
 from fzn_symm._strategies.improving.keeping import Keeper
 from fzn_symm._strategies.improving.moves import all_moves
-from fzn_symm._strategies.improving.proposals import Jumping, Reordering, Touring
-from fzn_symm._strategies.improving.structure import Schedule, groupings, pushing_directions
+from fzn_symm._strategies.improving.proposals import Jumping, Reordering, Touring, Trying
+from fzn_symm._strategies.improving.structure import Schedule, groupings, moved_arrays, pushing_directions
+from fzn_symm._strategies.improving.trial_moves import TrialMoves
+from fzn_symm._strategies.neighbourhoods import Parts
 from fzn_symm._strategies.portfolio import Portfolio
 from fzn_symm._strategies.strategy import Context, Strategy
 
@@ -86,12 +88,17 @@ def side_search(plan: Plan, main: Context) -> SideSearch | None:
     brancher = build_pushing_brancher(store, problem, [order for order, _, _ in schedule.orders], directions, seed)
     search = LearningSearch(store, brancher, (), True)
     context = Context(problem, store, search, seed)
-    centre = Centre(context, Keeper(store, search, directions, seed))
+    centre = Centre(context, search, Keeper(store, search, directions, seed))
     strategies: list[Strategy] = [Touring(centre, routing)] if routing and routing.movable else []
     strategies += [Jumping(centre, sums)] if sums else []
-    strategies += [Reordering(centre, BlockMoves(shop, seed))] if (shop := as_shop(problem)) else []
+    shop = as_shop(problem, centre.least_given)
+    strategies += [Reordering(centre, BlockMoves(shop, seed))] if shop else []
     if not routing and (arrangement := as_arrangement(problem, cost.terms)):
         strategies.append(Reordering(centre, Rearranging(arrangement, seed)))
+    if problem.goals() and not (routing or sums or shop):
+        arrays = moved_arrays(problem, Parts(context).arrays, directions)
+        if moves := [TrialMoves(store, own.cells, problem.goals()[0], *own[1:], seed) for own in arrays]:
+            strategies.append(Trying(centre, moves))
     if problem.goals():
         strategies += all_moves(centre, schedule, routing, groupings(problem, plan.symmetries), directions)
     return SideSearch(main, context, strategies) if strategies else None

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from functools import partial
 
+from fzn_symm import _tuning as tuning
+from fzn_symm._flatzinc.intset import IntSet
 from fzn_symm._local_search.dimensions import LOAD
+from fzn_symm._local_search.machines import start_aliases
 from fzn_symm._local_search.routing import Routing
 from fzn_symm._problem import kinds
 from fzn_symm._problem.problem import Declaration, Problem, variables_of
+from fzn_symm._typing import Any, NamedTuple
 
 # A variable with more values than this, and in a comparison with another, is taken for a time.
 FEW_VALUES = 32
-LEAST_GROUPS = 3
+LEAST_GROUPS, LEAST_MOVED = 3, 5
 
 # From a solution: for each bin, van or row, its variables.
 Grouping = Callable[[Sequence[int]], list[list[int]]]
@@ -27,21 +31,22 @@ class Schedule:
         self.resources: list[tuple[int, ...]] = []  # the starts of each one's tasks
         self.attached: list[tuple[int, int, int]] = []  # a task's other variables, each with its start twice
         sliding: list[int] = []
-        domains = problem.domains
+        domains, aliases = problem.domains, start_aliases(problem)
         for c in problem.constraints:
+            if isinstance(c, (kinds.TaskOrders, kinds.Disjunctive, kinds.Cumulative)):
+                starts = tuple([aliases.get(x, x) for x in c.starts])
+                self.resources.append(starts)
+                ordered = set(c.ordered if isinstance(c, kinds.TaskOrders) else ())
+                sliding += [x for k, x in enumerate(starts) if k not in ordered]
+                for own in (c.durations, c.heights) if isinstance(c, kinds.Cumulative) else (c.durations,):
+                    self.attached += [(x, start, start) for x, start in zip(own, starts) if domains[x].size > 1]
             if isinstance(c, kinds.TaskOrders):
-                pairs = [(c.starts[i], c.starts[j]) for k, j in enumerate(c.ordered) for i in c.ordered[:k]]
+                pairs = [(starts[i], starts[j]) for k, j in enumerate(c.ordered) for i in c.ordered[:k]]
                 self.orders += [(order, *pair) for order, pair in zip(c.orders, pairs)]
-            elif isinstance(c, (kinds.Disjunctive, kinds.Cumulative)):
-                sliding += c.starts
             elif isinstance(c, kinds.Linear) and c.results and c.relation == "le" and len(c.xs) <= 3:
                 wide = [(x, w) for x, w in zip(c.xs, c.weights) if domains[x].size > FEW_VALUES]
                 if len(wide) == 2 and wide[0][1] == -wide[1][1]:
                     self.orders.append((c.results[0], wide[0][0], wide[1][0]))
-            if isinstance(c, (kinds.TaskOrders, kinds.Disjunctive, kinds.Cumulative)):
-                self.resources.append(c.starts)
-                for own in (c.durations, c.heights) if isinstance(c, kinds.Cumulative) else (c.durations,):
-                    self.attached += [(x, start, start) for x, start in zip(own, c.starts) if domains[x].size > 1]
         self.sliding = [x for x in dict.fromkeys(sliding) if domains[x].size > 1]
         compared = [x for _, *times in self.orders for x in times]
         self.times = [x for x in dict.fromkeys([*compared, *self.sliding]) if domains[x].size > 1]
@@ -57,6 +62,36 @@ def pushing_directions(
         directions.pop(goal.variable, None)
         directions[goal.variable] = -goal.sign
     return directions
+
+
+class MovedArray(NamedTuple):
+    cells: list[int]
+    is_sequence: bool = False  # whether its values can only change places
+    loads: Sequence[int] = ()  # of the bins that its values name
+
+
+def moved_arrays(problem: Problem, arrays: list[list[int]], pushed: Container[int]) -> Iterator[MovedArray]:
+    """Those that may decide the objective, the likeliest first. `arrays` are the modeller's."""
+    domains, circuits = problem.domains, (kinds.Circuit, kinds.Subcircuit)
+    successors = {x for c in problem.constraints if isinstance(c, circuits) for x in c.successors}
+    keeping = (kinds.AllDifferent, kinds.AllDifferentExcept, kinds.Cardinality)
+    found = [
+        MovedArray(list(c.xs), _keeps_its_values(c, domains)) for c in problem.constraints if isinstance(c, keeping)
+    ]
+    found += [MovedArray(list(c.bins), False, c.loads) for c in problem.constraints if isinstance(c, kinds.BinPacking)]
+    found = sorted(found, key=lambda array: -len(array.cells))[: tuning.MOST_STRUCTURES]
+    found += [MovedArray(array) for array in arrays[: tuning.MOST_STRUCTURES]]
+    for array in found:
+        cells = [x for x in dict.fromkeys(array.cells) if domains[x].single is None]
+        if len(cells) >= LEAST_MOVED and not any(x in pushed or x in successors for x in cells):
+            yield array._replace(cells=cells)
+
+
+def _keeps_its_values(c: Any, domains: list[IntSet]) -> bool:
+    values = IntSet.union(domains[x] for x in c.xs)
+    if isinstance(c, kinds.Cardinality):
+        return (values - IntSet.of(c.cover)).size + sum([domains[count].size > 1 for count in c.counts]) <= 1
+    return isinstance(c, kinds.AllDifferentExcept) or values.size == len(c.xs)
 
 
 def groupings(problem: Problem, symmetries: Iterable[Declaration]) -> list[Grouping]:
