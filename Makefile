@@ -45,11 +45,13 @@ clean:
 	rm -rf $(VENV) build dist *.egg-info
 	find fzn_symm -name '*.so' -delete
 
+# Each start of the solver is spared some imports by a recent pip's scripts, and by a plain path in place of an import hook.
 $(VENV)/.tools: pyproject.toml
 	@test -x $(BIN)/pip || sh scripts/make-venv.sh "$(PYTHON)" $(VENV)
-	$(BIN)/pip install -q "setuptools>=77" "Cython>=3.3,<4"
+	$(BIN)/pip install -q "pip>=25.2" "setuptools>=77" "Cython>=3.3,<4"
 	@echo "Compiling the engine; the first time takes a few minutes."
 	$(BIN)/pip install -q --no-build-isolation -e ".[dev]"
+	@pwd | tee $$(find $(VENV) -name '__editable__.fzn_symm*.pth') >/dev/null
 	@touch $@
 
 $(VENV)/.built: $(VENV)/.tools $(SOURCES)

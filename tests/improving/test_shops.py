@@ -75,7 +75,8 @@ def test_a_choice_of_machines_in_each_form(compiler, form):
     p = [rng.sample([rng.randint(2, 9), rng.randint(2, 9), 0], 3) for _ in range(6)]
     problem = presolved(f"""include "globals.mzn"; set of int: Task = 1..6; {table("p", p)}
         array[Task] of var 0..90: s; array[Task] of var 1..9: d; {CHOICES[form]}
-        constraint forall(t in {{1, 3, 5}})(s[t] + d[t] <= s[t + 1]); solve minimize max(t in {{2, 4, 6}})(s[t] + d[t]);""")
+        constraint forall(t in {{1, 3, 5}})(s[t] + d[t] <= s[t + 1]);
+        solve minimize max(t in {{2, 4, 6}})(s[t] + d[t]);""")
 
     def makespan(jobs, machines):
         done, job_free, machine_free = [0] * 3, [0] * 3, [0] * 3

@@ -19,6 +19,8 @@ FAILURES = 100
 # Before each proposal. It is short, since a local search never looks at the clock.
 WORK_PER_TURN = 3_000_000
 TURNS_PER_RESTART = 30
+# Most moves on an array may be infeasible, so a turn of trials with no gain leaves them this part of their share.
+FADING, LEAST_SHARE = 0.8, tuning.PLAIN_MOVE_SHARE / 2
 
 
 class Proposing(Confined):
@@ -46,7 +48,7 @@ class Proposing(Confined):
         if has_improved:
             self._best_seen, self.share = self.context.best_values, tuning.LOCAL_SEARCH_SHARE
         elif self._has_proposed:
-            self.share = max(self.share / 2, tuning.PLAIN_MOVE_SHARE / 2)  # it misses some constraint
+            self.share = max(self.share / 2, LEAST_SHARE)  # it misses some constraint
         return has_improved
 
     def _propose(self, is_overtaken: bool) -> list[tuple[int, int]]:
@@ -108,7 +110,12 @@ class Trying(Reordering):
 
     def _propose(self, is_overtaken: bool) -> list[tuple[int, int]]:
         if self._is_chosen:
-            return super()._propose(is_overtaken)
+            before = self._candidates[0].bound()
+            proposal = super()._propose(is_overtaken)
+            if not is_overtaken:
+                has_gained = self._candidates[0].bound() < before
+                self.share = tuning.LOCAL_SEARCH_SHARE if has_gained else max(self.share * FADING, LEAST_SHARE)
+            return proposal
         best, moves = self.context.best_values, self._candidates[0]
         moves.restart(best)
         self._moves, self._is_chosen = moves, 0 <= moves.bound() - self.centre.cost_of(best) < 1
