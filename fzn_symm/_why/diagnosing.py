@@ -14,7 +14,7 @@ from fzn_symm._errors import SymmError
 from fzn_symm._explain.model_text import ModelText
 from fzn_symm._shrinking import Shrinker
 from fzn_symm._source import AnyPath, Source, shown_path
-from fzn_symm._source_items import Edit, SourceItems, Span, left_out, top_level
+from fzn_symm._source_items import Edit, SourceItems, Span, left_out, loop_filters, top_level
 from fzn_symm._why.changes import ChangeSearch
 from fzn_symm._why.diagnosis import Culprit, Diagnosis
 from fzn_symm._why.narrowing import Narrower
@@ -99,12 +99,29 @@ class Diagnoser:
             self._narrower = Narrower(flat)
             with suppress(OutOfTime):
                 self._narrower.run(self._deadline.within(self._patience))
+            if self._has_a_solution_within(self._narrower.shrinker.kept):
+                self._narrower = None
+                self._notes.append("The compiler has merged some of these, so their loop values are not known.")
         self._announce("looking for a change that helps")
         search, conflict = ChangeSearch(self._source, self._items, self._deadline, self._patience), self._conflict.kept
         blamed = self._narrower.shrinker.kept if self._narrower else flat.pieces
         change = search.among_pieces(whole, conflict, blamed) or search.among_items(self._all, conflict)
         self._change = [self._culprit(item, change, whole) for item in dict.fromkeys([p.item for p in change])]
         self._deadline.check()
+
+    def _has_a_solution_within(self, pieces: list[Piece]) -> bool:
+        """With the outermost loop of each `forall` kept to the values of these pieces."""
+        filters = []
+        for item in [item for item in self._conflict.kept if item.text.lstrip("( ").startswith("forall")]:
+            firsts = {piece.where[0] for piece in pieces if piece.item == item and piece.where}
+            names, values = {name for name, _ in firsts}, sorted([v for _, v in firsts if isinstance(v, int)])
+            if len(names) == 1 and len(values) == len(firsts):
+                filters += loop_filters(item, min(names), f"{min(names)} in {{{', '.join(map(str, values))}}}")
+        source = self._edited([*map(left_out, set(self._all).difference(self._conflict.kept)), *filters])
+        with suppress(SymmError):
+            flat = Flattened(source, [], self._deadline, traces=False) if filters else None
+            return bool(flat and flat.is_unsatisfiable(None, self._deadline.at_most(self._patience / 4)) is False)
+        return False
 
     def _edited(self, edits: Iterable[Edit]) -> Source:
         return self._source._replace(edits=self._items.edited(edits))

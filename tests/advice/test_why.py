@@ -202,3 +202,9 @@ def test_a_change_has_no_needless_item():
 def test_an_objective_that_takes_part_is_named(objective, lines):
     found = fzn_symm.why(f"var 1..5: x;\nconstraint x >= 4;\nsolve minimize {objective};")
     assert [one.line for one in found.conflict] == lines
+
+
+def test_loop_values_that_are_too_few_are_not_given():
+    found = fzn_symm.why("array[1..3] of var 1..3: x; constraint forall(i in 1..3)(x[i] = [3, 1][x[3]]);")
+    (culprit,) = found.conflict
+    assert culprit.where == () or {"i": 3} in culprit.where

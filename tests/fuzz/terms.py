@@ -98,7 +98,8 @@ def indicator(condition):
 
 
 def card(elements):
-    return term("card({})", len, elements)
+    # MiniZinc 2.6 finds no bounds for a symmetric difference, and its `card` needs them.
+    return term("sum(e in -9..9)(e in {})" if "symdiff" in elements.text else "card({})", len, elements)
 
 
 def element(index, terms):
