@@ -107,6 +107,8 @@ TRUTHS = {
     "lex_lesseq(v, j)": lambda j, v: v <= j,
     "lex_less(p, reverse(p))": lambda p: p < p[::-1],
     "lex_lesseq(p, [p[3], p[1]])": lambda p: p <= (p[2], p[0]),
+    "lex_less([m, j[1]], [m, j[2]])": lambda m, j: j[0] < j[1],
+    "lex_lesseq([p[1], p[2]], [p[1], p[3]])": lambda p: p[1] <= p[2],
     "nvalue(n, v)": lambda n, v: n == len(set(v)),
     "regular(x, 2, 2, [| 1, 2 | 0, 1 |], 1, {2})": lambda x: accepts(x, {(1, 1): 1, (1, 2): 2, (2, 2): 1}, {2}),
     "regular(x, 2, 0..1, array2d(1..2, 0..1, [2, 1, 2, 0]), 1, 1..2)": lambda x: accepts(
@@ -175,3 +177,19 @@ def test_a_global_means_the_same_in_every_context(compiler, constraint):
         found = {solution[f"out_{number}"] for solution in answer.solutions}
         expected = {(b, *values) for values, truth in table.items() for b in (0, 1) if allows(b, truth)}
         assert (sorted(expected - found)[:3], sorted(found - expected)[:3]) == ([], []), context
+
+
+@under_both
+@pytest.mark.parametrize(
+    ("constraint", "count"),
+    [
+        ("not (lex_lesseq([a, b], [a, c]) -> d > 0)", 6),
+        ("not (lex_less([a > 0, b > 0], [a > 0, c > 0]) -> d > 0)", 2),
+        ("c = 1 /\\ a = 0 /\\ not (d <= 0 -> table([b, c], [| 0, 0 | 1, 1 |]))", 1),
+    ],
+)
+def test_a_truth_that_the_compiler_learns_late_is_kept(compiler, constraint, count):
+    """MiniZinc 2.6 loses it if the global's Boolean has by then become another name for one that is an alias."""
+    variables = "".join(f"var 0..1: {name};" for name in "abcd")
+    text = flatten(f'include "globals.mzn"; {variables} constraint {constraint};')
+    assert len(solve_promptly(text, all_solutions=True).solutions) == count

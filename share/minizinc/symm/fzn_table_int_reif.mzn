@@ -4,7 +4,8 @@ predicate fzn_table_int_reif(array[int] of var int: xs, array[int, int] of int: 
     set of int: Row = index_set_1of2(tuples);
     array[int] of var bool: matches = array1d(Row, [forall(i in index_set(xs))(xs[i] = tuples[row, i]) | row in Row]);
   } in
-  clause(matches, [b]) /\ forall(row in Row)(matches[row] -> b) /\
+  % Stated as clauses, MiniZinc 2.6 can lose this where only one row is left.
+  (b <-> exists(matches)) /\
   % These are implied. While the table must hold, they remove each value that has no row left.
   forall(i in index_set(xs))(
     let { set of int: Value = {tuples[row, i] | row in Row} } in
