@@ -74,7 +74,7 @@ REIFIABLE = [
         [1, h], [| 1, 0 | 2, 3 | 1, 0 | 1, -1 |]; [n], [| -1 | 7 |]; [far, i], [| 1200, 1 | 0, 1 | 2, 3 |]
         """,
     ),
-    *calls("lex_less lex_lesseq", "g, x; [i, j, m], [i, n]; [p, q], [p, false]; [q, p], bs"),
+    *calls("lex_less lex_lesseq", "g, x; [i, j, m], [i, n]; [p, q], [p, true]; [q, p], bs"),
     *calls("circuit", "x; f; [i, 3, j]; [2, 3, 1]; [h, n, m]; [i, j]"),
     *calls("subcircuit", "x; f; [n]; [i, 2, j]; [i, 3, j]; [2, 1, 3]; [1, 2]; [h, n, m]; [i, j]"),
     *calls(
