@@ -45,7 +45,7 @@ clean:
 	rm -rf $(VENV) build dist *.egg-info
 	find fzn_symm -name '*.so' -delete
 
-# Each start of the solver is spared some imports by a recent pip's scripts, and by a plain path in place of an import hook.
+# The solver starts faster with a recent pip's scripts, and with a plain path in place of an import hook.
 $(VENV)/.tools: pyproject.toml
 	@test -x $(BIN)/pip || sh scripts/make-venv.sh "$(PYTHON)" $(VENV)
 	$(BIN)/pip install -q "pip>=25.2" "setuptools>=77" "Cython>=3.3,<4"

@@ -119,3 +119,11 @@ def test_a_nogood_names_only_what_holds(eager, monkeypatch):
 
 def test_a_side_search_with_nothing_to_move_gives_its_turn_back(eager):
     assert len(solve(flatten("array[1..9] of var 0..1: x;"), learning="on").solutions) == 1
+
+
+def test_trials_that_find_no_array_leave_the_run_going(eager):
+    text = flatten("""include "globals.mzn"; array[1..8] of var 1..8: x; array[1..8] of var 1..8: y;
+        constraint all_different(x) /\\ forall(i in 2..8)(y[i] * x[i] != y[i - 1] + x[i - 1]);
+        solve :: int_search(x[1..2], input_order, indomain_min) maximize sum(i in 1..8)((y[i] + x[i]) mod 3);""")
+    answer = solve(text, learning="on", free_search=True, relaxation="off", symmetry="none")
+    assert (answer.status, answer.statistics["objective"]) == ("complete", 16)

@@ -95,10 +95,12 @@ def side_search(plan: Plan, main: Context) -> SideSearch | None:
     strategies += [Reordering(centre, BlockMoves(shop, seed))] if shop else []
     if not routing and (arrangement := as_arrangement(problem, cost.terms)):
         strategies.append(Reordering(centre, Rearranging(arrangement, seed)))
-    if problem.goals() and not (routing or sums or shop):
+    groups = groupings(problem, plan.symmetries)
+    moves = all_moves(centre, schedule, routing, groups, directions) if problem.goals() else []
+    # Trials may find no array and give up, so they are never the only strategy.
+    if moves and not (routing or sums or shop):
         arrays = moved_arrays(problem, Parts(context).arrays, directions)
-        if moves := [TrialMoves(store, own.cells, problem.goals()[0], *own[1:], seed) for own in arrays]:
-            strategies.append(Trying(centre, moves))
-    if problem.goals():
-        strategies += all_moves(centre, schedule, routing, groupings(problem, plan.symmetries), directions)
+        if trials := [TrialMoves(store, own.cells, problem.goals()[0], *own[1:], seed) for own in arrays]:
+            strategies.append(Trying(centre, trials))
+    strategies += moves
     return SideSearch(main, context, strategies) if strategies else None
