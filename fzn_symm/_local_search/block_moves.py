@@ -17,7 +17,7 @@ from cython.cimports.fzn_symm._engine.random import draw_below
 from cython.cimports.fzn_symm._engine.variable import i64, u64
 from cython.cimports.libcpp.vector import vector
 
-from fzn_symm._local_search.machines import Job
+from fzn_symm._local_search.machines import MachineTask
 from fzn_symm._local_search.shop import Shop
 from fzn_symm._typing import Any
 
@@ -375,5 +375,5 @@ def _lag(link: Link, length: cython.double) -> cython.double:
     return link.gap + length if link.is_from_end else link.gap
 
 
-def _is_chosen(job: Job, values: Sequence[int]) -> bool:
+def _is_chosen(job: MachineTask, values: Sequence[int]) -> bool:
     return bool(values and job.chosen_by and values[job.chosen_by[0]] == job.chosen_by[1])

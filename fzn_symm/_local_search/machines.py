@@ -17,7 +17,7 @@ MOST_TASKS, MOST_BOX_CHOICES = 2000, 5000
 LeastGiven = Callable[[int, Assignment], int]
 
 
-class Job(NamedTuple):
+class MachineTask(NamedTuple):
     """A task on one machine."""
 
     start: int
@@ -37,7 +37,7 @@ def start_aliases(problem: Problem) -> dict[int, int]:
     return aliases
 
 
-def machines_of(problem: Problem, least_given: LeastGiven) -> list[list[Job]] | None:
+def machines_of(problem: Problem, least_given: LeastGiven) -> list[list[MachineTask]] | None:
     """None if the length of some task is not fixed once it is on a machine."""
     aliases, domains, machines = start_aliases(problem), problem.domains, []
     for c in problem.constraints:
@@ -45,31 +45,31 @@ def machines_of(problem: Problem, least_given: LeastGiven) -> list[list[Job]] | 
             if any(domains[d].size > 1 + (domains[d].lo == 0) for d in c.durations):
                 return None
             tasks = [(x, d, domains[d].hi) for x, d in zip(c.starts, c.durations)]
-            machines.append([Job(x, most, (d, most) if domains[d].size > 1 else None) for x, d, most in tasks])
+            machines.append([MachineTask(x, most, (d, most) if domains[d].size > 1 else None) for x, d, most in tasks])
         elif isinstance(c, Cumulative) and domains[c.capacity].hi == 1 and len(c.starts) <= MOST_TASKS:
-            machines.append(list(_jobs_of_height_one(problem, c, least_given)))
+            machines.append(list(_tasks_of_height_one(problem, c, least_given)))
         elif isinstance(c, Diffn):
             machines += _rows_of_boxes(problem, c, least_given)
     return [[job._replace(start=aliases.get(job.start, job.start)) for job in own if job.length] for own in machines]
 
 
-def _jobs_of_height_one(problem: Problem, c: Cumulative, least_given: LeastGiven) -> Iterator[Job]:
+def _tasks_of_height_one(problem: Problem, c: Cumulative, least_given: LeastGiven) -> Iterator[MachineTask]:
     domains = problem.domains
     for x, duration, height in zip(c.starts, c.durations, c.heights):
         if domains[height].lo == 1:
-            yield Job(x, domains[duration].lo)
+            yield MachineTask(x, domains[duration].lo)
         elif domains[height].hi == 1:
-            yield Job(x, domains[duration].single or least_given(duration, (height, 1)), (height, 1))
+            yield MachineTask(x, domains[duration].single or least_given(duration, (height, 1)), (height, 1))
 
 
-def _rows_of_boxes(problem: Problem, c: Diffn, least_given: LeastGiven) -> list[list[Job]]:
+def _rows_of_boxes(problem: Problem, c: Diffn, least_given: LeastGiven) -> list[list[MachineTask]]:
     """If all are 1 high, or all 1 wide, that axis names a machine."""
-    domains, rows = problem.domains, defaultdict[int, list[Job]](list)
+    domains, rows = problem.domains, defaultdict[int, list[MachineTask]](list)
     for starts, lengths, machines, sides in ((c.xs, c.widths, c.ys, c.heights), (c.ys, c.heights, c.xs, c.widths)):
         is_flat = all(domains[side].single == 1 for side in sides) and len(starts) <= MOST_TASKS
         if is_flat and not rows and sum([domains[m].size for m in machines]) <= MOST_BOX_CHOICES:
             for x, d, m in zip(starts, lengths, machines):
                 for row in domains[m]:
                     length = domains[d].single or least_given(d, (m, row))
-                    rows[row].append(Job(x, length, (m, row) if domains[m].size > 1 else None))
+                    rows[row].append(MachineTask(x, length, (m, row) if domains[m].size > 1 else None))
     return list(rows.values())

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Container, Iterator
 from graphlib import CycleError, TopologicalSorter
 
-from fzn_symm._local_search.machines import Job, LeastGiven, machines_of, start_aliases
+from fzn_symm._local_search.machines import LeastGiven, MachineTask, machines_of, start_aliases
 from fzn_symm._problem.kinds import Linear, Maximum
 from fzn_symm._problem.problem import Problem
 from fzn_symm._typing import NamedTuple
@@ -27,7 +27,7 @@ class Shop(NamedTuple):
     variables: list[int]
     releases: list[int]
     precedences: list[Precedence]
-    machines: list[list[Job]]  # with the numbers of tasks for starts
+    machines: list[list[MachineTask]]  # with the numbers of tasks for starts
     objective: int
 
 

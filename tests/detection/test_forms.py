@@ -84,7 +84,7 @@ MODELS = {
         ("s[1] = s[3]", 2),
         ("s[1] -> s[3]", 1),
     ),
-    "giant tour": (TOUR, ("1..6", 24), ("1..5", 1)),
+    "giant tour": (TOUR, ("1..6", 24), ("1..5", 24), ("[1, 3, 4, 5]", 1)),
     "giant tour with predecessors": (
         TOUR + "array[1..10] of var 1..10: prev; constraint circuit(prev) /\\ forall(i in 1..10)(prev[next[i]] = i);",
         ("1..6", 24),
