@@ -37,9 +37,9 @@ def start_aliases(problem: Problem) -> dict[int, int]:
     return aliases
 
 
-def machines_of(problem: Problem, least_given: LeastGiven) -> list[list[MachineTask]] | None:
+def machines_of(problem: Problem, aliases: dict[int, int], least_given: LeastGiven) -> list[list[MachineTask]] | None:
     """None if the length of some task is not fixed once it is on a machine."""
-    aliases, domains, machines = start_aliases(problem), problem.domains, []
+    domains, machines = problem.domains, []
     for c in problem.constraints:
         if isinstance(c, Disjunctive) and len(c.starts) <= MOST_TASKS:
             if any(domains[d].size > 1 + (domains[d].lo == 0) for d in c.durations):

@@ -34,7 +34,10 @@ class Shop(NamedTuple):
 def as_shop(problem: Problem, least_given: LeastGiven) -> Shop | None:
     """None unless each task needs one machine at most, and some lead to an objective to minimise."""
     objective = problem.objective
-    if objective is None or problem.maximize or not (machines := machines_of(problem, least_given)):
+    if objective is None or problem.maximize:
+        return None
+    aliases = start_aliases(problem)
+    if not (machines := machines_of(problem, aliases, least_given)):
         return None
     jobs = defaultdict(list)
     for machine in machines:
@@ -44,7 +47,6 @@ def as_shop(problem: Problem, least_given: LeastGiven) -> Shop | None:
         return None
     if any((len(own) == 1) != (job.chosen_by is None) for own in jobs.values() for job in own):
         return None
-    aliases = start_aliases(problem)
     precedences = [p for p in _precedences(problem, jobs) if p.before not in aliases and p.after not in aliases]
     earlier: dict[int, list[int]] = {x: [] for x in [*jobs, objective]}
     for before, after, *_ in precedences:

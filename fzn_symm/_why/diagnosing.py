@@ -117,7 +117,7 @@ class Diagnoser:
             names, values = {name for name, _ in firsts}, sorted([v for _, v in firsts if isinstance(v, int)])
             if len(names) == 1 and len(values) == len(firsts):
                 filters += loop_filters(item, min(names), f"{min(names)} in {{{', '.join(map(str, values))}}}")
-        source = self._edited([*map(left_out, set(self._all).difference(self._conflict.kept)), *filters])
+        source = self._with_only(self._conflict.kept, filters)
         with suppress(SymmError):
             flat = Flattened(source, [], self._deadline, traces=False) if filters else None
             return bool(flat and flat.is_unsatisfiable(None, self._deadline.at_most(self._patience / 4)) is False)
@@ -126,8 +126,8 @@ class Diagnoser:
     def _edited(self, edits: Iterable[Edit]) -> Source:
         return self._source._replace(edits=self._items.edited(edits))
 
-    def _with_only(self, items: Iterable[Span]) -> Source:
-        return self._edited(map(left_out, set(self._all).difference(items)))
+    def _with_only(self, items: Iterable[Span], more: Iterable[Edit] = ()) -> Source:
+        return self._edited([*map(left_out, set(self._all).difference(items)), *more])
 
     def _trace(self, items: list[Span]) -> Flattened:
         """A decomposition may need the very bounds that tracing keeps out of the domains."""

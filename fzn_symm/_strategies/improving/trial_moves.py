@@ -54,7 +54,6 @@ class TrialMoves:
     cooling: Cooling
     random_state: u64
     has_news = cython.declare(cython.bint, visibility="public")
-    trials = cython.declare(i64, visibility="readonly")
 
     def __init__(
         self, s: Store, cells: Sequence[int], goal: Goal, is_sequence: bool, loads: Sequence[int], seed: int
@@ -163,7 +162,6 @@ class TrialMoves:
         s.effort += 10 + self.places.size()
         if not self._draw_move():
             return False
-        self.trials += 1
         s.push()
         try:
             for k in range(self.places.size()):
